@@ -1,0 +1,10 @@
+# The settings of every target that this project builds. None of them reaches a consumer.
+function(slackness_own_target target)
+  target_compile_features(${target} PRIVATE cxx_std_20)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+  set(warnings -Wall -Wextra -Wshadow)
+  if(SLACKNESS_WARNINGS_AS_ERRORS)
+    list(APPEND warnings -Werror)
+  endif()
+  target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${warnings}>")
+endfunction()

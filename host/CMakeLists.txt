@@ -1,0 +1,39 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(TBB REQUIRED)
+find_package(xsimd REQUIRED)
+
+add_library(slackness
+  callback.cpp catalogue.cpp check.cpp default_ladder.cpp model.cpp names.cpp plan.cpp settings.cpp
+  solver.cpp validate.cpp
+  cpu/arena.cpp cpu/cpu_backend.cpp cpu/instruction_sets.cpp cpu/reference_algebra.cpp
+  cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp)
+add_library(slackness::slackness ALIAS slackness)
+slackness_own_target(slackness)
+target_compile_features(slackness PUBLIC cxx_std_20)
+target_include_directories(slackness PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(slackness PRIVATE Eigen3::Eigen TBB::tbb)
+
+# Results must not depend on where the compiler chose to fuse, so the kernels say where.
+set(arithmetic -ffp-contract=off -fno-math-errno)
+target_compile_options(slackness PRIVATE ${arithmetic})
+
+# Optimized in every build type: a helper that is not inlined could be shared between sets.
+function(add_vector_path set arch)
+  add_library(slackness_${set} OBJECT cpu/vector_path.cpp)
+  slackness_own_target(slackness_${set})
+  target_compile_definitions(slackness_${set} PRIVATE SLACKNESS_SET=${set} "SLACKNESS_ARCH=${arch}")
+  target_compile_options(slackness_${set} PRIVATE -O2 ${arithmetic} ${ARGN})
+  target_link_libraries(slackness_${set} PRIVATE xsimd)
+  target_sources(slackness PRIVATE $<TARGET_OBJECTS:slackness_${set}>)
+endfunction()
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_vector_path(sse2 xsimd::sse2)
+  add_vector_path(avx2 "xsimd::fma3<xsimd::avx2>" -mavx2 -mfma)
+  add_vector_path(avx512 xsimd::avx512bw
+                  -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq -mavx512vl -mavx512bw)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  add_vector_path(neon xsimd::neon64)
+else()
+  message(FATAL_ERROR "Slackness needs x86-64 or 64-bit ARM, not ${CMAKE_SYSTEM_PROCESSOR}")
+endif()

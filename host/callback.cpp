@@ -1,0 +1,68 @@
+#include <algorithm>
+#include <stdexcept>
+
+#include "host/differences.hpp"
+#include "slackness/model.hpp"
+
+namespace slackness {
+namespace {
+
+class CallbackFunction final : public detail::Function<double> {
+ public:
+  CallbackFunction(Callback function, Callback jacobian, int size, int parameter_count)
+      : function_(std::move(function)),
+        jacobian_(std::move(jacobian)),
+        n_(static_cast<std::size_t>(size)),
+        parameter_count_(static_cast<std::size_t>(parameter_count)) {}
+
+  bool has_lanes() const override { return false; }
+  std::size_t scratch_size() const override { return 4 * n_; }
+
+  void evaluate(int /*lanes*/, const double* x, const double* params, double* f) const override {
+    evaluate_plainly(x, params, f);
+  }
+
+  void evaluate_plainly(const double* x, const double* params, double* f) const override {
+    function_({x, n_}, {params, parameter_count_}, {f, n_});
+  }
+
+  void differentiate(int /*lanes*/, const double* x, const double* params, double* jacobian,
+                     double* scratch) const override {
+    if (jacobian_) {
+      std::fill_n(jacobian, n_ * n_, 0.0);
+      jacobian_({x, n_}, {params, parameter_count_}, {jacobian, n_ * n_});
+      return;
+    }
+    const auto part = [&](std::size_t k) { return std::span(scratch + k * n_, n_); };
+    const auto at = [&](std::span<const double> point, std::span<double> f) {
+      evaluate_plainly(point.data(), params, f.data());
+    };
+    const std::span point = part(0);
+    const std::span f = part(1);
+    const std::span column = part(2);
+    std::copy_n(x, n_, point.begin());
+    at(point, f);
+    for (std::size_t j = 0; j < n_; ++j) {
+      host::difference_column(at, point, f, j, false, column, part(3));
+      for (std::size_t i = 0; i < n_; ++i) jacobian[i * n_ + j] = column[i];
+    }
+  }
+
+ private:
+  Callback function_;
+  Callback jacobian_;
+  std::size_t n_;
+  std::size_t parameter_count_;
+};
+
+}  // namespace
+
+Model<double> callback_model(Callback function, int size, int parameter_count, Callback jacobian) {
+  if (!function) throw std::invalid_argument("the callback for F is empty");
+  return Model<double>({.size = size,
+                        .parameter_count = parameter_count,
+                        .function = std::make_shared<CallbackFunction>(
+                            std::move(function), std::move(jacobian), size, parameter_count)});
+}
+
+}  // namespace slackness

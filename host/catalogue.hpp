@@ -1,0 +1,11 @@
+// The methods that users can ask for by name.
+#pragma once
+
+#include "host/plan.hpp"
+
+namespace slackness::host {
+
+// Throws std::invalid_argument for an unknown name or key, or a method that does not fit the model.
+Ladder ladder_of_method(const kernels::Shape& shape, bool is_double, const Options& options);
+
+}  // namespace slackness::host

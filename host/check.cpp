@@ -1,0 +1,87 @@
+#include "slackness/check.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "host/differences.hpp"
+#include "host/host_examiner.hpp"
+#include "host/validate.hpp"
+
+namespace slackness {
+namespace {
+
+template <class Real>
+kernels::Inputs<Real> inputs_with(std::size_t problem, const Model<Real>& model,
+                                  const Batch<Real>& batch) {
+  const kernels::Inputs<Real> inputs = host::validate(model.internals(), batch);
+  if (problem >= inputs.count)
+    throw std::invalid_argument("there is no problem " + std::to_string(problem) + "; x holds " +
+                                std::to_string(inputs.count));
+  return inputs;
+}
+
+double mismatch(double given, double estimated) {
+  if (!std::isfinite(given) || !std::isfinite(estimated)) return INFINITY;
+  return std::abs(given - estimated) / std::max({1.0, std::abs(given), std::abs(estimated)});
+}
+
+}  // namespace
+
+template <class Real>
+PointCheck check(const Model<Real>& model, const std::type_identity_t<Batch<Real>>& batch,
+                 std::size_t problem) {
+  const kernels::Inputs<Real> inputs = inputs_with(problem, model, batch);
+  const Real* const x = inputs.x_of(problem);
+  host::ExaminerMemory<Real> memory(model.internals());
+  const kernels::Assessment assessment = memory.examiner(inputs).assess(problem, x, true);
+  PointCheck result{assessment.residual, assessment.worst_row};
+  for (int i = 0; i < inputs.n; ++i)
+    if (!(inputs.lower_of(problem, i) <= x[i] && x[i] <= inputs.upper_of(problem, i)))
+      result.within_bounds = false;
+  return result;
+}
+
+template <class Real>
+JacobianCheck check_jacobian(const Model<Real>& model,
+                             const std::type_identity_t<Batch<Real>>& batch, std::size_t problem) {
+  const kernels::Inputs<Real> inputs = inputs_with(problem, model, batch);
+  if (inputs.affine)
+    throw std::invalid_argument("an affine model's Jacobian is M, so there is nothing to check");
+  const detail::Function<Real>& function = *model.internals().function;
+  const auto n = static_cast<std::size_t>(inputs.n);
+  std::vector<Real> given(n * n);
+  std::vector<Real> scratch(function.scratch_size());
+  function.differentiate(1, inputs.x_of(problem), inputs.params.of(problem), given.data(),
+                         scratch.data());
+
+  host::ExaminerMemory<Real> memory(model.internals());
+  const auto evaluate = [&](std::span<const double> point, std::span<double> values) {
+    memory.function(inputs)(problem, {point.data(), inputs.n}, {values.data(), inputs.n});
+  };
+  std::vector<double> x(inputs.x_of(problem), inputs.x_of(problem) + n);
+  std::vector<double> f(n);
+  std::vector<double> column(n);
+  std::vector<double> other(n);
+  evaluate(x, f);
+  JacobianCheck worst{.error = -1};
+  for (std::size_t j = 0; j < n; ++j) {
+    host::difference_column(evaluate, x, f, j, true, column, other);
+    for (std::size_t i = 0; i < n; ++i) {
+      const double entry = given[i * n + j];
+      const double error = mismatch(entry, column[i]);
+      if (error > worst.error)
+        worst = {error, static_cast<int>(i), static_cast<int>(j), entry, column[i]};
+    }
+  }
+  return worst;
+}
+
+template PointCheck check(const Model<double>&, const Batch<double>&, std::size_t);
+template PointCheck check(const Model<float>&, const Batch<float>&, std::size_t);
+template JacobianCheck check_jacobian(const Model<double>&, const Batch<double>&, std::size_t);
+template JacobianCheck check_jacobian(const Model<float>&, const Batch<float>&, std::size_t);
+
+}  // namespace slackness

@@ -1,0 +1,131 @@
+#include "host/cli/command_line.hpp"
+
+#include <CLI/CLI.hpp>
+#include <optional>
+
+#include "host/cli/listings.hpp"
+#include "host/cli/results.hpp"
+#include "host/io/input.hpp"
+
+namespace slackness::cli {
+namespace {
+
+constexpr int kSomeUnsolved = 1;
+constexpr int kBadInput = 2;
+
+struct SolveCommand {
+  std::optional<std::string> input;
+  std::optional<std::string> model;
+  std::optional<std::string> out;
+  std::vector<std::string> assignments;
+  std::string precision = "double";
+  bool json = false;
+  RunSettings settings;
+};
+
+template <class Enum>
+void add_choice(CLI::App& app, const char* flag, Enum& target, std::vector<Enum> choices,
+                const char* help) {
+  std::vector<std::string> names;
+  names.reserve(choices.size());
+  for (const Enum choice : choices) names.emplace_back(to_string(choice));
+  const auto store = [&target, choices](const std::string& name) {
+    for (const Enum choice : choices)
+      if (to_string(choice) == name) target = choice;
+  };
+  app.add_option_function<std::string>(flag, store, help)->check(CLI::IsMember(names));
+}
+
+// CLI11 would read an empty value as "not given".
+template <class T>
+CLI::Option* add_optional(CLI::App& app, const char* flag, std::optional<T>& target,
+                          const char* help) {
+  const auto filled = [](const std::string& text) { return text.empty() ? "is empty" : ""; };
+  return app.add_option_function<T>(flag, [&target](const T& value) { target = value; }, help)
+      ->check(filled);
+}
+
+void declare(CLI::App& app, SolveCommand& command) {
+  using Set = InstructionSet;
+  Options& options = command.settings.options;
+  add_optional(app, "INPUT", command.input, "A folder of .npy files, or a Siconos LCP file");
+  add_optional(app, "--model", command.model, "A built-in F; without it, F = Mx + q from INPUT");
+  app.add_option("--method", options.method, "auto by default; see `slackness methods`");
+  app.add_option("--set", command.assignments, "KEY=VALUE for the method; may be repeated")
+      ->allow_extra_args(false);
+  add_choice(app, "--engine", options.engine, {Engine::automatic, Engine::cpu, Engine::reference},
+             "Where to solve");
+  add_choice(app, "--instruction-set", options.instruction_set,
+             {Set::automatic, Set::sse2, Set::avx2, Set::avx512, Set::neon},
+             "For the cpu engine; the widest by default");
+  app.add_option("--threads", options.threads, "At most this many; one per core by default");
+  app.add_option("--precision", command.precision, "double by default")
+      ->check(CLI::IsMember({"double", "float"}));
+  add_optional(app, "--tolerance", options.tolerance, "On the residual: 1e-8, or 1e-4 in float");
+  app.add_option("--relative-tolerance", options.relative_tolerance,
+                 "Also accept a residual up to this times max|q_i|");
+  add_optional(app, "--max-iterations", options.max_iterations, "Per problem");
+  app.add_option("--repeat", command.settings.repeat, "Solve this often, and report the fastest")
+      ->check(CLI::Range(1, 1000000000));
+  add_optional(app, "--out", command.out, "Write x.npy and the outcomes to this folder");
+  app.add_flag("--json", command.json, "Print one JSON object instead of the summary");
+}
+
+Job load(const SolveCommand& command, std::ostream& errors) {
+  if (!command.input && !command.model)
+    throw std::invalid_argument("there is nothing to solve; give INPUT, or --model");
+  const models::BuiltIn* model = command.model ? &models::built_in_model(*command.model) : nullptr;
+  io::Input input = command.input ? io::read_input(*command.input) : io::Input{};
+  for (const std::string& file : input.ignored)
+    errors << "slackness: ignoring " << file
+           << "; the arrays are M, q, lower, upper, x0 and params\n";
+  return make_job(std::move(input.arrays), model);
+}
+
+int solve(SolveCommand& command, std::ostream& out, std::ostream& errors) {
+  RunSettings& settings = command.settings;
+  settings.use_float = command.precision == "float";
+  for (const std::string& assignment : command.assignments) {
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string::npos)
+      throw std::invalid_argument("--set takes KEY=VALUE, not '" + assignment + "'");
+    settings.options.settings[assignment.substr(0, equals)] = assignment.substr(equals + 1);
+  }
+  const Job job = load(command, errors);
+  std::optional<io::OutputFolder> folder;
+  if (command.out) folder.emplace(*command.out);
+  const Result result = run(job, settings);
+  if (folder) write_arrays(*folder, job, result);
+  (command.json ? print_json : print_summary)(out, job, settings, result);
+  return result.report.all_solved() ? 0 : kSomeUnsolved;
+}
+
+}  // namespace
+
+int run_command_line(int argc, const char* const* argv, std::ostream& out, std::ostream& errors) {
+  CLI::App app("Solves batches of complementarity problems.", "slackness");
+  try {
+    app.set_version_flag("--version", "slackness " SLACKNESS_VERSION);
+    app.require_subcommand(0, 1);
+    SolveCommand command;
+    CLI::App* const solving = app.add_subcommand("solve", "Solve a batch");
+    declare(*solving, command);
+    app.add_subcommand("models", "List the built-in models")->callback([&] { list_models(out); });
+    app.add_subcommand("methods", "List the methods and their keys")->callback([&] { list_methods(out); });
+    app.parse(argc, argv);
+    if (app.get_subcommands().empty()) {
+      errors << app.help();
+      return kBadInput;
+    }
+    return solving->parsed() ? solve(command, out, errors) : 0;
+  } catch (const CLI::Success& request) {
+    return app.exit(request, out, errors);
+  } catch (const std::bad_alloc&) {
+    errors << "slackness: out of memory\n";
+  } catch (const std::exception& error) {
+    errors << "slackness: " << error.what() << '\n';
+  }
+  return kBadInput;
+}
+
+}  // namespace slackness::cli

@@ -1,0 +1,28 @@
+// Solves a job and times it.
+#pragma once
+
+#include <vector>
+
+#include "host/cli/job.hpp"
+#include "slackness/options.hpp"
+
+namespace slackness::cli {
+
+struct RunSettings {
+  Options options;
+  bool use_float = false;
+  int repeat = 1;
+};
+
+struct Result {
+  std::vector<double> x;
+  std::vector<Outcome> outcomes;
+  Report report;
+  Engine engine = Engine::automatic;
+  InstructionSet instruction_set = InstructionSet::automatic;
+  double seconds = 0;  // the fastest call of Solver::solve
+};
+
+Result run(const Job& job, const RunSettings& settings);
+
+}  // namespace slackness::cli

@@ -1,0 +1,19 @@
+// The cpu and reference engines.
+#pragma once
+
+#include <memory>
+
+#include "host/backend.hpp"
+#include "host/plan.hpp"
+#include "slackness/detail/function.hpp"
+
+namespace slackness::host {
+
+// Past this size a group's matrices leave the cache, and problems are solved one at a time.
+inline constexpr int kLargestOnLanes = 64;
+
+template <class Real>
+std::unique_ptr<detail::Backend<Real>> make_cpu_backend(const detail::ModelData<Real>& model,
+                                                        Plan plan, const Options& options);
+
+}  // namespace slackness::host

@@ -1,0 +1,20 @@
+// Chooses the vector code at run time.
+#pragma once
+
+#include "host/cpu/runner.hpp"
+#include "slackness/options.hpp"
+
+namespace slackness::host {
+
+template <class Real>
+struct VectorCode {
+  InstructionSet set;
+  Runner<Real>* (*new_lane_runner)(const RunnerSetup<Real>&);
+  DenseAlgebra<Real>* (*new_blocked_algebra)(int);
+};
+
+// Throws std::invalid_argument if this CPU lacks the set that is asked for.
+template <class Real>
+VectorCode<Real> choose_vector_code(InstructionSet wanted);
+
+}  // namespace slackness::host

@@ -1,0 +1,75 @@
+// The boundary between the portable host code and the code compiled per instruction set.
+#pragma once
+
+#include <cstddef>
+
+#include "host/plan.hpp"
+#include "kernels/inputs.hpp"
+#include "kernels/linear/system.hpp"
+#include "kernels/monitor.hpp"
+#include "kernels/referee.hpp"
+#include "slackness/detail/function.hpp"
+
+namespace slackness::host {
+
+// One method, run on some members of a chunk. Member k is problem `first + k`, and owns entry k of
+// `ledgers` and `attempts` and row k of `best` and `points`.
+template <class Real>
+struct Pass {
+  const kernels::Inputs<Real>* inputs;
+  const kernels::Method* method;
+  kernels::Admission admission;
+  kernels::Monitor monitor;
+  int rung_iterations;
+  int max_iterations;
+
+  std::size_t first;
+  const int* members;
+  int member_count;
+  const kernels::Ledger* ledgers;
+  const Real* best;
+
+  kernels::Attempt* attempts;  // out
+  Real* points;                // out
+};
+
+// The members below are defined out of line, in code that every CPU can run.
+
+template <class Real>
+class Runner {
+ public:
+  Runner();
+  virtual ~Runner();
+  virtual void run(const Pass<Real>& pass) = 0;
+};
+
+// Linear algebra for one problem at a time.
+template <class Real>
+class DenseAlgebra {
+ public:
+  DenseAlgebra();
+  virtual ~DenseAlgebra();
+  virtual void affine_map(const Real* matrix, const Real* x, const Real* q, Real* f) = 0;
+  virtual void solve(const kernels::LinearSystem<Real>& system, bool symmetric) = 0;
+};
+
+extern template class Runner<double>;
+extern template class Runner<float>;
+extern template class DenseAlgebra<double>;
+extern template class DenseAlgebra<float>;
+
+template <class Real>
+struct RunnerSetup {
+  kernels::Shape shape;
+  const detail::Function<Real>* function;
+  std::size_t work_size;
+};
+
+// Defined by vector_path.cpp, once for each instruction set. The caller owns the results.
+template <InstructionSet Set, class Real>
+struct VectorPath {
+  static Runner<Real>* new_lane_runner(const RunnerSetup<Real>& setup);
+  static DenseAlgebra<Real>* new_blocked_algebra(int n);
+};
+
+}  // namespace slackness::host

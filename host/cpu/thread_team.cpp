@@ -1,0 +1,36 @@
+#include "host/cpu/thread_team.hpp"
+
+#include <oneapi/tbb/info.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <stdexcept>
+#include <thread>
+
+namespace slackness::host {
+namespace {
+
+int team_size(int threads) {
+  if (threads < 0) throw std::invalid_argument("the number of threads must not be negative");
+  if (threads == 1) return 1;
+  const int cores = tbb::info::default_concurrency();
+  return threads == 0 ? cores : std::min(threads, cores);
+}
+
+}  // namespace
+
+ThreadTeam::ThreadTeam(int threads) : size_(team_size(threads)) {
+  if (size_ == 1) return;
+  arena_ = std::make_unique<tbb::task_arena>(size_);
+  // oneTBB creates a thread, and allocates, when it first has work for it. Make that happen now.
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(100);
+  std::atomic<int> arrived = 0;
+  run(size_, [&](int) {
+    ++arrived;
+    while (arrived < size_ && std::chrono::steady_clock::now() < deadline)
+      std::this_thread::yield();
+  });
+}
+
+}  // namespace slackness::host

@@ -1,0 +1,55 @@
+// The examiner on the host, with the memory that it needs.
+#pragma once
+
+#include <algorithm>
+#include <type_traits>
+#include <vector>
+
+#include "kernels/examiner.hpp"
+#include "slackness/detail/function.hpp"
+
+namespace slackness::host {
+
+// F of one problem of a batch, in double.
+template <class Real>
+struct PlainFunction {
+  const detail::Function<Real>* function;
+  const kernels::Inputs<Real>* inputs;
+  double* converted;  // room for the parameters
+
+  void operator()(std::size_t problem, Span<const double> x, Span<double> f) const {
+    const Real* const params = inputs->params.of(problem);
+    if constexpr (std::is_same_v<Real, double>) {
+      function->evaluate_plainly(&x[0], params, &f[0]);
+    } else {
+      std::copy_n(params, inputs->parameter_count, converted);
+      function->evaluate_plainly(&x[0], converted, &f[0]);
+    }
+  }
+};
+
+template <class Real>
+class ExaminerMemory {
+ public:
+  using Examiner = kernels::Examiner<Real, PlainFunction<Real>>;
+
+  explicit ExaminerMemory(const detail::ModelData<Real>& model)
+      : function_(model.function.get()),
+        vectors_(static_cast<std::size_t>(Examiner::kVectors * model.size)),
+        params_(std::is_same_v<Real, double> ? 0 : static_cast<std::size_t>(model.parameter_count)) {}
+
+  PlainFunction<Real> function(const kernels::Inputs<Real>& inputs) {
+    return {function_, &inputs, params_.data()};
+  }
+
+  Examiner examiner(const kernels::Inputs<Real>& inputs) {
+    return {inputs, function(inputs), {vectors_.data(), static_cast<int>(vectors_.size())}};
+  }
+
+ private:
+  const detail::Function<Real>* function_;
+  std::vector<double> vectors_;
+  std::vector<double> params_;
+};
+
+}  // namespace slackness::host

@@ -1,0 +1,60 @@
+#include "host/plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+#include <string>
+
+#include "host/catalogue.hpp"
+
+namespace slackness::host {
+namespace {
+
+double checked_tolerance(double tolerance, const std::string& name) {
+  if (!(tolerance >= 0 && std::isfinite(tolerance)))
+    throw std::invalid_argument("the " + name + " must be finite and not negative");
+  return tolerance;
+}
+
+}  // namespace
+
+bool Rung::runs_on_lanes() const {
+  return std::visit([](const auto& chosen) { return chosen.kRunsOnLanes; }, method);
+}
+
+std::size_t Plan::work_size(int n, bool lanes_only) const {
+  const auto size_of = [n](const auto& method) {
+    return method.work_size(static_cast<std::size_t>(n));
+  };
+  std::size_t largest = 0;
+  for (const Rung& rung : ladder)
+    if (!lanes_only || rung.runs_on_lanes())
+      largest = std::max(largest, std::visit(size_of, rung.method));
+  return largest;
+}
+
+Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options) {
+  Plan plan;
+  plan.rules.tolerance = {
+      checked_tolerance(options.tolerance.value_or(is_double ? kDefaultTolerance<double> : kDefaultTolerance<float>), "tolerance"),
+      checked_tolerance(options.relative_tolerance, "relative tolerance")};
+  if (options.relative_tolerance > 0 && !shape.affine)
+    throw std::invalid_argument(
+        "a relative tolerance needs the q of an affine model; use the absolute tolerance");
+  if (options.max_iterations.value_or(0) < 0)
+    throw std::invalid_argument("the iteration limit must not be negative");
+
+  plan.ladder = ladder_of_method(shape, is_double, options);
+  // Lanes count in their own precision, and a float counts exactly up to here.
+  const int countable = is_double ? std::numeric_limits<int>::max() / 64 : 1 << 24;
+  plan.rules.max_iterations = std::min(options.max_iterations.value_or(countable), countable);
+  if (plan.ladder.size() == 1) {
+    Rung& only = plan.ladder.front();
+    if (!options.max_iterations) plan.rules.max_iterations = only.iterations;
+    only.iterations = plan.rules.max_iterations;
+  }
+  return plan;
+}
+
+}  // namespace slackness::host

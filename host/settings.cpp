@@ -1,0 +1,67 @@
+#include "host/settings.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <stdexcept>
+
+namespace slackness::host {
+namespace {
+
+std::string shortest_text(double number) {
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.begin(), text.end(), number).ptr};
+}
+
+}  // namespace
+
+std::string one_of(const std::vector<std::string>& names) {
+  std::string list;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (i > 0) list += i + 1 == names.size() ? " or " : ", ";
+    list += names[i];
+  }
+  return list;
+}
+
+double Settings::number(const std::string& key, double fallback, double above, double at_most) {
+  const std::string range =
+      "a number above " + shortest_text(above) + " and at most " + shortest_text(at_most);
+  const std::string text = take({key, range, shortest_text(fallback)});
+  const char* const end = text.data() + text.size();
+  double value = 0;
+  const auto parsed = std::from_chars(text.data(), end, value);
+  if (parsed.ec != std::errc() || parsed.ptr != end || !(value > above && value <= at_most))
+    refuse(text);
+  return value;
+}
+
+std::size_t Settings::index_of_choice(const std::string& key,
+                                      const std::vector<std::string>& names) {
+  const std::string text = take({key, one_of(names), names.front()});
+  const auto found = std::ranges::find(names, text);
+  if (found == names.end()) refuse(text);
+  return static_cast<std::size_t>(found - names.begin());
+}
+
+void Settings::refuse_unread_keys() const {
+  if (unread_.empty()) return;
+  std::vector<std::string> names;
+  names.reserve(keys_.size());
+  for (const MethodKey& key : keys_) names.push_back(key.name);
+  throw std::invalid_argument("method " + method_ + " has no key '" + unread_.begin()->first +
+                              "'; it takes " + (names.empty() ? "none" : one_of(names)));
+}
+
+std::string Settings::take(MethodKey key) {
+  const auto given = unread_.extract(key.name);
+  keys_.push_back(std::move(key));
+  return given ? given.mapped() : keys_.back().default_value;
+}
+
+void Settings::refuse(const std::string& text) const {
+  throw std::invalid_argument("key " + keys_.back().name + " of method " + method_ + " takes " +
+                              keys_.back().values + ", not '" + text + "'");
+}
+
+}  // namespace slackness::host

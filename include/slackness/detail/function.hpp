@@ -1,0 +1,37 @@
+// A model with its type erased: one indirect call evaluates a whole group of problems.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+namespace slackness::detail {
+
+// Every array holds `lanes` problems, interleaved: entry i of problem k is at i * lanes + k.
+template <class Real>
+class Function {
+ public:
+  virtual ~Function() = default;
+
+  // Whether `lanes` may be more than 1.
+  virtual bool has_lanes() const = 0;
+  // Numbers per problem that `differentiate` needs.
+  virtual std::size_t scratch_size() const = 0;
+
+  virtual void evaluate(int lanes, const Real* x, const Real* params, Real* f) const = 0;
+  // The Jacobian is written row after row.
+  virtual void differentiate(int lanes, const Real* x, const Real* params, Real* jacobian,
+                             Real* scratch) const = 0;
+  // One problem in plain double arithmetic, which has the last word on "solved".
+  virtual void evaluate_plainly(const double* x, const double* params, double* f) const = 0;
+};
+
+template <class Real>
+struct ModelData {
+  int size = 0;
+  int parameter_count = 0;
+  std::shared_ptr<const Function<Real>> function{};  // null for F = Mx + q
+
+  bool is_affine() const { return function == nullptr; }
+};
+
+}  // namespace slackness::detail

@@ -1,0 +1,135 @@
+// Instantiates a user's functor for numbers, for lanes of each register size and for dual numbers.
+#pragma once
+
+#include <cstddef>
+#include <utility>
+
+#include "slackness/detail/function.hpp"
+#include "slackness/dual.hpp"
+#include "slackness/lanes.hpp"
+#include "slackness/span.hpp"
+
+namespace slackness::detail {
+
+template <class Functor, class T>
+concept HasJacobian = requires(const Functor& functor, Span<const T> x, MatrixSpan<T> jacobian) {
+  functor.jacobian(x, x, jacobian);
+};
+
+// Columns `first` to `first + N - 1` of the Jacobian, from one evaluation on dual numbers.
+template <class Functor, class T, int N>
+SLACKNESS_HOST_DEVICE void differentiate_columns(const Functor& functor, int first, Span<const T> x,
+                                                 Span<const Dual<T, N>> params,
+                                                 Span<Dual<T, N>> dual_x, Span<Dual<T, N>> dual_f,
+                                                 MatrixSpan<T> jacobian) {
+  const int n = x.size();
+  const int count = min(N, n - first);
+  for (int i = 0; i < n; ++i) dual_x[i] = x[i];
+  for (int k = 0; k < count; ++k) dual_x[first + k].derivatives[k] = 1;
+  functor(Span<const Dual<T, N>>(dual_x), params, dual_f);
+  for (int i = 0; i < n; ++i)
+    for (int k = 0; k < count; ++k) jacobian(i, first + k) = dual_f[i].derivatives[k];
+}
+
+template <class Real, class Functor>
+class FunctorFunction final : public Function<Real> {
+ public:
+  FunctorFunction(Functor functor, int size, int parameter_count)
+      : functor_(std::move(functor)), n_(size), parameter_count_(parameter_count) {}
+
+  bool has_lanes() const override { return true; }
+
+  std::size_t scratch_size() const override {
+    if (HasJacobian<Functor, Real> && HasJacobian<Functor, LanesOf<16>>) return 0;
+    return (2 * static_cast<std::size_t>(n_) + static_cast<std::size_t>(parameter_count_)) *
+           (kDirections + 1);
+  }
+
+  void evaluate(int lanes, const Real* x, const Real* params, Real* f) const override {
+    dispatch(lanes, [&]<class T>() { evaluate_as(as<T>(x), as<T>(params), as<T>(f)); });
+  }
+
+  void differentiate(int lanes, const Real* x, const Real* params, Real* jacobian,
+                     Real* scratch) const override {
+    dispatch(lanes, [&]<class T>() {
+      differentiate_as(as<T>(x), as<T>(params), as<T>(jacobian), as<Dual<T, kDirections>>(scratch));
+    });
+  }
+
+  void evaluate_plainly(const double* x, const double* params, double* f) const override {
+    evaluate_as(x, params, f);
+  }
+
+ private:
+  // More directions per pass share the value's cost, but no longer fit in registers.
+  static constexpr int kDirections = 4;
+
+  template <std::size_t Bytes>
+  using LanesOf = Lanes<Real, static_cast<int>(Bytes / sizeof(Real))>;
+
+  template <class T>
+  static const T* as(const Real* numbers) {
+    return reinterpret_cast<const T*>(numbers);
+  }
+  template <class T>
+  static T* as(Real* numbers) {
+    return reinterpret_cast<T*>(numbers);
+  }
+
+  // `flatten` pulls the functor into an entry point, and so compiles it for that instruction set.
+  template <class Call>
+  [[gnu::flatten]] static void call_16(const Call& call) {
+    call.template operator()<LanesOf<16>>();
+  }
+#if defined(__x86_64__)
+  template <class Call>
+  SLACKNESS_TARGET_32 [[gnu::flatten]] static void call_32(const Call& call) {
+    call.template operator()<LanesOf<32>>();
+  }
+  template <class Call>
+  SLACKNESS_TARGET_64 [[gnu::flatten]] static void call_64(const Call& call) {
+    call.template operator()<LanesOf<64>>();
+  }
+#endif
+
+  template <class Call>
+  static void dispatch(int lanes, const Call& call) {
+    if (lanes == 1) return call.template operator()<Real>();
+#if defined(__x86_64__)
+    if (lanes == 64 / sizeof(Real)) return call_64(call);
+    if (lanes == 32 / sizeof(Real)) return call_32(call);
+#endif
+    call_16(call);
+  }
+
+  template <class T>
+  void evaluate_as(const T* x, const T* params, T* f) const {
+    functor_(Span<const T>(x, n_), Span<const T>(params, parameter_count_), Span<T>(f, n_));
+  }
+
+  template <class T>
+  void differentiate_as(const T* x, const T* params, T* entries,
+                        Dual<T, kDirections>* scratch) const {
+    const int n = n_;
+    const int count = parameter_count_;
+    const MatrixSpan<T> jacobian(entries, n, n, 1);
+    if constexpr (HasJacobian<Functor, T>) {
+      for (int k = 0; k < n * n; ++k) entries[k] = 0;
+      functor_.jacobian(Span<const T>(x, n), Span<const T>(params, count), jacobian);
+    } else {
+      const Span<Dual<T, kDirections>> duals(scratch, 2 * n + count);
+      const auto dual_params = duals.subspan(n + n, count);
+      for (int k = 0; k < count; ++k) dual_params[k] = params[k];
+      for (int first = 0; first < n; first += kDirections)
+        differentiate_columns<Functor, T, kDirections>(functor_, first, {x, n}, dual_params,
+                                                       duals.subspan(0, n), duals.subspan(n, n),
+                                                       jacobian);
+    }
+  }
+
+  Functor functor_;
+  int n_;
+  int parameter_count_;
+};
+
+}  // namespace slackness::detail

@@ -1,0 +1,57 @@
+// How to solve. The defaults suit most problems.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace slackness {
+
+enum class Engine : std::uint8_t {
+  automatic,
+  cpu,        // vector lanes and threads
+  reference,  // one problem at a time with Eigen, to verify the others
+};
+
+enum class InstructionSet : std::uint8_t { automatic, scalar, sse2, avx2, avx512, neon };
+
+// The names on the command line, such as "auto" and "avx512".
+std::string_view to_string(Engine engine);
+std::string_view to_string(InstructionSet instruction_set);
+
+template <class Real>
+inline constexpr double kDefaultTolerance = sizeof(Real) == sizeof(double) ? 1e-8 : 1e-4;
+
+struct Options {
+  std::string method = "auto";                    // a name from methods()
+  std::map<std::string, std::string> settings{};  // values for that method's keys
+  Engine engine = Engine::automatic;
+  InstructionSet instruction_set = InstructionSet::automatic;  // the widest that this CPU has
+  int threads = 0;                                             // 0: one per core
+
+  // Solved means residual <= max(tolerance, relative_tolerance * max|q_i|).
+  std::optional<double> tolerance{};  // left out, kDefaultTolerance
+  double relative_tolerance = 0;      // affine models only
+
+  // Per problem. Left out, each method has limits of its own that suit the size.
+  std::optional<int> max_iterations{};
+};
+
+struct MethodKey {
+  std::string name;
+  std::string values;  // what it accepts
+  std::string default_value;
+};
+
+struct MethodInfo {
+  std::string name;
+  std::string summary;
+  std::vector<MethodKey> keys;
+};
+
+std::vector<MethodInfo> methods();
+
+}  // namespace slackness

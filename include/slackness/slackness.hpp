@@ -1,0 +1,10 @@
+// The whole public API.
+#pragma once
+
+#include "slackness/batch.hpp"
+#include "slackness/check.hpp"
+#include "slackness/dual.hpp"
+#include "slackness/model.hpp"
+#include "slackness/options.hpp"
+#include "slackness/outcome.hpp"
+#include "slackness/solver.hpp"

@@ -1,0 +1,43 @@
+// Solves batches of complementarity problems.
+//
+//   slackness::Solver solver(slackness::affine_model(n));
+//   const slackness::Report report = solver.solve({.M = M, .q = q, .x = x});
+#pragma once
+
+#include <memory>
+
+#include "slackness/batch.hpp"
+#include "slackness/model.hpp"
+#include "slackness/options.hpp"
+#include "slackness/outcome.hpp"
+
+namespace slackness {
+namespace detail {
+template <class Real>
+class Backend;
+}
+
+// Owns the work space and the threads. One call at a time; separate solvers are independent.
+template <class Real = double>
+class Solver {
+ public:
+  // Throws std::invalid_argument if an option is out of range or does not fit the model.
+  explicit Solver(Model<Real> model, const Options& options = {});
+  Solver(Solver&&) noexcept;
+  Solver& operator=(Solver&&) noexcept;
+  ~Solver();
+
+  // Takes a batch of any size, and allocates nothing. Bad numbers fail their own problem. Arrays of
+  // the wrong shape throw std::invalid_argument before anything is written.
+  Report solve(const Batch<Real>& batch);
+
+  // What `automatic` turned into.
+  Engine engine() const;
+  InstructionSet instruction_set() const;
+
+ private:
+  Model<Real> model_;
+  std::unique_ptr<detail::Backend<Real>> backend_;
+};
+
+}  // namespace slackness

@@ -1,0 +1,116 @@
+// The first step of every run: validate freshly loaded problems, and give them a usable start.
+#pragma once
+
+#include <cstdint>
+
+#include "kernels/box.hpp"
+#include "kernels/problem.hpp"
+
+namespace slackness::kernels {
+
+// Where a run starts.
+struct Origin {
+  enum Kind : std::uint8_t { given, best, zero, scattered };
+  Kind kind = given;
+  int seed = 0;       // scattered: picks one of many fixed points
+  double spread = 1;  // scattered: the largest distance from a bound
+};
+
+// A number in (0, 1) that depends on nothing but its arguments, so results stay reproducible.
+SLACKNESS_HOST_DEVICE inline double scatter(int seed, int row) {
+  std::uint32_t bits = static_cast<std::uint32_t>(seed) * 7919U + static_cast<std::uint32_t>(row);
+  for (int round = 0; round < 3; ++round) bits = (bits ^ (bits >> 15U)) * 2654435761U + 12345U;
+  return ((bits >> 8U) + 0.5) / (1U << 24U);
+}
+
+struct Tolerance {
+  double absolute = 0;
+  double relative = 0;
+
+  template <class Value>
+  SLACKNESS_HOST_DEVICE Value at(const Value& largest_q) const {
+    return max(Value(absolute), Value(relative) * largest_q);
+  }
+};
+
+struct Admission {
+  Origin origin;
+  Tolerance tolerance;
+
+  // Expects the data, x, `fresh` and `budget`. Lanes that are not fresh get what they had.
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(P& p) const {
+    using Value = typename P::Value;
+    typename P::Mask valid = true;
+    for (const int i : p.rows()) {
+      valid = valid && is_valid_box(p.lower[i], p.upper[i]);
+      const Value start = repair_start(start_of(i, p.x[i], p.lower[i], p.upper[i]), p.lower[i],
+                                       p.upper[i]);
+      assign(p.fresh, p.x[i], start);
+      assign(p.fresh, p.best[i], start);
+    }
+    for (const int k : p.share(p.parameter_count)) valid = valid && p.params[k] == p.params[k];
+    if (p.affine) valid = inspect_affine(p) && valid;
+
+    p.tolerance = tolerance.at(p.largest_q);
+    assign(p.fresh, p.ending,
+           select(p.all(valid), P::code(Ending::running), P::code(Ending::invalid)));
+    assign(p.fresh, p.iterations, 0);
+    assign(p.fresh, p.evaluations, select(p.running(), Value(1), Value(0)));
+    assign(p.fresh, p.best_residual, Value(kInfinity<Value>));
+  }
+
+ private:
+  template <class Value>
+  SLACKNESS_HOST_DEVICE Value start_of(int row, const Value& loaded, const Value& lower,
+                                       const Value& upper) const {
+    if (origin.kind == Origin::zero) return Value(0);
+    if (origin.kind != Origin::scattered) return loaded;
+    const Value anchor = project(Value(0), lower, upper);
+    const Value from = max(lower, anchor - Value(origin.spread));
+    const Value to = min(upper, anchor + Value(origin.spread));
+    return from + Value(scatter(origin.seed, row)) * (to - from);
+  }
+
+  // Finds the largest entries and whether M is symmetric. Returns whether M and q are finite.
+  template <class P>
+  SLACKNESS_HOST_DEVICE static typename P::Mask inspect_affine(P& p) {
+    using Value = typename P::Value;
+    Value largest_q = 0;
+    Value largest_m = 0;
+    Value asymmetry = 0;  // a sum, so it is also NaN or infinite if an entry is
+    Value others = 0;
+    for (const int i : p.rows()) {
+      taint(others, p.q[i]);
+      taint(others, p.jacobian(i, i));
+      largest_q = max(largest_q, abs(p.q[i]));
+      Value row_largest = abs(p.jacobian(i, i));
+      Value row_asymmetry = 0;
+      for (int j = 0; j < i; ++j) {
+        row_largest = max(row_largest, abs(p.jacobian(i, j)));
+        row_asymmetry += abs(p.jacobian(i, j) - p.jacobian(j, i));
+      }
+      largest_m = max(largest_m, row_largest);
+      asymmetry += row_asymmetry;
+    }
+    asymmetry = p.sum(asymmetry);
+    p.symmetric = asymmetry == 0;
+    if (any(!p.symmetric)) {
+      for (const int i : p.rows()) {
+        Value row_largest = 0;
+        Value row_taint = 0;
+        for (int j = i + 1; j < p.n; ++j) {
+          row_largest = max(row_largest, abs(p.jacobian(i, j)));
+          taint(row_taint, p.jacobian(i, j));
+        }
+        largest_m = max(largest_m, row_largest);
+        others += row_taint;
+      }
+    }
+    p.largest_q = p.largest(largest_q);
+    p.largest_m = p.largest(largest_m);
+    return p.sum(others) == 0 && asymmetry == asymmetry && is_finite(p.largest_m);
+  }
+};
+
+}  // namespace slackness::kernels

@@ -1,0 +1,155 @@
+// Recomputes the residual of one problem from the caller's data, in double or better, with none of
+// the code that found the point.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+
+#include "kernels/admission.hpp"
+#include "kernels/box.hpp"
+#include "kernels/inputs.hpp"
+
+namespace slackness::kernels {
+
+// A sum, and how far from it another order of summation could land.
+struct Estimate {
+  double value = 0;
+  double doubt = 0;
+};
+
+// constant + the sum of row[j] x[j], with a bound on its error.
+template <class Row, class Point>
+SLACKNESS_HOST_DEVICE Estimate plain_sum(double constant, const Row& row, const Point& x) {
+  double sum = constant;
+  double magnitude = abs(constant);
+  for (int j = 0; j < row.size(); ++j) {
+    const double term = row[j] * x[j];
+    sum += term;
+    magnitude += abs(term);
+  }
+  return {sum, (row.size() + 2) * kEpsilon<double> * magnitude};
+}
+
+// The same in twice the precision (Ogita, Rump and Oishi's Dot2). The doubt now reflects the
+// rounding that did occur, so a sum that is exact in double has none.
+template <class Row, class Point>
+SLACKNESS_HOST_DEVICE Estimate compensated_sum(double constant, const Row& row, const Point& x) {
+  double sum = constant;
+  double lost = 0;
+  double squares = 0;
+  for (int j = 0; j < row.size(); ++j) {
+    const double entry = row[j];
+    // An explicit fma cannot be merged into the sum below, which would spoil the error terms.
+    const double term = std::fma(entry, x[j], 0.0);
+    const double next = sum + term;
+    const double added = next - sum;
+    const double error = std::fma(entry, x[j], -term) + ((sum - (next - added)) + (term - added));
+    lost += error;
+    squares += error * error;
+    sum = next;
+  }
+  return {sum + lost, max(abs(lost), 3 * sqrt(squares))};
+}
+
+struct Assessment {
+  double residual = 0;
+  double pessimistic = 0;  // allowing for doubt
+  int worst_row = 0;
+};
+
+// `Function` is called as function(problem, x, f) for models that are not affine.
+template <class Real, class Function>
+class Examiner {
+ public:
+  static constexpr int kVectors = 4;
+
+  SLACKNESS_HOST_DEVICE Examiner(const Inputs<Real>& inputs, const Function& function,
+                                 Span<double> scratch)
+      : in_(inputs),
+        function_(function),
+        x_(scratch.subspan(0, in_.n)),
+        f_(scratch.subspan(in_.n, in_.n)),
+        doubt_(scratch.subspan(2 * in_.n, in_.n)),
+        pending_(scratch.subspan(3 * in_.n, in_.n)) {}
+
+  SLACKNESS_HOST_DEVICE Assessment assess(std::size_t problem, const Real* point, bool precisely) {
+    for (int i = 0; i < in_.n; ++i) x_[i] = point[i];
+    evaluate(problem, precisely);
+    Assessment result;
+    for (int i = 0; i < in_.n; ++i) {
+      const double residual = residual_of(problem, i, f_[i]);
+      if (residual > result.residual) {
+        result.residual = residual;
+        result.worst_row = i;
+      }
+      result.pessimistic = max(result.pessimistic, max(residual_of(problem, i, f_[i] - doubt_[i]),
+                                                       residual_of(problem, i, f_[i] + doubt_[i])));
+    }
+    return result;
+  }
+
+  // Pays for the higher precision only where it decides the matter.
+  SLACKNESS_HOST_DEVICE Assessment assess_against(std::size_t problem, const Real* point,
+                                                  double tolerance) {
+    const Assessment quick = assess(problem, point, false);
+    const double doubt = quick.pessimistic - quick.residual;
+    const bool clear = quick.pessimistic <= tolerance || quick.residual > tolerance + 16 * doubt;
+    return clear || !in_.affine ? quick : assess(problem, point, true);
+  }
+
+  // Whether each row is as close to solved as a few roundings of x can move it.
+  SLACKNESS_HOST_DEVICE bool is_at_floor(std::size_t problem, const Real* point, double tolerance) {
+    constexpr int kProbes = 4;
+    constexpr double kNudge = 1e-7;
+    constexpr double kRoundings = 16;
+    assess(problem, point, false);
+    for (int i = 0; i < in_.n; ++i) pending_[i] = f_[i];
+    // Each probe adds its evidence, so a row may pass on any of them.
+    for (int probe = 0; probe < kProbes; ++probe) {
+      for (int i = 0; i < in_.n; ++i) {
+        const double nudged = point[i] * (1 + kNudge * (4 * scatter(probe, i) - 2));
+        x_[i] = project<double>(nudged, in_.lower_of(problem, i), in_.upper_of(problem, i));
+      }
+      evaluate(problem, false);
+      for (int i = 0; i < in_.n; ++i) {
+        if (pending_[i] == kInfinity<double>) continue;
+        x_[i] = point[i];
+        const double change = abs(f_[i] - pending_[i]) + kNudge * abs(x_[i]);
+        const double floor = kRoundings * kEpsilon<Real> / kNudge * change;
+        if (is_finite(floor) && residual_of(problem, i, pending_[i]) <= max(tolerance, floor))
+          pending_[i] = kInfinity<double>;
+      }
+    }
+    for (int i = 0; i < in_.n; ++i)
+      if (pending_[i] != kInfinity<double>) return false;
+    return true;
+  }
+
+ private:
+  SLACKNESS_HOST_DEVICE void evaluate(std::size_t problem, bool precisely) {
+    if (!in_.affine) function_(problem, x_, f_);
+    for (int i = 0; i < in_.n; ++i) {
+      doubt_[i] = 0;
+      if (!in_.affine) continue;
+      const double q = in_.q.of(problem)[i];
+      const auto row = in_.row_of_m(problem, i);
+      const Estimate sum = precisely ? compensated_sum(q, row, x_) : plain_sum(q, row, x_);
+      f_[i] = sum.value;
+      doubt_[i] = sum.doubt;
+    }
+  }
+
+  SLACKNESS_HOST_DEVICE double residual_of(std::size_t problem, int i, double f) const {
+    const double lower = in_.lower_of(problem, i);
+    const double upper = in_.upper_of(problem, i);
+    if (!is_finite(f) || !is_finite(x_[i]) || !is_valid_box(lower, upper)) return kInfinity<double>;
+    return row_residual(x_[i], f, lower, upper);
+  }
+
+  const Inputs<Real>& in_;
+  Function function_;
+  Span<double> x_, f_, doubt_;
+  Span<double> pending_;  // F at the point itself, or infinity once the row has passed
+};
+
+}  // namespace slackness::kernels

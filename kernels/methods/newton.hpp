@@ -1,0 +1,273 @@
+// Semismooth Newton on Phi_i(x) = phi(x_i, F_i(x)) = 0, with a line search on |Phi|^2.
+//
+// After De Luca, Facchinei and Kanzow, "A semismooth equation approach to the solution of nonlinear
+// complementarity problems". Where the Newton matrix is singular or the search fails, the next
+// direction is Levenberg-Marquardt's.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "kernels/box.hpp"
+#include "kernels/line_search.hpp"
+#include "kernels/ncp_functions.hpp"
+#include "kernels/problem.hpp"
+#include "kernels/scaling.hpp"
+
+namespace slackness::kernels {
+
+struct Newton {
+  enum class Function : std::uint8_t { fischer_burmeister, penalized, p_norm, minimum };
+
+  Function function = Function::fischer_burmeister;
+  PenalizedFischerBurmeister penalized{};
+  PNormFischerBurmeister p_norm{};
+  SearchRule search{};
+  Scaling scaling = Scaling::none;
+  bool projected = false;  // trial points stay within the bounds
+  bool least_squares = true;
+  // This times the relative residual is added to the scaled diagonal of J, which lets Newton's
+  // method converge where the solutions are not isolated.
+  double regularization = 0;
+  int patience = 30;  // iterations in which the merit has to fall by a tenth
+
+  static constexpr bool kRunsOnLanes = true;
+  static constexpr std::size_t work_size(std::size_t n) { return (n + 6) * n; }
+
+  template <class P>
+  struct Work {
+    typename P::Vector normal, x_scale, f_scale, phi, by_x, by_f, direction;
+
+    SLACKNESS_HOST_DEVICE explicit Work(const P& p)
+        : normal(p.work),
+          x_scale(normal + p.n * p.n),
+          f_scale(x_scale + p.n),
+          phi(f_scale + p.n),
+          by_x(phi + p.n),
+          by_f(by_x + p.n),
+          direction(by_f + p.n) {}
+  };
+
+  template <class Value>
+  struct State {
+    LineSearch<Value> search;
+    Patience<Value> progress;
+    Value typical_merit;           // what counts as a relative residual of 1
+    MaskOf<Value> least_squares;   // the current or next direction is not Newton's
+    MaskOf<Value> moved, stuck;    // the results of the last trial
+
+    // A method built on this one solves F_i(x) + pull (x_i - centre_i) = 0, in scaled units.
+    SLACKNESS_HOST_DEVICE Value pull() const { return 0; }
+    template <class P>
+    SLACKNESS_HOST_DEVICE Value add_pull(const P&, int, const Value&, const Value& f) const {
+      return f;
+    }
+  };
+
+  struct Begin {};
+  struct PoseNewton {};
+  struct PoseLeastSquares {};
+  struct AdoptStep {};
+  struct Propose {};
+  struct Judge {};
+  struct GiveUp {};
+
+  template <class Group>
+  SLACKNESS_HOST_DEVICE void start(Group& group) const {
+    if (scaling != Scaling::none) group.differentiate();
+    group.each(Begin{});
+  }
+
+  template <class Group>
+  SLACKNESS_HOST_DEVICE void iterate(Group& group) const {
+    make_trial(group);
+    group.each(GiveUp{});
+  }
+
+  template <class Group>
+  SLACKNESS_HOST_DEVICE void make_trial(Group& group) const {
+    group.each(PoseNewton{});
+    if (group.any_solving()) {
+      group.differentiate();
+      group.solve(System::jacobian);
+    }
+    group.each(AdoptStep{});
+    if (least_squares && group.any_solving()) {
+      group.each(PoseLeastSquares{});
+      group.solve(System::normal);
+    }
+    group.each(Propose{});
+    group.evaluate_trial();
+    group.each(Judge{});
+  }
+
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(Begin, P& p) const {
+    using Value = typename P::Value;
+    const Work<P> work(p);
+    equilibrate(p, scaling, work.x_scale, work.f_scale);
+    const Value merit = reformulate(p, p.x, p.f);
+    Value size = 0;
+    for (const int i : p.rows()) {
+      const Value scaled = work.x_scale[i] * p.x[i];
+      size = multiply_add(scaled, scaled, size);
+    }
+    assign(p.fresh, p.state.typical_merit, merit + p.sum(size));
+    restart(p, p.fresh, merit);
+  }
+
+  // (diag(dPhi/dx) + diag(dPhi/dF) J) step = -Phi
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(PoseNewton, P& p) const {
+    using Value = typename P::Value;
+    const Work<P> work(p);
+    Value shift = p.state.pull();
+    if (regularization > 0)
+      shift += Value(regularization) *
+               sqrt(min(Value(1), p.state.search.merit() / p.state.typical_merit));
+    for (const int i : p.rows()) {
+      p.diagonal[i] = work.x_scale[i] * multiply_add(work.by_f[i], shift, work.by_x[i]);
+      p.weight[i] = work.f_scale[i] * work.by_f[i];
+      p.rhs[i] = -work.phi[i];
+    }
+    p.solving = p.running() && !p.state.search.backtracking();
+  }
+
+  // Takes Newton's step as the direction, and leaves `solving` set where that is no use.
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(AdoptStep, P& p) const {
+    const Work<P> work(p);
+    typename P::Value singular = 0;
+    for (const int i : p.rows()) {
+      assign(p.solving, work.direction[i], p.step[i]);
+      taint(singular, p.step[i]);
+    }
+    p.solving = p.solving && (p.state.least_squares || !(p.sum(singular) == 0));
+    p.state.least_squares = p.state.least_squares || p.solving;
+    if (!least_squares) p.end(p.solving, Ending::stopped);
+  }
+
+  // With A the Newton matrix: (A'A + damping diag(x_scale^2)) step = -A'Phi
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(PoseLeastSquares, P& p) const {
+    using Value = typename P::Value;
+    const Work<P> work(p);
+    const int n = p.n;
+    const auto entry = [&](int i, int j) {
+      const Value product = p.weight[i] * p.jacobian(i, j);
+      return i == j ? product + p.diagonal[i] : product;
+    };
+    for (const int i : p.rows()) {
+      const auto row = work.normal + i * n;
+      for (int j = 0; j < n; ++j) row[j] = 0;
+      p.rhs[i] = 0;
+    }
+    for (int k = 0; k < n; ++k) {
+      for (const int j : p.rows()) p.trial[j] = entry(k, j);
+      p.synchronize();
+      for (const int i : p.rows()) {
+        const Value factor = p.trial[i];
+        const auto row = work.normal + i * n;
+        for (int j = 0; j < n; ++j) row[j] = multiply_add(factor, p.trial[j], row[j]);
+        p.rhs[i] -= factor * work.phi[k];
+      }
+      p.synchronize();
+    }
+    const Value damping =
+        Value(kDamping) * sqrt(min(Value(1), p.state.search.merit() / p.state.typical_merit));
+    for (const int i : p.rows()) {
+      p.diagonal[i] = damping * work.x_scale[i] * work.x_scale[i] +
+                      Value(64 * kEpsilon<Value>) * work.normal[i * n + i];
+      p.weight[i] = 1;
+    }
+  }
+
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(Propose, P& p) const {
+    const Work<P> work(p);
+    const auto running = p.running();
+    const typename P::Mask confined = projected ? running : near_solution(p);
+    for (const int i : p.rows()) {
+      assign(p.solving, work.direction[i], p.step[i]);
+      const auto point = multiply_add(p.state.search.step, work.direction[i], p.x[i]);
+      const auto trial = select(confined, project(point, p.lower[i], p.upper[i]), point);
+      p.trial[i] = select(running && is_finite(trial), trial, p.x[i]);
+    }
+  }
+
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(Judge, P& p) const {
+    auto& state = p.state;
+    const auto merit = reformulate(p, p.trial, p.f_trial);
+    const auto verdict = state.search.judge(search, p.running(), merit, -2 * state.search.merit());
+    p.conclude_trial(verdict.accepted);
+    state.moved = verdict.accepted;
+    state.stuck = least_squares ? verdict.exhausted && state.least_squares : verdict.exhausted;
+    state.least_squares = verdict.exhausted || (state.least_squares && !verdict.accepted);
+    if (least_squares && any(verdict.exhausted)) reformulate(p, p.x, p.f);
+  }
+
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(GiveUp, P& p) const {
+    auto& state = p.state;
+    p.give_up(state.stuck || state.progress.runs_out(state.moved, state.search.merit(), 0.9, patience));
+  }
+
+ protected:
+  static constexpr double kDamping = 1e-3;
+
+  template <class P>
+  SLACKNESS_HOST_DEVICE static void restart(P& p, const typename P::Mask& where,
+                                            const typename P::Value& merit) {
+    p.state.search.restart(where, merit);
+    p.state.progress.restart(where);
+    p.state.least_squares = p.state.least_squares && !where;
+  }
+
+  // Stores Phi and its derivatives at a point, and returns |Phi|^2 there.
+  template <class P>
+  SLACKNESS_HOST_DEVICE typename P::Value reformulate(P& p, typename P::Vector x,
+                                                      typename P::Vector f) const {
+    switch (function) {
+      case Function::fischer_burmeister:
+        return reformulate_with(FischerBurmeister{}, p, x, f);
+      case Function::penalized:
+        return reformulate_with(penalized, p, x, f);
+      case Function::p_norm:
+        return reformulate_with(p_norm, p, x, f);
+      default:
+        return reformulate_with(Minimum{}, p, x, f);
+    }
+  }
+
+ private:
+  template <class NcpFunction, class P>
+  SLACKNESS_HOST_DEVICE static typename P::Value reformulate_with(const NcpFunction& ncp, P& p,
+                                                                  typename P::Vector x,
+                                                                  typename P::Vector f) {
+    using Value = typename P::Value;
+    const Work<P> work(p);
+    Value merit = 0;
+    Value undefined = 0;
+    for (const int i : p.rows()) {
+      const Value scale = work.x_scale[i];
+      const Phi<Value> phi = in_box(ncp, scale * (x[i] - p.lower[i]), scale * (p.upper[i] - x[i]),
+                                    p.state.add_pull(p, i, x[i], work.f_scale[i] * f[i]),
+                                    p.lower[i] == p.upper[i]);
+      work.phi[i] = phi.value;
+      work.by_x[i] = phi.by_a;
+      work.by_f[i] = phi.by_b;
+      merit = multiply_add(phi.value, phi.value, merit);
+      taint(undefined, f[i]);
+    }
+    return p.sum(merit + undefined);
+  }
+
+  // An answer must be within the bounds, so the last steps are always projected.
+  template <class P>
+  SLACKNESS_HOST_DEVICE static typename P::Mask near_solution(const P& p) {
+    return p.best_residual < p.tolerance * typename P::Value(1e4);
+  }
+};
+
+}  // namespace slackness::kernels

@@ -1,0 +1,46 @@
+// The last step of every round: remember the best point, and decide which runs are over.
+#pragma once
+
+#include "kernels/box.hpp"
+#include "kernels/problem.hpp"
+
+namespace slackness::kernels {
+
+struct Monitor {
+  // The share of the tolerance to aim for. It is below 1 after an answer has failed verification.
+  double aim = 1;
+
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(P& p) const {
+    using Value = typename P::Value;
+    Value residual = 0;
+    Value size = 0;  // the 1-norm of x, or NaN if x or f is not finite
+    Value f_taint = 0;
+    typename P::Mask inside = true;
+    for (const int i : p.rows()) {
+      residual = max(residual, row_residual(p.x[i], p.f[i], p.lower[i], p.upper[i]));
+      size += abs(p.x[i]);
+      taint(f_taint, p.f[i]);
+      inside = inside && p.lower[i] <= p.x[i] && p.x[i] <= p.upper[i];
+    }
+    size = p.sum(size + f_taint);
+    const auto finite = is_finite(size);
+    residual = select(finite, p.largest(residual), Value(kInfinity<Value>));
+
+    const auto improved = p.running() && residual < p.best_residual;
+    assign(improved, p.best_residual, residual);
+    for (const int i : p.rows()) assign(improved, p.best[i], p.x[i]);
+
+    const auto converged = residual <= p.tolerance * Value(aim);
+    if (p.affine) {
+      // Twice the worst rounding error of Mx + q: once for us, and once for whoever checks.
+      const Value rounding = Value(p.n + 2) * Value(kEpsilon<Value>) *
+                             (multiply_add(p.largest_m, size, p.largest_q) + p.tolerance);
+      p.end(converged && p.all(inside) && residual + rounding <= p.tolerance, Ending::certain);
+    }
+    p.end(converged, Ending::converged);
+    p.end(!finite || p.iterations >= p.budget, Ending::stopped);
+  }
+};
+
+}  // namespace slackness::kernels

@@ -1,0 +1,155 @@
+// Follows a problem up the ladder: keeps its best point and its counts, and gives it its status.
+// Nothing else writes "solved".
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "kernels/admission.hpp"
+#include "kernels/box.hpp"
+#include "kernels/examiner.hpp"
+#include "kernels/inputs.hpp"
+
+namespace slackness::kernels {
+
+// What one run of a method left, beside its best point.
+struct Attempt {
+  Ending ending;
+  int iterations;
+  int evaluations;
+  double residual;
+};
+
+// A problem's history so far, beside its best point. The status is not_run until it is final.
+using Ledger = Outcome;
+
+SLACKNESS_HOST_DEVICE inline Ledger new_ledger() {
+  return {Status::not_run, 0, 0, kInfinity<double>};
+}
+
+enum class Ruling : std::uint8_t {
+  final,
+  repeat,  // the answer narrowly failed verification: go on from it, and aim lower
+  climb,
+};
+
+struct Rules {
+  Tolerance tolerance;
+  int max_iterations = 0;  // over all rungs
+};
+
+template <class Real, class Examiner>
+class Referee {
+ public:
+  SLACKNESS_HOST_DEVICE Referee(const Inputs<Real>& inputs, const Rules& rules, Examiner& examiner)
+      : in_(inputs), rules_(rules), examiner_(examiner) {}
+
+  SLACKNESS_HOST_DEVICE Ruling review(std::size_t problem, const Attempt& attempt, Real* point,
+                                      Ledger& ledger, Real* best) {
+    ledger.iterations += attempt.iterations;
+    ledger.evaluations += attempt.evaluations;
+    if (attempt.ending == Ending::certain)
+      return finish(problem, Status::solved, attempt.residual, point, ledger);
+    if (attempt.ending == Ending::invalid)
+      return finish(problem, Status::invalid_data, kInfinity<double>, point, ledger);
+    if (attempt.ending == Ending::converged) return verify(problem, point, ledger, best);
+
+    if (attempt.residual < ledger.residual) keep(point, attempt.residual, ledger, best);
+    if (attempt.ending == Ending::refuted) return conclude(problem, ledger, best, Status::unsolvable);
+    if (ledger.iterations >= rules_.max_iterations || is_hopeless(problem, ledger, best))
+      return conclude(problem, ledger, best);
+    return Ruling::climb;
+  }
+
+  // For a problem that has no rung left. Its best point may lie outside the box, so it is projected
+  // and then compared with the start.
+  SLACKNESS_HOST_DEVICE Ruling conclude(std::size_t problem, Ledger& ledger, Real* best,
+                                        Status known = Status::not_run) {
+    const double tolerance = tolerance_of(problem);
+    Real* point = in_.x_of(problem);
+    Assessment result = confine_and_assess(problem, point, tolerance);
+    if (is_finite(ledger.residual)) {
+      const Assessment other = confine_and_assess(problem, best, tolerance);
+      if (other.pessimistic < result.pessimistic) {
+        result = other;
+        point = best;
+      }
+    }
+    if (result.pessimistic <= tolerance)
+      return finish(problem, Status::solved, result.residual, point, ledger);
+    const double residual = result.residual > tolerance ? result.residual : result.pessimistic;
+    const Status status =
+        known == Status::not_run ? diagnose(problem, point, residual, ledger) : known;
+    return finish(problem, status, residual, point, ledger);
+  }
+
+ private:
+  SLACKNESS_HOST_DEVICE Ruling verify(std::size_t problem, Real* point, Ledger& ledger, Real* best) {
+    const double tolerance = tolerance_of(problem);
+    const Assessment result = confine_and_assess(problem, point, tolerance);
+    if (result.pessimistic <= tolerance)
+      return finish(problem, Status::solved, result.residual, point, ledger);
+    if (!(result.pessimistic < ledger.residual)) return Ruling::climb;
+    keep(point, result.pessimistic, ledger, best);
+    return Ruling::repeat;
+  }
+
+  // Another method may find a smaller x with less rounding, unless q itself is too large.
+  SLACKNESS_HOST_DEVICE bool is_hopeless(std::size_t problem, const Ledger& ledger,
+                                         const Real* best) {
+    const double rounding = kEpsilon<Real> * largest_q(problem);
+    const double tolerance = tolerance_of(problem);
+    return tolerance < rounding / 2 && ledger.residual <= 1e3 * rounding &&
+           examiner_.is_at_floor(problem, best, tolerance);
+  }
+
+  SLACKNESS_HOST_DEVICE Status diagnose(std::size_t problem, const Real* point, double residual,
+                                        const Ledger& ledger) {
+    if (!is_finite(residual)) return Status::undefined;
+    // Iterates that run off to infinity also drown in rounding, but are nowhere near a solution.
+    const bool near = !in_.affine || residual <= 1e-3 * largest_q(problem);
+    if (near && examiner_.is_at_floor(problem, point, tolerance_of(problem)))
+      return Status::rounding_floor;
+    return ledger.iterations >= rules_.max_iterations ? Status::iteration_limit : Status::stalled;
+  }
+
+  SLACKNESS_HOST_DEVICE Assessment confine_and_assess(std::size_t problem, Real* point,
+                                                      double tolerance) {
+    for (int i = 0; i < in_.n; ++i)
+      point[i] = repair_start(point[i], in_.lower_of(problem, i), in_.upper_of(problem, i));
+    return examiner_.assess_against(problem, point, tolerance);
+  }
+
+  SLACKNESS_HOST_DEVICE double largest_q(std::size_t problem) const {
+    Real largest = 0;
+    for (int i = 0; in_.affine && i < in_.n; ++i) largest = max(largest, abs(in_.q.of(problem)[i]));
+    return largest;
+  }
+
+  SLACKNESS_HOST_DEVICE double tolerance_of(std::size_t problem) const {
+    return rules_.tolerance.at(largest_q(problem));
+  }
+
+  SLACKNESS_HOST_DEVICE void keep(const Real* point, double residual, Ledger& ledger,
+                                  Real* best) const {
+    ledger.residual = residual;
+    for (int i = 0; i < in_.n; ++i) best[i] = point[i];
+  }
+
+  SLACKNESS_HOST_DEVICE Ruling finish(std::size_t problem, Status status, double residual,
+                                      const Real* point, Ledger& ledger) const {
+    ledger.status = status;
+    ledger.residual = residual;
+    if (in_.outcomes != nullptr) in_.outcomes[problem] = ledger;
+    Real* const x = in_.x_of(problem);
+    // Adding 0 turns -0 into 0.
+    for (int i = 0; i < in_.n; ++i) x[i] = point[i] + 0;
+    return Ruling::final;
+  }
+
+  const Inputs<Real>& in_;
+  const Rules& rules_;
+  Examiner& examiner_;
+};
+
+}  // namespace slackness::kernels

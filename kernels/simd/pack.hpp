@@ -1,0 +1,124 @@
+// One vector register of values, with one problem per lane.
+//
+// The architecture is part of the type, so the linker can never mix up two instruction sets.
+#pragma once
+
+#include <cstddef>
+#include <type_traits>
+#include <utility>
+
+// GCC 12 warns about the deliberately undefined operands inside its own AVX-512 intrinsics.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+#include <xsimd/xsimd.hpp>
+#pragma GCC diagnostic pop
+
+#include "kernels/value.hpp"
+
+namespace slackness::kernels {
+
+template <class Real, class Arch>
+struct PackMask {
+  xsimd::batch_bool<Real, Arch> bits;
+
+  PackMask() = default;
+  PackMask(bool all) : bits(all) {}
+  explicit PackMask(const xsimd::batch_bool<Real, Arch>& from) : bits(from) {}
+
+  friend PackMask operator&&(PackMask a, PackMask b) { return PackMask(a.bits & b.bits); }
+  friend PackMask operator||(PackMask a, PackMask b) { return PackMask(a.bits | b.bits); }
+  friend PackMask operator!(PackMask a) { return PackMask(!a.bits); }
+  friend bool any(PackMask a) { return xsimd::any(a.bits); }
+};
+
+template <class RealType, class Arch>
+struct Pack {
+  using Real = RealType;
+  using Batch = xsimd::batch<Real, Arch>;
+  using Mask = PackMask<Real, Arch>;
+  // The intrinsics' own types may alias anything, so each store would force pointers to be reloaded.
+  using Vector [[gnu::vector_size(sizeof(Batch))]] = Real;
+
+  static constexpr int kWidth = Batch::size;
+  static constexpr int kRegisters = sizeof(Batch) == 64 || !XSIMD_WITH_SSE2 ? 32 : 16;
+
+  Vector lanes;
+
+  Pack() = default;
+  Pack(const Batch& batch) : lanes(reinterpret_cast<Vector>(batch.data)) {}
+  template <detail::Number N>
+  Pack(N number) : Pack(Batch(static_cast<Real>(number))) {}
+
+  static Pack load(const Real* from) { return Batch::load_unaligned(from); }
+  void store(Real* to) const { batch().store_unaligned(to); }
+  Batch batch() const { return Batch(reinterpret_cast<typename Batch::register_type>(lanes)); }
+
+  friend Pack operator-(Pack a) { return -a.batch(); }
+
+#define SLACKNESS_DEFINE(op)                                                \
+  friend Pack operator op(Pack a, Pack b) { return a.batch() op b.batch(); } \
+  Pack& operator op##=(Pack b) { return *this = *this op b; }
+  SLACKNESS_DEFINE(+)
+  SLACKNESS_DEFINE(-)
+  SLACKNESS_DEFINE(*)
+  SLACKNESS_DEFINE(/)
+#undef SLACKNESS_DEFINE
+
+#define SLACKNESS_DEFINE(op) \
+  friend Mask operator op(Pack a, Pack b) { return Mask(a.batch() op b.batch()); }
+  SLACKNESS_DEFINE(<)
+  SLACKNESS_DEFINE(<=)
+  SLACKNESS_DEFINE(>)
+  SLACKNESS_DEFINE(>=)
+  SLACKNESS_DEFINE(==)
+#undef SLACKNESS_DEFINE
+
+#define SLACKNESS_DEFINE(name) \
+  friend Pack name(Pack a) { return xsimd::name(a.batch()); }
+  SLACKNESS_DEFINE(abs)
+  SLACKNESS_DEFINE(sqrt)
+  SLACKNESS_DEFINE(exp)
+  SLACKNESS_DEFINE(expm1)
+  SLACKNESS_DEFINE(log)
+  SLACKNESS_DEFINE(log1p)
+#undef SLACKNESS_DEFINE
+
+  friend Pack select(Mask mask, Pack a, Pack b) {
+    return xsimd::select(mask.bits, a.batch(), b.batch());
+  }
+  // In this order x86 treats NaN as the scalar versions do.
+  friend Pack min(Pack a, Pack b) { return xsimd::min(b.batch(), a.batch()); }
+  friend Pack max(Pack a, Pack b) { return xsimd::max(b.batch(), a.batch()); }
+
+  friend Pack multiply_add(Pack a, Pack b, Pack c) {
+    return xsimd::fma(a.batch(), b.batch(), c.batch());
+  }
+  // c - a b
+  friend Pack subtract_product(Pack c, Pack a, Pack b) {
+    return xsimd::fnma(a.batch(), b.batch(), c.batch());
+  }
+  friend Real sum_of_lanes(Pack a) { return xsimd::hadd(a.batch()); }
+
+  // xsimd's pow gives 0 for every power of 0, so the special cases go to the C library.
+  friend Pack pow(Pack base, Pack exponent) {
+    const Mask regular = base > 0 && is_finite(base) && is_finite(exponent);
+    const Mask zero = base == 0 && exponent > 0;
+    Pack power = select(zero, Pack(0), exp(exponent * log(select(regular, base, Pack(1)))));
+    const Pack special = select(regular || zero, Pack(0), Pack(1));
+    if (any(special > 0)) {
+      for (int lane = 0; lane < kWidth; ++lane)
+        if (special.lanes[lane] > 0)
+          power.lanes[lane] =
+              static_cast<Real>(::pow(double{base.lanes[lane]}, double{exponent.lanes[lane]}));
+    }
+    return power;
+  }
+};
+
+}  // namespace slackness::kernels
+
+// An array that is indexed only by fully unrolled loops stays in registers.
+#define SLACKNESS_UNROLLED _Pragma("GCC unroll 16")

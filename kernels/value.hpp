@@ -1,0 +1,65 @@
+// The kernels compute on a Value: a number, or a Pack with one problem per lane. This file gives
+// numbers the few operations that a Pack has beyond slackness/math.hpp.
+#pragma once
+
+#include <cfloat>
+#include <cmath>
+#include <concepts>
+#include <type_traits>
+
+#include "slackness/math.hpp"
+
+namespace slackness::kernels {
+
+template <class Value>
+struct RealOfValue {
+  using Type = typename Value::Real;
+};
+template <std::floating_point Value>
+struct RealOfValue<Value> {
+  using Type = Value;
+};
+
+template <class Value>
+using RealOf = typename RealOfValue<Value>::Type;
+template <class Value>
+using MaskOf = decltype(Value() < Value());
+
+template <class Value>
+inline constexpr bool kIsDouble = std::is_same_v<RealOf<Value>, double>;
+template <class Value>
+inline constexpr RealOf<Value> kEpsilon = kIsDouble<Value> ? DBL_EPSILON : FLT_EPSILON;
+template <class Value>
+inline constexpr RealOf<Value> kInfinity = INFINITY;
+
+SLACKNESS_HOST_DEVICE inline bool any(bool mask) { return mask; }
+
+// a b + c, fused where the hardware can.
+template <std::floating_point Real>
+SLACKNESS_HOST_DEVICE Real multiply_add(Real a, Real b, Real c) {
+  return a * b + c;
+}
+
+template <class Value>
+SLACKNESS_HOST_DEVICE MaskOf<Value> is_finite(const Value& value) {
+  return abs(value) < Value(kInfinity<Value>);
+}
+
+// Adds 0 to `total` if `value` is finite, and makes it NaN if not. `max` would lose a NaN.
+template <class Value>
+SLACKNESS_HOST_DEVICE void taint(Value& total, const Value& value) {
+  total = multiply_add(value, Value(0), total);
+}
+
+template <class Value>
+SLACKNESS_HOST_DEVICE void assign(const MaskOf<Value>& where, Value& target,
+                                  const std::type_identity_t<Value>& value) {
+  target = select(where, value, target);
+}
+
+template <class Value>
+SLACKNESS_HOST_DEVICE void increment(const MaskOf<Value>& where, Value& counter) {
+  assign(where, counter, counter + 1);
+}
+
+}  // namespace slackness::kernels

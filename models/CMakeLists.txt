@@ -1,0 +1,11 @@
+add_library(slackness_models STATIC built_in.cpp)
+slackness_own_target(slackness_models)
+target_link_libraries(slackness_models PUBLIC slackness)
+
+foreach(real double float)
+  add_library(slackness_models_${real} OBJECT functor.cpp)
+  slackness_own_target(slackness_models_${real})
+  target_compile_definitions(slackness_models_${real} PRIVATE SLACKNESS_REAL=${real})
+  target_compile_options(slackness_models_${real} PRIVATE $<$<CONFIG:Release>:-O2>)
+  target_sources(slackness_models PRIVATE $<TARGET_OBJECTS:slackness_models_${real}>)
+endforeach()

@@ -1,0 +1,35 @@
+// The models that the command line knows by name, with their standard data and starts.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "models/functor.hpp"
+
+namespace slackness::models {
+
+using Numbers = std::vector<double>;
+
+struct BuiltIn {
+  std::string name;
+  std::string summary;
+  Functor functor;
+  std::vector<Numbers> starts;
+  Numbers lower{};  // empty: 0
+  Numbers upper{};  // empty: none
+
+  // The data of the standard problem. A functor gets those it has, joined in this order.
+  Numbers m{};
+  Numbers q{};
+  Numbers params{};  // whole rows of n
+  bool any_size = false;
+
+  int size() const { return static_cast<int>(starts.front().size()); }
+};
+
+const std::vector<BuiltIn>& built_in_models();
+
+// Throws std::invalid_argument for an unknown name.
+const BuiltIn& built_in_model(const std::string& name);
+
+}  // namespace slackness::models

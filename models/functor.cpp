@@ -1,0 +1,22 @@
+// Compiled once for each precision, which SLACKNESS_REAL names.
+#include "models/functor.hpp"
+
+#include <type_traits>
+
+namespace slackness::models {
+
+template <class Real>
+Model<Real> make_model(const Functor& functor, int size, int parameter_count) {
+  return std::visit(
+      [&]<class Chosen>(const Chosen& chosen) {
+        if constexpr (std::is_same_v<Chosen, Affine>)
+          return affine_model<Real>(size);
+        else
+          return model<Real>(chosen, size, parameter_count);
+      },
+      functor);
+}
+
+template Model<SLACKNESS_REAL> make_model(const Functor&, int, int);
+
+}  // namespace slackness::models
