@@ -1,0 +1,5 @@
+foreach(example demo quick_start)
+  add_executable(slackness-${example} ${example}.cpp)
+  slackness_own_target(slackness-${example})
+  target_link_libraries(slackness-${example} PRIVATE slackness::slackness)
+endforeach()

@@ -17,13 +17,16 @@ target_link_libraries(slackness PRIVATE Eigen3::Eigen TBB::tbb)
 set(arithmetic -ffp-contract=off -fno-math-errno)
 target_compile_options(slackness PRIVATE ${arithmetic})
 
+set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+
 # Optimized in every build type: a helper that is not inlined could be shared between sets.
 function(add_vector_path set arch)
-  add_library(slackness_${set} OBJECT cpu/vector_path.cpp)
+  add_library(slackness_${set} OBJECT cpu/lane_math.cpp cpu/vector_path.cpp)
   slackness_own_target(slackness_${set})
   target_compile_definitions(slackness_${set} PRIVATE SLACKNESS_SET=${set} "SLACKNESS_ARCH=${arch}")
   target_compile_options(slackness_${set} PRIVATE -O2 ${arithmetic} ${ARGN})
-  target_link_libraries(slackness_${set} PRIVATE xsimd)
+  # Not the xsimd target: Debian's asks for a library, xtl, that does not exist.
+  target_include_directories(slackness_${set} SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
   target_sources(slackness PRIVATE $<TARGET_OBJECTS:slackness_${set}>)
 endfunction()
 

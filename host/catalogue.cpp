@@ -11,11 +11,10 @@ namespace {
 
 struct Request {
   kernels::Shape shape;
-  bool is_double = true;
   Settings settings;
 };
 
-Ladder automatic(Request& request) { return default_ladder(request.shape, request.is_double); }
+Ladder automatic(Request& request) { return default_ladder(request.shape); }
 
 Ladder newton(Request& request) {
   using Function = kernels::Newton::Function;
@@ -30,14 +29,14 @@ Ladder newton(Request& request) {
       settings.choice<int>("search", {{"armijo", 1}, {"nonmonotone", kernels::kMaxMemory}});
   method.penalized.weight = settings.number("weight", 0.8, 0, 1);
   method.p_norm.p = settings.number("p", 3, 1, 1000);
-  method.scaling = request.shape.affine ? kernels::Scaling::diagonal : kernels::Scaling::none;
+  method.scaling = kernels::Scaling::diagonal;
   return {{method, 200}};
 }
 
 Ladder lemke(Request& request) {
   if (!request.shape.affine)
     throw std::invalid_argument("method lemke needs F = Mx + q; for this model use auto or newton");
-  return {{kernels::Lemke{}, 1000 + 50 * request.shape.n}};
+  return {{kernels::Lemke{}, pivot_limit(request.shape.n)}};
 }
 
 struct Entry {
@@ -55,12 +54,12 @@ constexpr Entry kCatalogue[] = {
 
 }  // namespace
 
-Ladder ladder_of_method(const kernels::Shape& shape, bool is_double, const Options& options) {
+Ladder ladder_of_method(const kernels::Shape& shape, const Options& options) {
   std::vector<std::string> names;
   for (const Entry& entry : kCatalogue) {
     names.emplace_back(entry.name);
     if (options.method != entry.name) continue;
-    Request request{shape, is_double, Settings(options.method, options.settings)};
+    Request request{shape, Settings(options.method, options.settings)};
     Ladder ladder = entry.make(request);
     request.settings.refuse_unread_keys();
     return ladder;
@@ -74,7 +73,7 @@ Ladder ladder_of_method(const kernels::Shape& shape, bool is_double, const Optio
 std::vector<MethodInfo> methods() {
   std::vector<MethodInfo> all;
   for (const host::Entry& entry : host::kCatalogue) {
-    host::Request request{{.n = 1, .affine = true}, true, host::Settings(entry.name, {})};
+    host::Request request{{.n = 1, .affine = true}, host::Settings(entry.name, {})};
     entry.make(request);
     all.push_back({entry.name, entry.summary, request.settings.keys()});
   }

@@ -6,6 +6,6 @@
 namespace slackness::host {
 
 // Throws std::invalid_argument for an unknown name or key, or a method that does not fit the model.
-Ladder ladder_of_method(const kernels::Shape& shape, bool is_double, const Options& options);
+Ladder ladder_of_method(const kernels::Shape& shape, const Options& options);
 
 }  // namespace slackness::host

@@ -36,7 +36,8 @@ class ExaminerMemory {
   explicit ExaminerMemory(const detail::ModelData<Real>& model)
       : function_(model.function.get()),
         vectors_(static_cast<std::size_t>(Examiner::kVectors * model.size)),
-        params_(std::is_same_v<Real, double> ? 0 : static_cast<std::size_t>(model.parameter_count)) {}
+        params_(std::is_same_v<Real, double> ? 0
+                                             : static_cast<std::size_t>(model.parameter_count)) {}
 
   PlainFunction<Real> function(const kernels::Inputs<Real>& inputs) {
     return {function_, &inputs, params_.data()};

@@ -37,7 +37,9 @@ std::size_t Plan::work_size(int n, bool lanes_only) const {
 Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options) {
   Plan plan;
   plan.rules.tolerance = {
-      checked_tolerance(options.tolerance.value_or(is_double ? kDefaultTolerance<double> : kDefaultTolerance<float>), "tolerance"),
+      checked_tolerance(options.tolerance.value_or(is_double ? kDefaultTolerance<double>
+                                                             : kDefaultTolerance<float>),
+                        "tolerance"),
       checked_tolerance(options.relative_tolerance, "relative tolerance")};
   if (options.relative_tolerance > 0 && !shape.affine)
     throw std::invalid_argument(
@@ -45,7 +47,7 @@ Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& optio
   if (options.max_iterations.value_or(0) < 0)
     throw std::invalid_argument("the iteration limit must not be negative");
 
-  plan.ladder = ladder_of_method(shape, is_double, options);
+  plan.ladder = ladder_of_method(shape, options);
   // Lanes count in their own precision, and a float counts exactly up to here.
   const int countable = is_double ? std::numeric_limits<int>::max() / 64 : 1 << 24;
   plan.rules.max_iterations = std::min(options.max_iterations.value_or(countable), countable);

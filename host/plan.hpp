@@ -36,7 +36,9 @@ struct Plan {
 // Throws std::invalid_argument if an option is out of range or does not fit the model.
 Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options);
 
+inline int pivot_limit(int n) { return 1000 + 100 * n; }
+
 // The ladder of the method "auto".
-Ladder default_ladder(const kernels::Shape& shape, bool is_double);
+Ladder default_ladder(const kernels::Shape& shape);
 
 }  // namespace slackness::host

@@ -12,10 +12,10 @@ namespace slackness {
 template <class Real>
 Solver<Real>::Solver(Model<Real> model, const Options& options)
     : model_(std::move(model)),
-      backend_(host::make_cpu_backend(
-          model_.internals(),
-          host::make_plan(host::shape_of(model_.internals()), std::is_same_v<Real, double>, options),
-          options)) {}
+      backend_(host::make_cpu_backend(model_.internals(),
+                                      host::make_plan(host::shape_of(model_.internals()),
+                                                      std::is_same_v<Real, double>, options),
+                                      options)) {}
 
 template <class Real>
 Solver<Real>::Solver(Solver&&) noexcept = default;

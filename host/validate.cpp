@@ -15,9 +15,9 @@ void check_orientation(const Array<Real>& array, const char* name, std::size_t e
   const std::size_t inner = array.inner_size();
   if (inner == 0 || inner == each || inner == or_else) return;
   const std::string along = array.column_major() ? "column" : "row";
-  throw std::invalid_argument(std::string(name) + " is a " + along + "-major Eigen matrix, so each " +
-                              along + " must hold " + to_string(each) + " values, not " +
-                              to_string(inner));
+  throw std::invalid_argument(std::string(name) + " is a " + along +
+                              "-major Eigen matrix, so each " + along + " must hold " +
+                              to_string(each) + " values, not " + to_string(inner));
 }
 
 // `each` values per problem, or for all problems together.

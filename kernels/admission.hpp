@@ -44,8 +44,8 @@ struct Admission {
     typename P::Mask valid = true;
     for (const int i : p.rows()) {
       valid = valid && is_valid_box(p.lower[i], p.upper[i]);
-      const Value start = repair_start(start_of(i, p.x[i], p.lower[i], p.upper[i]), p.lower[i],
-                                       p.upper[i]);
+      const Value start =
+          repair_start(start_of(i, p.x[i], p.lower[i], p.upper[i]), p.lower[i], p.upper[i]);
       assign(p.fresh, p.x[i], start);
       assign(p.fresh, p.best[i], start);
     }

@@ -10,6 +10,15 @@ SLACKNESS_HOST_DEVICE Value project(const Value& x, const Value& lower, const Va
   return min(max(x, lower), upper);
 }
 
+// Projects x if it is at most `reach` outside. With the tolerance as the reach, an iterate that
+// passes the residual test is always within its bounds.
+template <class Value>
+SLACKNESS_HOST_DEVICE Value snap_into_box(const Value& x, const Value& lower, const Value& upper,
+                                          const Value& reach) {
+  const Value inside = project(x, lower, upper);
+  return select(abs(x - inside) <= reach, inside, x);
+}
+
 // |x - project(x - f)|, written so that a huge x cannot round f away. x and f must be finite.
 template <class Value>
 SLACKNESS_HOST_DEVICE Value row_residual(const Value& x, const Value& f, const Value& lower,

@@ -31,7 +31,9 @@ struct Supremum {
     }
   }
 
-  SLACKNESS_HOST_DEVICE bool is_below(Real limit) const { return value + noise * magnitude < limit; }
+  SLACKNESS_HOST_DEVICE bool is_below(Real limit) const {
+    return value + noise * magnitude < limit;
+  }
 };
 
 template <class P, class Real = typename P::Value>

@@ -13,7 +13,9 @@ struct Input {
   const Real* data = nullptr;
   std::size_t stride = 0;  // between problems; 0 if they share the values
 
-  SLACKNESS_HOST_DEVICE const Real* of(std::size_t problem) const { return data + problem * stride; }
+  SLACKNESS_HOST_DEVICE const Real* of(std::size_t problem) const {
+    return data + problem * stride;
+  }
 };
 
 template <class Real>

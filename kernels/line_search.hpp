@@ -65,13 +65,13 @@ struct Patience {
     assign(where, idle, 0);
   }
 
-  // True once `limit` observations in a row have stayed above `factor` times the last that did not.
-  SLACKNESS_HOST_DEVICE MaskOf<Value> runs_out(const MaskOf<Value>& where, const Value& observed,
-                                               double factor, int limit) {
+  // Returns how many observations in a row have stayed above `factor` times the last that did not.
+  SLACKNESS_HOST_DEVICE Value observe(const MaskOf<Value>& where, const Value& observed,
+                                      double factor) {
     const auto fell = where && observed < mark * Value(factor);
     assign(fell, mark, observed);
     assign(where, idle, select(fell, Value(0), idle + 1));
-    return idle >= Value(limit);
+    return idle;
   }
 };
 

@@ -100,8 +100,8 @@ struct PNormFischerBurmeister {
     const Value log_growth = log1p(ratio_power * ratio) * Value(1 / p);  // log(norm / size)
     const Value shortfall = -expm1(log_growth * Value(1 - p));
     const Value slope = ratio_power * (1 - shortfall);
-    Phi<Value> phi = sorted.phi(size * expm1(log_growth), shortfall,
-                                select(sorted.small < 0, -slope, slope));
+    Phi<Value> phi =
+        sorted.phi(size * expm1(log_growth), shortfall, select(sorted.small < 0, -slope, slope));
     assign(origin, phi.by_a, phi.by_b);
     return phi;
   }
@@ -122,7 +122,8 @@ SLACKNESS_HOST_DEVICE Phi<Value> at_bound(const Function& function, const Value&
 // phi(x - lower, -phi(upper - x, -f)), after Billups.
 template <class Function, class Value>
 SLACKNESS_HOST_DEVICE Phi<Value> in_box(const Function& function, const Value& above_lower,
-                                        const Value& below_upper, const Value& f, const MaskOf<Value>& fixed) {
+                                        const Value& below_upper, const Value& f,
+                                        const MaskOf<Value>& fixed) {
   if (!any(below_upper < Value(kInfinity<Value>))) return at_bound(function, above_lower, f);
   const Phi<Value> inner = at_bound(function, below_upper, -f);
   const Phi<Value> outer = at_bound(function, above_lower, -inner.value);

@@ -55,7 +55,8 @@ class Referee {
     if (attempt.ending == Ending::converged) return verify(problem, point, ledger, best);
 
     if (attempt.residual < ledger.residual) keep(point, attempt.residual, ledger, best);
-    if (attempt.ending == Ending::refuted) return conclude(problem, ledger, best, Status::unsolvable);
+    if (attempt.ending == Ending::refuted)
+      return conclude(problem, ledger, best, Status::unsolvable);
     if (ledger.iterations >= rules_.max_iterations || is_hopeless(problem, ledger, best))
       return conclude(problem, ledger, best);
     return Ruling::climb;
@@ -84,7 +85,8 @@ class Referee {
   }
 
  private:
-  SLACKNESS_HOST_DEVICE Ruling verify(std::size_t problem, Real* point, Ledger& ledger, Real* best) {
+  SLACKNESS_HOST_DEVICE Ruling verify(std::size_t problem, Real* point, Ledger& ledger,
+                                      Real* best) {
     const double tolerance = tolerance_of(problem);
     const Assessment result = confine_and_assess(problem, point, tolerance);
     if (result.pessimistic <= tolerance)
@@ -94,12 +96,16 @@ class Referee {
     return Ruling::repeat;
   }
 
-  // Another method may find a smaller x with less rounding, unless q itself is too large.
+  // Another method may find a smaller x, or be luckier in its rounding. So a problem at the floor
+  // gets a fair try, unless the rounding of q alone exceeds the tolerance.
   SLACKNESS_HOST_DEVICE bool is_hopeless(std::size_t problem, const Ledger& ledger,
                                          const Real* best) {
+    constexpr int kFairTry = 100;
     const double rounding = kEpsilon<Real> * largest_q(problem);
     const double tolerance = tolerance_of(problem);
-    return tolerance < rounding / 2 && ledger.residual <= 1e3 * rounding &&
+    if (in_.affine ? !(ledger.residual <= 1e3 * rounding) : !is_finite(ledger.residual))
+      return false;
+    return (tolerance < rounding / 2 || ledger.iterations > kFairTry) &&
            examiner_.is_at_floor(problem, best, tolerance);
   }
 

@@ -9,6 +9,13 @@
 
 #include "slackness/math.hpp"
 
+// The CPU engines inline a method whole, but for the large pieces that it uses more than once.
+#ifdef __CUDACC__
+#define SLACKNESS_COMPILED_ONCE
+#else
+#define SLACKNESS_COMPILED_ONCE [[gnu::noinline, gnu::flatten]]
+#endif
+
 namespace slackness::kernels {
 
 template <class Value>

@@ -20,14 +20,30 @@ Numbers joined(std::initializer_list<Numbers> parts) {
 }
 
 BuiltIn kojima_shindo(const char* name, const char* summary, KojimaShindo functor) {
-  return {name, summary, functor,
-          {all(4, 0), all(4, 1), all(4, 100), {1, 0, 1, 0}, {1, 0, 0, 0}, {0, 1, 1, 0}, {0, 1, 0, 1}, {1.25, 0, 0, 0.5}}};
+  return {name,
+          summary,
+          functor,
+          {all(4, 0),
+           all(4, 1),
+           all(4, 100),
+           {1, 0, 1, 0},
+           {1, 0, 0, 0},
+           {0, 1, 1, 0},
+           {0, 1, 0, 1},
+           {1.25, 0, 0, 0.5}}};
 }
 
 BuiltIn cournot(const char* name, const char* summary) {
-  return {.name = name, .summary = summary, .functor = Cournot{},
-          .starts = {all(10, 1), all(10, 10), {1, 1.2, 1.4, 1.6, 1.8, 2.1, 2.3, 2.5, 2.7, 2.9}, {7, 4, 3, 1, 18, 4, 1, 6, 3, 2}},
-          .params = joined({{5, 3, 8, 5, 1, 3, 7, 4, 6, 3}, all(10, 10), {1.2, 1, 0.9, 0.6, 1.5, 1, 0.7, 1.1, 0.95, 0.75}}),
+  return {.name = name,
+          .summary = summary,
+          .functor = Cournot{},
+          .starts = {all(10, 1),
+                     all(10, 10),
+                     {1, 1.2, 1.4, 1.6, 1.8, 2.1, 2.3, 2.5, 2.7, 2.9},
+                     {7, 4, 3, 1, 18, 4, 1, 6, 3, 2}},
+          .params = joined({{5, 3, 8, 5, 1, 3, 7, 4, 6, 3},
+                            all(10, 10),
+                            {1.2, 1, 0.9, 0.6, 1.5, 1, 0.7, 1.1, 0.95, 0.75}}),
           .any_size = true};
 }
 
@@ -37,22 +53,31 @@ BuiltIn taji() {
     std::size_t row, column;
     double value;
   };
-  constexpr Entry kAboveDiagonal[] = {{0, 7, 5}, {1, 2, -1}, {2, 4, -2}, {2, 6, 3}, {3, 4, -2}, {3, 5, -5}, {5, 7, -5}, {7, 9, 5}, {8, 9, -4}};
+  constexpr Entry kAboveDiagonal[] = {{0, 7, 5},  {1, 2, -1}, {2, 4, -2}, {2, 6, 3}, {3, 4, -2},
+                                      {3, 5, -5}, {5, 7, -5}, {7, 9, 5},  {8, 9, -4}};
   Numbers m = all(100, 0);
   for (std::size_t i = 0; i < 10; ++i) m[11 * i] = 1;
   for (const Entry& entry : kAboveDiagonal) {
     m[10 * entry.row + entry.column] = entry.value;
     m[10 * entry.column + entry.row] = -entry.value;
   }
-  return {.name = "taji", .summary = "F = Mx + q + params max(x, 0)^4", .functor = Taji{}, .starts = {all(10, 0)}, .m = m,
+  return {.name = "taji",
+          .summary = "F = Mx + q + params max(x, 0)^4",
+          .functor = Taji{},
+          .starts = {all(10, 0)},
+          .m = m,
           .q = {2, 10, 2, 9, -15, 12, -9, 5, 7, -17},
           .params = {0.004, 0.004, 0.003, 0.003, 0.006, 0.006, 0.004, 0.004, 0.004, 0.002},
           .any_size = true};
 }
 
 BuiltIn munson() {
-  return {.name = "munson1", .summary = "a small LCP that is not monotone", .functor = Affine{}, .starts = {all(3, 0)},
-          .m = {1, 2, 3, 0, 1, -1, 1, 1, 0}, .q = {-1, 1, 1}};
+  return {.name = "munson1",
+          .summary = "a small LCP that is not monotone",
+          .functor = Affine{},
+          .starts = {all(3, 0)},
+          .m = {1, 2, 3, 0, 1, -1, 1, 1, 0},
+          .q = {-1, 1, 1}};
 }
 
 BuiltIn murty() {
@@ -60,8 +85,12 @@ BuiltIn murty() {
   Numbers m = all(kSize * kSize, 0);
   for (std::size_t i = 0; i < kSize; ++i)
     for (std::size_t j = i; j < kSize; ++j) m[i * kSize + j] = i == j ? 1 : 2;
-  return {.name = "explcp", .summary = "Murty's LCP, which can take exponentially many pivots", .functor = Affine{},
-          .starts = {all(kSize, 0)}, .m = m, .q = all(kSize, -1)};
+  return {.name = "explcp",
+          .summary = "Murty's LCP, which can take exponentially many pivots",
+          .functor = Affine{},
+          .starts = {all(kSize, 0)},
+          .m = m,
+          .q = all(kSize, -1)};
 }
 
 BuiltIn obstacle() {
@@ -85,13 +114,17 @@ BuiltIn obstacle() {
 }
 
 BuiltIn bertsekas() {
-  return {"bertsekas", "traffic on a ring", Ring{},
-          {all(15, 0), all(15, 0.5), all(15, 100), joined({all(10, 0), all(5, 100)}), joined({all(10, 0), all(5, 1)})},
+  return {"bertsekas",
+          "traffic on a ring",
+          Ring{},
+          {all(15, 0), all(15, 0.5), all(15, 100), joined({all(10, 0), all(5, 100)}),
+           joined({all(10, 0), all(5, 1)})},
           joined({all(10, 0), all(5, -kInfinity)})};
 }
 
 BuiltIn gafni() {
-  BuiltIn model{"gafni", "the same traffic, in the flows of one route", Ring{true}, {all(5, 0), {}}};
+  BuiltIn model{
+      "gafni", "the same traffic, in the flows of one route", Ring{true}, {all(5, 0), {}}};
   for (int i = 0; i < 5; ++i) {
     model.upper.push_back(Ring::demand(i));
     model.starts[1].push_back(Ring::demand(i) / 2);
@@ -117,9 +150,16 @@ BuiltIn pies() {
   for (const auto& caps : functor.coal_cap) upper.insert(upper.end(), caps, std::end(caps));
   for (const auto& caps : functor.oil_cap) upper.insert(upper.end(), caps, std::end(caps));
   upper.resize(Pies::kSize, kInfinity);
-  const Numbers start = joined({{300, 300, 400, 200, 300, 600, 1100, 1000, 1300, 1000, 0, 828, 1016, 84, 2075, 0, 0, 2358, 22, 1223, 1179, 0, 0, 830, 998, 180, 11.7, 13.7, 15.8, 16, 11.9, 12.4}, all(10, 1)});
-  return {"pies", "an energy market, nearly a linear program", functor, {start},
-          joined({all(Pies::kPrice, 0), all(6, 0.1), all(2, 0), all(8, -kInfinity)}), upper};
+  const Numbers start = joined(
+      {{300, 300,  400, 200,  300,  600, 1100, 1000, 1300, 1000, 0,    828,  1016, 84, 2075, 0,
+        0,   2358, 22,  1223, 1179, 0,   0,    830,  998,  180,  11.7, 13.7, 15.8, 16, 11.9, 12.4},
+       all(10, 1)});
+  return {"pies",
+          "an energy market, nearly a linear program",
+          functor,
+          {start},
+          joined({all(Pies::kPrice, 0), all(6, 0.1), all(2, 0), all(8, -kInfinity)}),
+          upper};
 }
 
 template <class Data>
@@ -142,21 +182,38 @@ std::vector<BuiltIn> make_all() {
       bertsekas(),
       {"billups", "a parabola whose solution lies beyond a hill", Billups{}, {{0}, {3}}},
       choi(),
-      {"colvdual", "the dual of Colville's cubic program", Colville{{}, true}, {joined({all(6, 0.001), {60}, all(8, 0.001), all(5, 0)})}},
+      {"colvdual",
+       "the dual of Colville's cubic program",
+       Colville{{}, true},
+       {joined({all(6, 0.001), {60}, all(8, 0.001), all(5, 0)})}},
       {"colvnlp", "Colville's cubic program", Colville{}, {joined({all(4, 0), {1}, all(10, 0)})}},
       murty(),
       gafni(),
-      {"hanskoop", "Hansen and Koopmans' capital stock", HansenKoopmans{}, {{0.301, 0.302, 0.303, 0.304, 0.305, 0.306, 0.307, 0.308, 0.309, 0.31, 0.001, 0.002, 0.001, 0.002}}},
+      {"hanskoop",
+       "Hansen and Koopmans' capital stock",
+       HansenKoopmans{},
+       {{0.301, 0.302, 0.303, 0.304, 0.305, 0.306, 0.307, 0.308, 0.309, 0.31, 0.001, 0.002, 0.001,
+         0.002}}},
       kojima_shindo("josephy", "Josephy's four quadratics", {3, 3, 1}),
       kojima_shindo("kojshin", "MCPLIB's name for kojima-shindo", {}),
       {"mathinum", "Mathiesen's economy with a numeraire", Mathiesen{}, {all(3, 1)}},
-      {"mathisum", "Mathiesen's economy with prices that sum to 1", Mathiesen{PriceLevel::sum}, {all(4, 1)}},
+      {"mathisum",
+       "Mathiesen's economy with prices that sum to 1",
+       Mathiesen{PriceLevel::sum},
+       {all(4, 1)}},
       munson(),
       cournot("nash", "MCPLIB's name for cournot"),
       obstacle(),
       pies(),
-      {"powell", "Powell's program, with each unknown split in two", Powell{true}, {{0, 2, 2, 0, 0, 0, 0, 0, 2, 0, 0, 1, 1, 0, 0, 0}}},
-      {"powell_mcp", "Powell's program, with free unknowns", Powell{}, {{-2, 2, 2, -1, -1, 0, 0, 0}}, all(8, -kInfinity)},
+      {"powell",
+       "Powell's program, with each unknown split in two",
+       Powell{true},
+       {{0, 2, 2, 0, 0, 0, 0, 0, 2, 0, 0, 1, 1, 0, 0, 0}}},
+      {"powell_mcp",
+       "Powell's program, with free unknowns",
+       Powell{},
+       {{-2, 2, 2, -1, -1, 0, 0, 0}},
+       all(8, -kInfinity)},
       scarf<ScarfAData>("scarfanum", "Scarf's 6 goods with a numeraire", PriceLevel::numeraire),
       scarf<ScarfAData>("scarfasum", "Scarf's 6 goods with prices that sum to 1", PriceLevel::sum),
       scarf<ScarfBData>("scarfbnum", "Scarf's 14 goods with a numeraire", PriceLevel::numeraire),

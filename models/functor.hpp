@@ -11,9 +11,9 @@ namespace slackness::models {
 
 struct Affine {};
 
-using Functor = std::variant<Affine, KojimaShindo, Cournot, Taji, Billups, Ring, Colville, Powell,
-                             HansenKoopmans, Mathiesen, Scarf<ScarfAData>, Scarf<ScarfBData>, Choi,
-                             Pies>;
+using Functor =
+    std::variant<Affine, KojimaShindo, Cournot, Taji, Billups, Ring, Colville, Powell,
+                 HansenKoopmans, Mathiesen, Scarf<ScarfAData>, Scarf<ScarfBData>, Choi, Pies>;
 
 template <class Real>
 Model<Real> make_model(const Functor& functor, int size, int parameter_count);

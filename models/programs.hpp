@@ -29,10 +29,10 @@ struct Ring {
       const auto z = [&](int k) -> T {
         return reduced ? T(demand((i + k) % 5) - o(k)) : x[5 + (i + k) % 5];
       };
-      const T long_way = 3 * delay(o(0)) + delay(o(3)) + delay(o(4)) + delay(o(0) + o(4)) +
-                         delay(o(0) + o(1)) + 0.5 * delay(o(3) + o(4)) +
-                         10 * (delay(o(0) + o(3) + o(4)) + delay(o(0) + o(1) + o(4)) +
-                               delay(o(0) + o(1) + o(2)));
+      const T long_way =
+          3 * delay(o(0)) + delay(o(3)) + delay(o(4)) + delay(o(0) + o(4)) + delay(o(0) + o(1)) +
+          0.5 * delay(o(3) + o(4)) +
+          10 * (delay(o(0) + o(3) + o(4)) + delay(o(0) + o(1) + o(4)) + delay(o(0) + o(1) + o(2)));
       const T short_way =
           4 * delay(z(0)) + 1.5 * delay(z(1)) + 10 * (delay(z(0) + z(1)) + delay(z(0) + z(4)));
       f[i] = long_way - (reduced ? short_way : x[10 + i]);

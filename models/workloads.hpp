@@ -36,8 +36,8 @@ struct KojimaShindo {
   }
 };
 
-// An oligopoly. Firm i makes x_i at the marginal cost c_i + (L_i x_i)^(1 / beta_i), and the price is
-// (5000 / total)^(1 / 1.2). The parameters are c, then L, then beta.
+// An oligopoly. Firm i makes x_i at the marginal cost c_i + (L_i x_i)^(1 / beta_i), and the price
+// is (5000 / total)^(1 / 1.2). The parameters are c, then L, then beta.
 struct Cournot {
   static constexpr double kExponent = 1 / 1.2;
 
@@ -68,7 +68,8 @@ struct Cournot {
   }
 
   template <class T>
-  SLACKNESS_HOST_DEVICE void jacobian(Span<const T> x, Span<const T> params, MatrixSpan<T> j) const {
+  SLACKNESS_HOST_DEVICE void jacobian(Span<const T> x, Span<const T> params,
+                                      MatrixSpan<T> j) const {
     const int n = x.size();
     const Market<T> market(x);
     const T curvature = -(kExponent + 1) * market.slope / market.total;
@@ -87,14 +88,16 @@ struct Taji {
   SLACKNESS_HOST_DEVICE void operator()(Span<const T> x, Span<const T> params, Span<T> f) const {
     const int n = x.size();
     for (int i = 0; i < n; ++i) {
-      T sum = params[n * n + i] + params[n * n + n + i] * slackness::pow(slackness::max(x[i], 0), 4);
+      T sum =
+          params[n * n + i] + params[n * n + n + i] * slackness::pow(slackness::max(x[i], 0), 4);
       for (int k = 0; k < n; ++k) sum += params[i * n + k] * x[k];
       f[i] = sum;
     }
   }
 
   template <class T>
-  SLACKNESS_HOST_DEVICE void jacobian(Span<const T> x, Span<const T> params, MatrixSpan<T> j) const {
+  SLACKNESS_HOST_DEVICE void jacobian(Span<const T> x, Span<const T> params,
+                                      MatrixSpan<T> j) const {
     const int n = x.size();
     for (int i = 0; i < n; ++i) {
       for (int k = 0; k < n; ++k) j(i, k) = params[i * n + k];

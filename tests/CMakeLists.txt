@@ -1,0 +1,60 @@
+find_package(GTest REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(xsimd REQUIRED)
+include(GoogleTest)
+
+# The tests' own code is not where their time goes, and it compiles much sooner this way.
+add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O1>)
+
+add_library(slackness_test_support STATIC support/kinds.cpp support/solving.cpp)
+slackness_own_target(slackness_test_support)
+target_link_libraries(slackness_test_support PUBLIC slackness_workloads GTest::gmock
+                                                    GTest::gtest_main)
+
+function(add_test_program name)
+  add_executable(${name} ${ARGN})
+  slackness_own_target(${name})
+  target_link_libraries(${name} PRIVATE slackness_test_support)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+endfunction()
+
+add_test_program(cpu_tests api_test.cpp cli_test.cpp functor_test.cpp independence_test.cpp
+                 io_test.cpp kernels_test.cpp linear_test.cpp methods_test.cpp models_test.cpp
+                 success_test.cpp)
+target_link_libraries(cpu_tests PRIVATE nlohmann_json::nlohmann_json)
+target_include_directories(cpu_tests SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
+gtest_discover_tests(cpu_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
+
+# Tests with the label "native" do not work under sanitizers.
+add_test_program(allocation_tests allocation_test.cpp support/allocations.cpp)
+add_test(NAME Allocation COMMAND allocation_tests)
+set_tests_properties(Allocation PROPERTIES LABELS native)
+
+if(TARGET slackness_avx2)
+  add_test_program(old_cpu_tests old_cpu_test.cpp)
+  find_program(QEMU qemu-x86_64)
+  function(test_on_cpu cpu set)
+    add_test(NAME OldCpu.${cpu} COMMAND ${QEMU} -cpu ${cpu} $<TARGET_FILE:old_cpu_tests>)
+    set_tests_properties(OldCpu.${cpu} PROPERTIES LABELS native DISABLED $<NOT:$<BOOL:${QEMU}>>
+                                                  ENVIRONMENT SLACKNESS_EXPECTED_SET=${set})
+  endfunction()
+  test_on_cpu(Nehalem sse2)
+  test_on_cpu(Haswell avx2)
+
+  function(test_symbols set own)
+    add_test(NAME OldCpu.Symbols_${set}
+             COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=$<TARGET_OBJECTS:slackness_${set}>"
+                     "-DOWN=${own}" -P ${CMAKE_CURRENT_SOURCE_DIR}/check_symbols.cmake)
+    set_tests_properties(OldCpu.Symbols_${set} PROPERTIES LABELS native)
+  endfunction()
+  test_symbols(avx2 "fma3<xsimd::avx2>|InstructionSet.3|LaneMath<(double, 4|float, 8)>")
+  test_symbols(avx512 "xsimd::avx512|InstructionSet.4|LaneMath<(double, 8|float, 16)>")
+endif()
+
+add_test(NAME Example.Demo COMMAND slackness-demo)
+add_test(NAME Example.QuickStart COMMAND slackness-quick_start)
+set_tests_properties(Example.QuickStart PROPERTIES PASS_REGULAR_EXPRESSION "^2.561 2.561\n2.958 0.873\n3.126 0.000\n$")
+add_test(NAME Example.ReadmeShowsQuickStart
+         COMMAND ${CMAKE_COMMAND} -DREADME=${PROJECT_SOURCE_DIR}/README.md
+                 -DEXAMPLE=${PROJECT_SOURCE_DIR}/examples/quick_start.cpp
+                 -P ${CMAKE_CURRENT_SOURCE_DIR}/check_readme.cmake)

@@ -41,7 +41,8 @@ template <class T>
 CLI::Option* add_optional(CLI::App& app, const char* flag, std::optional<T>& target,
                           const char* help) {
   const auto filled = [](const std::string& text) { return text.empty() ? "is empty" : ""; };
-  return app.add_option_function<T>(flag, [&target](const T& value) { target = value; }, help)
+  return app.add_option_function<T>(
+                flag, [&target](const T& value) { target = value; }, help)
       ->check(filled);
 }
 
@@ -111,7 +112,9 @@ int run_command_line(int argc, const char* const* argv, std::ostream& out, std::
     CLI::App* const solving = app.add_subcommand("solve", "Solve a batch");
     declare(*solving, command);
     app.add_subcommand("models", "List the built-in models")->callback([&] { list_models(out); });
-    app.add_subcommand("methods", "List the methods and their keys")->callback([&] { list_methods(out); });
+    app.add_subcommand("methods", "List the methods and their keys")->callback([&] {
+      list_methods(out);
+    });
     app.parse(argc, argv);
     if (app.get_subcommands().empty()) {
       errors << app.help();

@@ -43,10 +43,10 @@ void refuse_unused(const Dataset& arrays, const Needs& needs, const models::Buil
   const std::vector<std::string> used = needs.data();
   for (const std::string name : {"M", "q", "params"}) {
     if (!arrays.contains(name) || std::ranges::count(used, name) > 0) continue;
-    throw std::invalid_argument(
-        "the input has " + name +
-        (model != nullptr ? ", which model " + model->name + " does not use"
-                          : ", which needs a model; name one with --model"));
+    throw std::invalid_argument("the input has " + name +
+                                (model != nullptr
+                                     ? ", which model " + model->name + " does not use"
+                                     : ", which needs a model; name one with --model"));
   }
 }
 
@@ -68,8 +68,9 @@ std::size_t find_size(const Dataset& arrays, const models::BuiltIn* model) {
 void add_standard_data(Dataset& arrays, const Needs& needs, const models::BuiltIn* model,
                        std::size_t n) {
   const std::vector<std::string> names = needs.data();
-  const bool standard = model != nullptr && n == static_cast<std::size_t>(model->size()) &&
-                        std::ranges::none_of(names, [&](const auto& name) { return arrays.contains(name); });
+  const bool standard =
+      model != nullptr && n == static_cast<std::size_t>(model->size()) &&
+      std::ranges::none_of(names, [&](const auto& name) { return arrays.contains(name); });
   for (const std::string& name : names) {
     if (standard) {
       const auto& values = name == "M" ? model->m : name == "q" ? model->q : model->params;

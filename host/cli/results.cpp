@@ -35,7 +35,8 @@ std::string advice_on(Status status, const Job& job, const RunSettings& settings
     case Status::rounding_floor:
       return std::string("rounding errors exceed the tolerance; ") +
              (settings.use_float ? "use --precision double, " : "rescale the problem, ") +
-             (job.q.empty() ? "or raise --tolerance" : "raise --tolerance or set --relative-tolerance");
+             (job.q.empty() ? "or raise --tolerance"
+                            : "raise --tolerance or set --relative-tolerance");
     case Status::unsolvable:
       return "no x within the bounds gives Mx + q the signs it needs; check M, q and the bounds";
     case Status::invalid_data:
@@ -76,8 +77,8 @@ void print_summary(std::ostream& out, const Job& job, const RunSettings& setting
     out << " each)";
   }
   out << "\nMethod " << settings.options.method << ", engine " << to_string(result.engine) << " ("
-      << to_string(result.instruction_set) << "), " << precision_of(settings)
-      << "\nWorst residual " << report.worst_residual() << '\n';
+      << to_string(result.instruction_set) << "), " << precision_of(settings) << "\nWorst residual "
+      << report.worst_residual() << '\n';
   for (const Status status : statuses_in(report)) {
     out << std::setw(10) << report.count(status) << ' ' << to_string(status);
     if (status != Status::solved) {
@@ -88,7 +89,8 @@ void print_summary(std::ostream& out, const Job& job, const RunSettings& setting
     out << '\n';
   }
   if (job.count == 1 && job.n <= kLargestPrinted) {
-    out << std::setprecision(settings.use_float ? 7 : 12) << (report.all_solved() ? "x =" : "best x =");
+    out << std::setprecision(settings.use_float ? 7 : 12)
+        << (report.all_solved() ? "x =" : "best x =");
     for (const double value : result.x) out << ' ' << value;
     out << '\n';
   }
@@ -119,8 +121,9 @@ void write_arrays(io::OutputFolder& folder, const Job& job, const Result& result
     add_array(folder, name, type, {job.count}, column);
   };
   add_array(folder, "x", "<f8", {job.count, static_cast<std::size_t>(job.n)}, result.x);
-  add_column("solved", "|b1",
-             [](const Outcome& o) { return static_cast<std::uint8_t>(o.status == Status::solved); });
+  add_column("solved", "|b1", [](const Outcome& o) {
+    return static_cast<std::uint8_t>(o.status == Status::solved);
+  });
   add_column("status", "|u1", [](const Outcome& o) { return o.status; });
   add_column("residual", "<f8", [](const Outcome& o) { return o.residual; });
   add_column("iterations", "<i4", [](const Outcome& o) { return o.iterations; });

@@ -83,9 +83,9 @@ void judge_in_double(const Job& job, const Options& options, Result& result) {
 
 Result run(const Job& job, const RunSettings& settings) {
   if (!settings.use_float) return run_in<double>(job, job, settings);
-  const Arrays<float> rounded{converted<float>(job.m),     converted<float>(job.q),
+  const Arrays<float> rounded{converted<float>(job.m),      converted<float>(job.q),
                               converted<float>(job.params), converted<float>(job.lower),
-                              converted<float>(job.upper), converted<float>(job.x0)};
+                              converted<float>(job.upper),  converted<float>(job.x0)};
   Result result = run_in(job, rounded, settings);
   judge_in_double(job, settings.options, result);
   return result;

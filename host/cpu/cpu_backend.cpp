@@ -36,19 +36,19 @@ class CpuBackend final : public detail::Backend<Real> {
     // Waking a thread takes microseconds, so it needs at least that much work.
     const std::size_t least = on_lanes_ ? std::max(16U, 512U / static_cast<unsigned>(inputs.n)) : 1;
     const std::size_t threads = std::clamp<std::size_t>(inputs.count / least, 1, workers_.size());
-    // Equal chunks, and enough of them that threads finish together.
-    const std::size_t rounds = std::max<std::size_t>(
-        (inputs.count - 1) / (capacity * threads) + 1,
-        threads == 1 ? 1 : std::min<std::size_t>(4, inputs.count / (4 * least * threads)));
-    const std::size_t chunk = (inputs.count - 1) / (rounds * threads) + 1;
-
     std::atomic<std::size_t> next = 0;
     std::mutex mutex;
     const auto work = [&](int thread) {
       Report report;
-      for (std::size_t first = 0; (first = next.fetch_add(chunk)) < inputs.count;) {
-        const auto count = static_cast<int>(std::min(chunk, inputs.count - first));
-        workers_[static_cast<std::size_t>(thread)]->solve(inputs, first, count, report);
+      for (std::size_t first = next; first < inputs.count;) {
+        // Chunks shrink towards the end, so that threads finish together.
+        const std::size_t left = inputs.count - first;
+        const std::size_t share = threads == 1 ? left : std::max(least, left / (2 * threads));
+        const std::size_t count = std::min({share, left, capacity});
+        if (!next.compare_exchange_weak(first, first + count)) continue;
+        workers_[static_cast<std::size_t>(thread)]->solve(inputs, first, static_cast<int>(count),
+                                                          report);
+        first = next;
       }
       const std::lock_guard lock(mutex);
       total.add(report);

@@ -32,8 +32,8 @@ class Group {
       const int idle = kWidth - Lanes::count(p_.running());
       const bool more = next_ < pass_.member_count;
       wasted += idle;
-      // A refill costs about a round, however few lanes it fills; wait until idling has cost as much.
-      if (idle == kWidth || (more && idle > 0 && wasted >= kWidth)) {
+      // A refill costs a round or two, however few lanes it fills. Wait until idling costs as much.
+      if (idle == kWidth || (more && idle > 0 && wasted >= 2 * kWidth)) {
         retire();
         if (!more) return;
         refill();
@@ -81,6 +81,15 @@ class Group {
     lanes_.memory.function->evaluate(kWidth, reals(x), reals(p_.params), reals(f));
   }
 
+  // F(0) is q, and most starts are 0.
+  void evaluate_start() {
+    using kernels::any;
+    Value largest = 0;
+    for (int i = 0; p_.affine && i < p_.n; ++i) largest = max(largest, abs(p_.x[i]));
+    if (!p_.affine || any(p_.fresh && largest > 0)) return evaluate(p_.x, p_.f);
+    for (int i = 0; i < p_.n; ++i) kernels::assign(p_.fresh, p_.f[i], p_.q[i]);
+  }
+
   void retire() {
     const int n = p_.n;
     for (int lane = 0; lane < kWidth; ++lane) {
@@ -119,7 +128,7 @@ class Group {
     load(sources, first_fill);
     pass_.admission(p_);
     p_.end(p_.fresh && !newcomers, kernels::Ending::stopped);
-    evaluate(p_.x, p_.f);
+    evaluate_start();
     method_.start(*this);
   }
 

@@ -51,7 +51,7 @@ class GroupRunner final : public Runner<kernels::RealOf<typename Lanes::Value>> 
   }
 
   template <class Method>
-  [[gnu::noinline]] void run_method(const Method& method, const Pass<Real>& pass) {
+  [[gnu::noinline, gnu::flatten]] void run_method(const Method& method, const Pass<Real>& pass) {
     Group<Lanes, Method>(lanes_, method, pass).run();
   }
 

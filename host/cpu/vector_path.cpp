@@ -1,14 +1,11 @@
-// Everything that depends on the instruction set. The build compiles this file once for each, with
-// SLACKNESS_SET and SLACKNESS_ARCH naming it. Every symbol that it emits must carry one of the two,
-// or the linker could give this code to a CPU that cannot run it; a test checks that.
-#include <cmath>
-
+// The engine code that depends on the instruction set. The build compiles this file once for each,
+// with SLACKNESS_SET and SLACKNESS_ARCH naming it. Every symbol that it emits must carry one of the
+// two, or the linker could give this code to a CPU that cannot run it; a test checks that.
 #include "host/cpu/group_runner.hpp"
 #include "kernels/linear/blocked.hpp"
 #include "kernels/linear/lane_ldlt.hpp"
 #include "kernels/linear/lane_lu.hpp"
 #include "kernels/simd/interleave.hpp"
-#include "slackness/detail/lane_primitives.hpp"
 
 namespace slackness {
 namespace {
@@ -34,17 +31,19 @@ struct VectorLanes {
     return static_cast<int>(sum_of_lanes(select(mask, Value(1), Value(0))));
   }
 
-  static void load(const Real* const* sources, int count, Mask where, Value* target) {
+  [[gnu::noinline, gnu::flatten]] static void load(const Real* const* sources, int count,
+                                                   Mask where, Value* target) {
     kernels::interleave(sources, count, where, target);
   }
 
-  static void affine_map(int n, const Value* matrix, const Value* x, const Value* q, Value* f) {
+  [[gnu::noinline, gnu::flatten]] static void affine_map(int n, const Value* matrix, const Value* x,
+                                                         const Value* q, Value* f) {
     kernels::affine_map(n, matrix, x, q, f);
   }
 
   // Each lane's own matrix decides its factorization, whatever the neighbours need.
-  [[gnu::noinline]] void solve(const kernels::LinearSystem<Value>& system, Mask wanted,
-                               Mask symmetric) {
+  [[gnu::noinline, gnu::flatten]] void solve(const kernels::LinearSystem<Value>& system,
+                                             Mask wanted, Mask symmetric) {
     if (any(wanted && symmetric))
       wanted = wanted && !(symmetric && kernels::LaneLdlt<Value>(system, scratch).solve());
     if (any(wanted)) kernels::LaneLu<Value>(system, scratch).solve(wanted);
@@ -76,25 +75,6 @@ class BlockedAlgebra final : public host::DenseAlgebra<Real> {
   int* indices_;
 };
 
-// Inside LaneMath, the member would hide the function for packs.
-template <class Value>
-Value pow_of_packs(Value base, Value exponent) {
-  return pow(base, exponent);
-}
-
-// xsimd picks its trigonometric algorithms by looking at all lanes, which would let neighbours
-// change a result. So those go to the C library, lane by lane.
-double apply_to_number(detail::UnaryFunction function, double x) {
-  switch (function) {
-#define SLACKNESS_DEFINE(name)      \
-  case detail::UnaryFunction::name: \
-    return std::name(x);
-    SLACKNESS_UNARY_FUNCTIONS(SLACKNESS_DEFINE)
-#undef SLACKNESS_DEFINE
-  }
-  return x;
-}
-
 }  // namespace
 
 template <InstructionSet Set, class Real>
@@ -107,23 +87,7 @@ host::DenseAlgebra<Real>* host::VectorPath<Set, Real>::new_blocked_algebra(int n
   return new BlockedAlgebra<Real>(n);
 }
 
-template <class Real, int Width>
-void detail::LaneMath<Real, Width>::apply(UnaryFunction function, const Real* x, Real* result) {
-  if (function == UnaryFunction::sqrt) return sqrt(Pack<Real>::load(x)).store(result);
-  if (function == UnaryFunction::exp) return exp(Pack<Real>::load(x)).store(result);
-  if (function == UnaryFunction::log) return log(Pack<Real>::load(x)).store(result);
-  for (int lane = 0; lane < Width; ++lane)
-    result[lane] = static_cast<Real>(apply_to_number(function, x[lane]));
-}
-
-template <class Real, int Width>
-void detail::LaneMath<Real, Width>::pow(const Real* base, const Real* exponent, Real* result) {
-  pow_of_packs(Pack<Real>::load(base), Pack<Real>::load(exponent)).store(result);
-}
-
 template struct host::VectorPath<InstructionSet::SLACKNESS_SET, double>;
 template struct host::VectorPath<InstructionSet::SLACKNESS_SET, float>;
-template struct detail::LaneMath<double, Pack<double>::kWidth>;
-template struct detail::LaneMath<float, Pack<float>::kWidth>;
 
 }  // namespace slackness

@@ -23,8 +23,8 @@ class alignas(64) Worker {
   }
 
   // `lanes` may be null.
-  Worker(const detail::ModelData<Real>& model, const Plan& plan, std::unique_ptr<Runner<Real>> lanes,
-         std::unique_ptr<Runner<Real>> single)
+  Worker(const detail::ModelData<Real>& model, const Plan& plan,
+         std::unique_ptr<Runner<Real>> lanes, std::unique_ptr<Runner<Real>> single)
       : plan_(plan),
         lanes_(std::move(lanes)),
         single_(std::move(single)),

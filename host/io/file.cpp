@@ -39,7 +39,8 @@ std::string read_file(const fs::path& path) {
 
 OutputFolder::OutputFolder(fs::path folder) : folder_(std::move(folder)) {
   std::error_code error;
-  for (fs::path missing = folder_; missing.has_relative_path() && !fs::exists(fs::symlink_status(missing, error));
+  for (fs::path missing = folder_;
+       missing.has_relative_path() && !fs::exists(fs::symlink_status(missing, error));
        missing = missing.parent_path())
     created_.push_back(missing);
   fs::create_directories(folder_, error);

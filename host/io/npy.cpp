@@ -40,12 +40,18 @@ struct Type {
 };
 
 constexpr Type kTypes[] = {
-    {"f8", read_number<double>},        {"f4", read_number<float>},
-    {"f2", read_half},                  {"i8", read_number<std::int64_t>},
-    {"i4", read_number<std::int32_t>},  {"i2", read_number<std::int16_t>},
-    {"i1", read_number<std::int8_t>},   {"u8", read_number<std::uint64_t>},
-    {"u4", read_number<std::uint32_t>}, {"u2", read_number<std::uint16_t>},
-    {"u1", read_number<std::uint8_t>},  {"b1", read_number<std::uint8_t>},
+    {"f8", read_number<double>},
+    {"f4", read_number<float>},
+    {"f2", read_half},
+    {"i8", read_number<std::int64_t>},
+    {"i4", read_number<std::int32_t>},
+    {"i2", read_number<std::int16_t>},
+    {"i1", read_number<std::int8_t>},
+    {"u8", read_number<std::uint64_t>},
+    {"u4", read_number<std::uint32_t>},
+    {"u2", read_number<std::uint16_t>},
+    {"u1", read_number<std::uint8_t>},
+    {"b1", read_number<std::uint8_t>},
 };
 
 std::string_view skip(std::string_view text, std::string_view letters) {
@@ -93,7 +99,8 @@ std::string_view take_header(std::string_view& bytes) {
 std::size_t checked_count(const Shape& shape, std::size_t available) {
   // Counted in floating point, which cannot wrap around.
   double count = 1;
-  for (const std::size_t length : shape) count = length == 0 ? 0 : count * static_cast<double>(length);
+  for (const std::size_t length : shape)
+    count = length == 0 ? 0 : count * static_cast<double>(length);
   if (count != static_cast<double>(available))
     throw std::invalid_argument("the header promises the shape " + describe(shape) +
                                 ", but the file holds " + std::to_string(available) + " values");
@@ -125,7 +132,8 @@ Table parse_npy(std::string_view bytes) {
   Table table{parse_shape(value_of(header, "shape")), {}};
   table.values.resize(checked_count(table.shape, bytes.size() / width));
   for (std::size_t k = 0; k < table.values.size(); ++k)
-    table.values[k] = type->read(&bytes[width * (fortran ? fortran_index(k, table.shape) : k)], swapped);
+    table.values[k] =
+        type->read(&bytes[width * (fortran ? fortran_index(k, table.shape) : k)], swapped);
   return table;
 }
 

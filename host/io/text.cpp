@@ -34,7 +34,8 @@ std::string_view Words::next(const char* what) {
     throw std::invalid_argument("the file ends after line " + std::to_string(line_) + ", before " +
                                 what);
   for (; position_ < start; ++position_)
-    if (text[position_] == '\n' || (text[position_] == '\r' && text[position_ + 1] != '\n')) ++line_;
+    if (text[position_] == '\n' || (text[position_] == '\r' && text[position_ + 1] != '\n'))
+      ++line_;
   position_ = std::min(text.find_first_of(kWhitespace, start), text.size());
   return text.substr(start, position_ - start);
 }

@@ -64,17 +64,21 @@ struct Dual {
     return a * factor;
   }
 
-#define SLACKNESS_DEFINE(op)                                \
-  template <class Other>                                    \
-  SLACKNESS_HOST_DEVICE Dual& operator op##=(const Other & b) { return *this = *this op b; }
+#define SLACKNESS_DEFINE(op)                                    \
+  template <class Other>                                        \
+  SLACKNESS_HOST_DEVICE Dual& operator op##=(const Other & b) { \
+    return *this = *this op b;                                  \
+  }
   SLACKNESS_DEFINE(+)
   SLACKNESS_DEFINE(-)
   SLACKNESS_DEFINE(*)
   SLACKNESS_DEFINE(/)
 #undef SLACKNESS_DEFINE
 
-#define SLACKNESS_DEFINE(op) \
-  SLACKNESS_HOST_DEVICE friend auto operator op(const Dual& a, const Dual& b) { return a.value op b.value; }
+#define SLACKNESS_DEFINE(op)                                                    \
+  SLACKNESS_HOST_DEVICE friend auto operator op(const Dual& a, const Dual& b) { \
+    return a.value op b.value;                                                  \
+  }
   SLACKNESS_DEFINE(<)
   SLACKNESS_DEFINE(<=)
   SLACKNESS_DEFINE(>)
@@ -139,12 +143,12 @@ SLACKNESS_HOST_DEVICE std::common_type_t<A, B> max(const A& a, const B& b) {
 }
 
 // Each slope is written in terms of the argument x and the result y.
-#define SLACKNESS_DEFINE(name, slope)                           \
-  template <class T, int N>                                     \
+#define SLACKNESS_DEFINE(name, slope)                             \
+  template <class T, int N>                                       \
   SLACKNESS_HOST_DEVICE Dual<T, N> name(const Dual<T, N>& dual) { \
-    const T& x = dual.value;                                    \
-    const T y = name(x);                                        \
-    return dual.chain(y, detail::finite_slope<T>(slope));       \
+    const T& x = dual.value;                                      \
+    const T y = name(x);                                          \
+    return dual.chain(y, detail::finite_slope<T>(slope));         \
   }
 SLACKNESS_DEFINE(abs, select(x < 0, T(-1), T(1)))
 SLACKNESS_DEFINE(sqrt, 1 / (2 * y))
@@ -171,8 +175,8 @@ SLACKNESS_HOST_DEVICE std::common_type_t<A, B> pow(const A& base, const B& expon
   using T = decltype(x.value);
   const T y = pow(x.value, p.value);
   // p y / x saves a second power, but is 0/0 at x = 0, where only p = 1 has a finite nonzero slope.
-  const T slope = select(x.value == 0 && p.value == 1, T(1),
-                         detail::finite_slope<T>(p.value * y / x.value));
+  const T slope =
+      select(x.value == 0 && p.value == 1, T(1), detail::finite_slope<T>(p.value * y / x.value));
   if constexpr (detail::kIsDual<B>)
     return x.chain(y, slope, p, detail::finite_slope<T>(y * log(x.value)));
   else

@@ -25,7 +25,7 @@ struct alignas(sizeof(Real) * Width) LaneMask {
 
   explicit LaneMask(const Bits& from) : bits(from) {}
   LaneMask(bool all) : bits(all ? ~Bits{} : Bits{}) {}
-  LaneMask(const LaneMask& other) : bits(other.bits) {}  // NOLINT(modernize-use-equals-default)
+  LaneMask(const LaneMask& other) : bits(other.bits) {}
   LaneMask& operator=(const LaneMask&) = default;
 
   friend LaneMask operator&&(const LaneMask& a, const LaneMask& b) {
@@ -50,7 +50,7 @@ struct alignas(sizeof(Real) * Width) Lanes {
   Lanes(N number) : values() {
     Primitives::broadcast(static_cast<Real>(number), values);
   }
-  Lanes(const Lanes& other) : values(other.values) {}  // NOLINT(modernize-use-equals-default)
+  Lanes(const Lanes& other) : values(other.values) {}
   Lanes& operator=(const Lanes&) = default;
 
   Real* data() { return reinterpret_cast<Real*>(&values); }
@@ -59,10 +59,8 @@ struct alignas(sizeof(Real) * Width) Lanes {
   friend Lanes operator+(const Lanes& a) { return a; }
   friend Lanes operator-(const Lanes& a) { return Lanes(-a.values); }
 
-#define SLACKNESS_DEFINE(op)                                 \
-  friend Lanes operator op(const Lanes& a, const Lanes& b) { \
-    return Lanes(a.values op b.values);                      \
-  }                                                          \
+#define SLACKNESS_DEFINE(op)                                                                       \
+  friend Lanes operator op(const Lanes& a, const Lanes& b) { return Lanes(a.values op b.values); } \
   Lanes& operator op##=(const Lanes & b) { return *this = *this op b; }
   SLACKNESS_DEFINE(+)
   SLACKNESS_DEFINE(-)
@@ -136,12 +134,12 @@ Lanes<Real, Width> abs(const Lanes<Real, Width>& x) {
   return select(x <= 0, 0 - x, x);
 }
 
-#define SLACKNESS_DEFINE(name)                                                                \
-  template <class Real, int Width>                                                            \
-  Lanes<Real, Width> name(const Lanes<Real, Width>& x) {                                      \
-    Lanes<Real, Width> result;                                                                \
+#define SLACKNESS_DEFINE(name)                                                                  \
+  template <class Real, int Width>                                                              \
+  Lanes<Real, Width> name(const Lanes<Real, Width>& x) {                                        \
+    Lanes<Real, Width> result;                                                                  \
     detail::LaneMath<Real, Width>::apply(detail::UnaryFunction::name, x.data(), result.data()); \
-    return result;                                                                            \
+    return result;                                                                              \
   }
 SLACKNESS_UNARY_FUNCTIONS(SLACKNESS_DEFINE)
 #undef SLACKNESS_DEFINE

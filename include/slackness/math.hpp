@@ -9,9 +9,12 @@
 #include "slackness/span.hpp"
 
 // The smooth functions of one argument. Each scalar type defines them all through this list.
-#define SLACKNESS_UNARY_FUNCTIONS(APPLY)                                                 \
-  APPLY(sqrt) APPLY(exp) APPLY(expm1) APPLY(log) APPLY(log1p) APPLY(sin) APPLY(cos)      \
-  APPLY(tan) APPLY(asin) APPLY(acos) APPLY(atan) APPLY(sinh) APPLY(cosh) APPLY(tanh)
+#define SLACKNESS_UNARY_FUNCTIONS(APPLY)                                                       \
+  APPLY(sqrt)                                                                                  \
+  APPLY(exp)                                                                                   \
+  APPLY(expm1)                                                                                 \
+  APPLY(log) APPLY(log1p) APPLY(sin) APPLY(cos) APPLY(tan) APPLY(asin) APPLY(acos) APPLY(atan) \
+      APPLY(sinh) APPLY(cosh) APPLY(tanh)
 
 namespace slackness {
 namespace detail {

@@ -151,7 +151,8 @@ class BlockedSolver {
     for (int i = last; i < m_; i += kT) {
       for (int j = Symmetric ? i / kWidth * kWidth : last; j < m_; j += kStrip) {
         Tile<Value, kT, kT> tile;
-        tile.each([&](int r, int c, Value& entry) { entry = Value::load(row(i + r) + j + c * kWidth); });
+        tile.each(
+            [&](int r, int c, Value& entry) { entry = Value::load(row(i + r) + j + c * kWidth); });
         tile.subtract_products(
             kPanel, [&](int r, int k) { return Value(row(i + r)[first + k]); },
             [&](int k, int c) { return Value::load(row(first + k) + j + c * kWidth); });

@@ -16,7 +16,9 @@ namespace slackness::kernels {
 template <class Value>
 class LaneLdlt {
  public:
-  static constexpr std::size_t scratch_size(std::size_t n) { return n * (n + 1) / 2 + (kT + 1) * n; }
+  static constexpr std::size_t scratch_size(std::size_t n) {
+    return n * (n + 1) / 2 + (kT + 1) * n;
+  }
 
   LaneLdlt(const LinearSystem<Value>& system, Value* scratch)
       : s_(system), inverse_(scratch), panel_(inverse_ + s_.n), factor_(panel_ + kT * s_.n) {}
@@ -77,7 +79,8 @@ class LaneLdlt {
         known[r] = multiply_add(top.at[r][c], z, known[r]);
         SLACKNESS_UNROLLED
         for (int below = r; below < Width; ++below)
-          top.at[below][r] = subtract_product(top.at[below][r], top.at[below][c], multipliers[r][c]);
+          top.at[below][r] =
+              subtract_product(top.at[below][r], top.at[below][c], multipliers[r][c]);
       }
     }
 
@@ -109,7 +112,8 @@ class LaneLdlt {
     Value sums[Width] = {};
     for (int i = s_.n - 1; i >= first + Width; --i) {
       SLACKNESS_UNROLLED
-      for (int c = 0; c < Width; ++c) sums[c] = multiply_add(row(i)[first + c], s_.step[i], sums[c]);
+      for (int c = 0; c < Width; ++c)
+        sums[c] = multiply_add(row(i)[first + c], s_.step[i], sums[c]);
     }
     SLACKNESS_UNROLLED
     for (int r = Width - 1; r >= 0; --r) {

@@ -1,7 +1,11 @@
-// Newton's method on min(J_ii x_i, F_i) with full steps, also known as block principal pivoting.
+// Newton's method on min(J_ii x_i, F_i) with full steps, for affine problems.
 //
-// Each step guesses which rows sit at a bound and solves F_i = 0 for the others. It is the fastest
-// way through a well-conditioned problem, but it can cycle, so it gives up early.
+// A step guesses which rows sit at a bound, and solves F_i = 0 for the others (block principal
+// pivoting). Nothing is faster on a well-conditioned problem. But firm guesses can cycle, and with
+// redundant rows they free more unknowns than M has rank. From the first sign of either, the
+// guesses turn soft: row i asks that a weighted mean of its distance from the bound and of F_i be
+// 0. The weights are the gradient of the smoothed min of Chen, Harker, Kanzow and Smale, and they
+// sharpen as the error falls.
 #pragma once
 
 #include <cstddef>
@@ -14,21 +18,34 @@
 namespace slackness::kernels {
 
 struct ActiveSet {
-  double regularization = 0;  // relative to J_ii; keeps redundant rows from making J singular
-  int patience = 2;           // steps without fewer wrong guesses
+  // The weight of x_i against F_i / J_ii. A small one trusts the sign of F_i, which is the better
+  // guide where M is singular and x is not determined.
+  static constexpr double kXWeight = 0.02;
+  // The width of the smoothing, relative to the error.
+  static constexpr double kSoftness = 0.55;
+  // Soft steps add this times the relative error to the scaled diagonal.
+  static constexpr double kRegularization = 0.01;
+  // A firm step is undone if it multiplies the first error by this much.
+  static constexpr double kGrowth = 4;
+  // The steps in which the error has to halve.
+  static constexpr int kFirmPatience = 3;
+  static constexpr int kSoftPatience = 10;
 
   static constexpr bool kRunsOnLanes = true;
-  static constexpr std::size_t work_size(std::size_t n) { return n; }
+  static constexpr std::size_t work_size(std::size_t n) { return 3 * n; }
 
   template <class Value>
   struct State {
+    Value error;  // the mean square of the scaled residual
+    Value first_error;
     Patience<Value> progress;
+    MaskOf<Value> soft;
   };
 
   struct Begin {};
   struct Guess {};
   struct Move {};
-  struct Accept {};
+  struct Judge {};
 
   template <class Group>
   SLACKNESS_HOST_DEVICE void start(Group& group) const {
@@ -41,45 +58,151 @@ struct ActiveSet {
     group.solve(System::jacobian);
     group.each(Move{});
     group.evaluate_trial();
-    group.each(Accept{});
+    group.each(Judge{});
   }
 
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Begin, P& p) const {
-    for (const int i : p.rows()) p.work[i] = stiffness(p, i);
-    p.state.progress.restart(p.fresh);
+    using Value = typename P::Value;
+    Value typical = 0;  // the mean square of the scaled F
+    for (const int i : p.rows()) {
+      const Value diagonal = stiffness(p, i);
+      stiffnesses(p)[i] = diagonal;
+      compliances(p)[i] = 1 / diagonal;
+      typical = multiply_add(p.f[i] * compliances(p)[i], p.f[i], typical);
+    }
+    typical = p.sum(typical) * Value(1.0 / p.n);
+    // In a narrow box, a small weight would throw x_i from one bound straight to the other.
+    for (const int i : p.rows()) {
+      const Value range = p.upper[i] - p.lower[i];
+      Value weight(kXWeight);
+      if (any(is_finite(range))) {
+        const Value needed = 4 * sqrt(typical * compliances(p)[i]) / range;
+        assign(needed > weight, weight, min(needed, Value(1)));
+      }
+      assign(p.fresh, slopes(p)[i], weight * stiffnesses(p)[i]);
+    }
+    auto& state = p.state;
+    state.error = error_at(p, p.x, p.f);
+    assign(p.fresh, state.first_error, state.error);
+    state.soft = state.soft && !p.fresh;
+    state.progress.restart(p.fresh);
   }
 
-  // Row i is pinned to a bound if a step of F_i / J_ii would take x_i past it.
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Guess, P& p) const {
-    using Value = typename P::Value;
-    // Heavy enough that pivoting leaves the pinned rows where they are.
-    const Value heavy(1 << 20);
-    Value wrong = 0;
-    for (const int i : p.rows()) {
-      const Value slope = p.work[i];
-      const auto at_lower = slope * (p.x[i] - p.lower[i]) <= p.f[i];
-      const auto pinned = at_lower || slope * (p.x[i] - p.upper[i]) >= p.f[i];
-      p.trial[i] = select(at_lower, p.lower[i], p.upper[i]);
-      p.diagonal[i] = slope * select(pinned, heavy, Value(regularization));
-      p.weight[i] = select(pinned, Value(0), Value(1));
-      p.rhs[i] = select(pinned, p.diagonal[i] * (p.trial[i] - p.x[i]), -p.f[i]);
-      increment(row_residual(p.x[i], p.f[i], p.lower[i], p.upper[i]) > p.tolerance, wrong);
-    }
-    const auto cycling = p.state.progress.runs_out(p.running(), p.sum(wrong), 1, patience + 1);
-    p.end(cycling, Ending::stopped);
     p.solving = p.running();
+    if (any(p.solving && p.state.soft))
+      pose<true>(p);
+    else
+      pose<false>(p);
   }
 
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Move, P& p) const {
-    for (const int i : p.rows()) assign(p.weight[i] > 0, p.trial[i], p.x[i] + p.step[i]);
+    for (const int i : p.rows())
+      assign(p.weight[i] > 0, p.trial[i],
+             snap_into_box(p.x[i] + p.step[i], p.lower[i], p.upper[i], p.tolerance));
   }
 
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(Accept, P& p) const {
-    p.conclude_trial(p.running());
+  SLACKNESS_HOST_DEVICE void operator()(Judge, P& p) const {
+    using Value = typename P::Value;
+    auto& state = p.state;
+    const auto running = p.running();
+    const Value error = error_at(p, p.trial, p.f_trial);
+    const auto undone =
+        running && !state.soft && !(error <= Value(kGrowth * kGrowth) * state.first_error);
+    p.conclude_trial(running && !undone);
+    increment(undone, p.iterations);
+    assign(running && !undone, state.error, error);
+
+    const Value idle = state.progress.observe(running, error, 0.25);
+    p.give_up(state.soft && idle >= Value(kSoftPatience));
+    const auto soften = !state.soft && (undone || idle >= Value(kFirmPatience));
+    state.progress.restart(soften);
+    state.soft = state.soft || soften;
+  }
+
+ private:
+  template <class P>
+  SLACKNESS_HOST_DEVICE static typename P::Vector stiffnesses(const P& p) {
+    return p.work;
+  }
+  template <class P>
+  SLACKNESS_HOST_DEVICE static typename P::Vector compliances(const P& p) {
+    return p.work + p.n;
+  }
+  template <class P>
+  SLACKNESS_HOST_DEVICE static typename P::Vector slopes(const P& p) {
+    return p.work + 2 * p.n;
+  }
+
+  template <class P>
+  SLACKNESS_HOST_DEVICE typename P::Value error_at(const P& p, typename P::Vector x,
+                                                   typename P::Vector f) const {
+    using Value = typename P::Value;
+    Value squares = 0;
+    for (const int i : p.rows()) {
+      const Value slope = slopes(p)[i];
+      const Value residual =
+          project(f[i], slope * (x[i] - p.upper[i]), slope * (x[i] - p.lower[i]));
+      squares = multiply_add(residual * compliances(p)[i], residual, squares);
+    }
+    return p.sum(squares) * Value(1.0 / p.n);
+  }
+
+  // The weight of the less likely side, when the evidence for a bound is `lead`.
+  template <class Value>
+  SLACKNESS_HOST_DEVICE static Value doubt(const Value& lead, const Value& width_squared) {
+    const auto open = width_squared > 0 && is_finite(lead);
+    if (!any(open)) return Value(0);
+    const Value length = sqrt(multiply_add(lead, lead, 4 * width_squared));
+    return select(open, 2 * width_squared / (length * (length + abs(lead))), Value(0));
+  }
+
+  // on_lower slope (x - lower) + on_upper slope (x - upper) + free F = 0, linearized. Firm lanes
+  // get the same numbers whether or not `Soft` is set.
+  template <bool Soft, class P>
+  SLACKNESS_HOST_DEVICE void pose(P& p) const {
+    using Value = typename P::Value;
+    const auto& state = p.state;
+    // Enough to keep the pivots of a semidefinite matrix positive, so that LU is not needed.
+    Value shift = Value(kEpsilon<Value>) * Value(32);
+    Value width_squared = 0;
+    if constexpr (Soft) {
+      const Value relative = sqrt(min(Value(1), state.error / state.first_error));
+      assign(state.soft, shift, multiply_add(Value(kRegularization), relative, shift));
+      assign(state.soft, width_squared, Value(kSoftness * kSoftness) * state.error);
+    }
+    for (const int i : p.rows()) {
+      const Value diagonal = stiffnesses(p)[i];
+      const Value slope = slopes(p)[i];
+      const Value to_lower = slope * (p.lower[i] - p.x[i]);
+      const Value to_upper = slope * (p.upper[i] - p.x[i]);
+      const auto at_lower = p.f[i] + to_lower >= 0;
+      const auto pinned = at_lower || p.f[i] + to_upper <= 0;
+      p.trial[i] = select(at_lower, p.lower[i], p.upper[i]);
+      Value free = select(pinned, Value(0), Value(1));
+      Value bound = 1 - free;
+      Value pull = select(pinned, select(at_lower, to_lower, to_upper), Value(0));
+      if constexpr (Soft) {
+        const Value below = doubt(p.f[i] + to_lower, width_squared * diagonal);
+        const Value above = doubt(p.f[i] + to_upper, width_squared * diagonal);
+        // How each side's weight differs from the firm guess.
+        const Value on_lower = select(at_lower, -below, below);
+        const Value on_upper = select(pinned && !at_lower, -above, above);
+        free = max(free - (on_lower + on_upper), Value(0));
+        bound += on_lower + on_upper;
+        pull += select(below > 0, on_lower * to_lower, Value(0)) +
+                select(above > 0, on_upper * to_upper, Value(0));
+      }
+      // Heavy enough that pivoting leaves a pinned row where it is.
+      const Value heavy = select(free > 0, Value(1), Value(1 << 20));
+      p.diagonal[i] = heavy * multiply_add(bound, slope, free * shift * diagonal);
+      p.weight[i] = free;
+      p.rhs[i] = heavy * (pull - free * p.f[i]);
+    }
   }
 };
 

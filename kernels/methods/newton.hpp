@@ -52,9 +52,9 @@ struct Newton {
   struct State {
     LineSearch<Value> search;
     Patience<Value> progress;
-    Value typical_merit;           // what counts as a relative residual of 1
-    MaskOf<Value> least_squares;   // the current or next direction is not Newton's
-    MaskOf<Value> moved, stuck;    // the results of the last trial
+    Value typical_merit;          // what counts as a relative residual of 1
+    MaskOf<Value> least_squares;  // the current or next direction is not Newton's
+    MaskOf<Value> moved, stuck;   // the results of the last trial
 
     // A method built on this one solves F_i(x) + pull (x_i - centre_i) = 0, in scaled units.
     SLACKNESS_HOST_DEVICE Value pull() const { return 0; }
@@ -186,11 +186,11 @@ struct Newton {
   SLACKNESS_HOST_DEVICE void operator()(Propose, P& p) const {
     const Work<P> work(p);
     const auto running = p.running();
-    const typename P::Mask confined = projected ? running : near_solution(p);
+    const auto reach = projected ? typename P::Value(kInfinity<typename P::Value>) : p.tolerance;
     for (const int i : p.rows()) {
       assign(p.solving, work.direction[i], p.step[i]);
       const auto point = multiply_add(p.state.search.step, work.direction[i], p.x[i]);
-      const auto trial = select(confined, project(point, p.lower[i], p.upper[i]), point);
+      const auto trial = snap_into_box(point, p.lower[i], p.upper[i], reach);
       p.trial[i] = select(running && is_finite(trial), trial, p.x[i]);
     }
   }
@@ -210,7 +210,11 @@ struct Newton {
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(GiveUp, P& p) const {
     auto& state = p.state;
-    p.give_up(state.stuck || state.progress.runs_out(state.moved, state.search.merit(), 0.9, patience));
+    const auto idle = state.progress.observe(state.moved, state.search.merit(), 0.9);
+    // A watchdog: a nonmonotone search that wanders is made to descend until it gains ground.
+    state.search.restart(state.moved && 2 * idle > typename P::Value(patience),
+                         state.search.merit());
+    p.give_up(state.stuck || idle >= typename P::Value(patience));
   }
 
  protected:
@@ -242,18 +246,17 @@ struct Newton {
 
  private:
   template <class NcpFunction, class P>
-  SLACKNESS_HOST_DEVICE static typename P::Value reformulate_with(const NcpFunction& ncp, P& p,
-                                                                  typename P::Vector x,
-                                                                  typename P::Vector f) {
+  SLACKNESS_COMPILED_ONCE SLACKNESS_HOST_DEVICE static typename P::Value reformulate_with(
+      const NcpFunction& ncp, P& p, typename P::Vector x, typename P::Vector f) {
     using Value = typename P::Value;
     const Work<P> work(p);
     Value merit = 0;
     Value undefined = 0;
     for (const int i : p.rows()) {
       const Value scale = work.x_scale[i];
-      const Phi<Value> phi = in_box(ncp, scale * (x[i] - p.lower[i]), scale * (p.upper[i] - x[i]),
-                                    p.state.add_pull(p, i, x[i], work.f_scale[i] * f[i]),
-                                    p.lower[i] == p.upper[i]);
+      const Phi<Value> phi =
+          in_box(ncp, scale * (x[i] - p.lower[i]), scale * (p.upper[i] - x[i]),
+                 p.state.add_pull(p, i, x[i], work.f_scale[i] * f[i]), p.lower[i] == p.upper[i]);
       work.phi[i] = phi.value;
       work.by_x[i] = phi.by_a;
       work.by_f[i] = phi.by_b;
@@ -261,12 +264,6 @@ struct Newton {
       taint(undefined, f[i]);
     }
     return p.sum(merit + undefined);
-  }
-
-  // An answer must be within the bounds, so the last steps are always projected.
-  template <class P>
-  SLACKNESS_HOST_DEVICE static typename P::Mask near_solution(const P& p) {
-    return p.best_residual < p.tolerance * typename P::Value(1e4);
   }
 };
 

@@ -13,8 +13,10 @@ void exchange_blocks(Value& a, Value& b, std::integer_sequence<int, Lane...>) {
   constexpr int kWidth = Value::kWidth;
   const auto first = a.lanes;
   const auto second = b.lanes;
-  a.lanes = __builtin_shufflevector(first, second, ((Lane & Block) ? kWidth + Lane - Block : Lane)...);
-  b.lanes = __builtin_shufflevector(first, second, ((Lane & Block) ? kWidth + Lane : Lane + Block)...);
+  a.lanes =
+      __builtin_shufflevector(first, second, ((Lane & Block) ? kWidth + Lane - Block : Lane)...);
+  b.lanes =
+      __builtin_shufflevector(first, second, ((Lane & Block) ? kWidth + Lane : Lane + Block)...);
 }
 
 template <class Value, int Block = 1>
@@ -31,7 +33,8 @@ template <class Value, int Block = 1>
 
 // target[k] gets sources[lane][k] in the lanes of `where`. Every source must be readable.
 template <class Value>
-void interleave(const RealOf<Value>* const* sources, int count, MaskOf<Value> where, Value* target) {
+void interleave(const RealOf<Value>* const* sources, int count, MaskOf<Value> where,
+                Value* target) {
   constexpr int kWidth = Value::kWidth;
   if (count < kWidth) {
     for (int k = 0; k < count; ++k) {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstddef>
+#include <numbers>
 #include <type_traits>
 #include <utility>
 
@@ -39,7 +40,8 @@ struct Pack {
   using Real = RealType;
   using Batch = xsimd::batch<Real, Arch>;
   using Mask = PackMask<Real, Arch>;
-  // The intrinsics' own types may alias anything, so each store would force pointers to be reloaded.
+  // The intrinsics' own types may alias anything, so each store would force pointers to be
+  // reloaded.
   using Vector [[gnu::vector_size(sizeof(Batch))]] = Real;
 
   static constexpr int kWidth = Batch::size;
@@ -56,9 +58,12 @@ struct Pack {
   void store(Real* to) const { batch().store_unaligned(to); }
   Batch batch() const { return Batch(reinterpret_cast<typename Batch::register_type>(lanes)); }
 
-  friend Pack operator-(Pack a) { return -a.batch(); }
+  friend Pack operator-(Pack a) {
+    a.lanes = -a.lanes;
+    return a;
+  }
 
-#define SLACKNESS_DEFINE(op)                                                \
+#define SLACKNESS_DEFINE(op)                                                 \
   friend Pack operator op(Pack a, Pack b) { return a.batch() op b.batch(); } \
   Pack& operator op##=(Pack b) { return *this = *this op b; }
   SLACKNESS_DEFINE(+)
@@ -82,9 +87,15 @@ struct Pack {
   SLACKNESS_DEFINE(sqrt)
   SLACKNESS_DEFINE(exp)
   SLACKNESS_DEFINE(expm1)
-  SLACKNESS_DEFINE(log)
   SLACKNESS_DEFINE(log1p)
 #undef SLACKNESS_DEFINE
+
+  // xsimd 8 gets the logarithm of a subnormal number wrong.
+  friend Pack log(Pack a) {
+    const Mask tiny = a < Pack(0x1p-100);
+    return Pack(xsimd::log(select(tiny, a * Pack(0x1p64), a).batch())) -
+           select(tiny, Pack(64 * std::numbers::ln2), Pack(0));
+  }
 
   friend Pack select(Mask mask, Pack a, Pack b) {
     return xsimd::select(mask.bits, a.batch(), b.batch());
@@ -94,11 +105,23 @@ struct Pack {
   friend Pack max(Pack a, Pack b) { return xsimd::max(b.batch(), a.batch()); }
 
   friend Pack multiply_add(Pack a, Pack b, Pack c) {
+#ifdef __AVX512F__
+    // xsimd 8 has no fused operation for AVX-512.
+    if constexpr (sizeof(Real) == sizeof(double))
+      return Batch(_mm512_fmadd_pd(a.batch(), b.batch(), c.batch()));
+    else
+      return Batch(_mm512_fmadd_ps(a.batch(), b.batch(), c.batch()));
+#else
     return xsimd::fma(a.batch(), b.batch(), c.batch());
+#endif
   }
   // c - a b
   friend Pack subtract_product(Pack c, Pack a, Pack b) {
-    return xsimd::fnma(a.batch(), b.batch(), c.batch());
+#if defined(__FMA__) || defined(__aarch64__)
+    return multiply_add(-a, b, c);
+#else
+    return c - a * b;
+#endif
   }
   friend Real sum_of_lanes(Pack a) { return xsimd::hadd(a.batch()); }
 

@@ -26,22 +26,22 @@ struct LaneMath {
 
 // GCC splits a comparison or a broadcast into scalars unless the function in which it is written
 // has the wide target. Clang needs no such help.
-#define SLACKNESS_PRIMITIVES(TARGET)                                           \
-  template <class V, class Bits>                                               \
-  TARGET static void less(const V& a, const V& b, Bits& bits) {     \
-    bits = a < b;                                                              \
-  }                                                                            \
-  template <class V, class Bits>                                               \
-  TARGET static void at_most(const V& a, const V& b, Bits& bits) {  \
-    bits = a <= b;                                                             \
-  }                                                                            \
-  template <class V, class Bits>                                               \
-  TARGET static void equal(const V& a, const V& b, Bits& bits) {    \
-    bits = a == b;                                                             \
-  }                                                                            \
-  template <class Real, class V>                                               \
-  TARGET static void broadcast(Real number, V& values) {                       \
-    values = number - V{};                                                     \
+#define SLACKNESS_PRIMITIVES(TARGET)                               \
+  template <class V, class Bits>                                   \
+  TARGET static void less(const V& a, const V& b, Bits& bits) {    \
+    bits = a < b;                                                  \
+  }                                                                \
+  template <class V, class Bits>                                   \
+  TARGET static void at_most(const V& a, const V& b, Bits& bits) { \
+    bits = a <= b;                                                 \
+  }                                                                \
+  template <class V, class Bits>                                   \
+  TARGET static void equal(const V& a, const V& b, Bits& bits) {   \
+    bits = a == b;                                                 \
+  }                                                                \
+  template <class Real, class V>                                   \
+  TARGET static void broadcast(Real number, V& values) {           \
+    values = number - V{};                                         \
   }
 
 template <std::size_t Bytes>

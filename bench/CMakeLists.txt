@@ -1,0 +1,13 @@
+find_package(CLI11 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PEERS REQUIRED IMPORTED_TARGET mpi-c petsc bullet-float64 ode openblas)
+find_path(SICONOS_INCLUDE SiconosConfig.h PATH_SUFFIXES siconos REQUIRED)
+find_library(SICONOS_NUMERICS siconos_numerics REQUIRED)
+
+add_executable(slackness-peers EXCLUDE_FROM_ALL measure.cpp peers_table.cpp
+               peers/bullet.cpp peers/ode.cpp peers/petsc.cpp peers/siconos.cpp)
+slackness_own_target(slackness-peers)
+target_compile_definitions(slackness-peers PRIVATE OMPI_SKIP_MPICXX)
+target_include_directories(slackness-peers SYSTEM PRIVATE ${SICONOS_INCLUDE} ${SICONOS_INCLUDE}/numerics)
+target_link_libraries(slackness-peers PRIVATE slackness_workloads CLI11::CLI11 PkgConfig::PEERS
+                                              ${SICONOS_NUMERICS})

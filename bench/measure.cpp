@@ -1,0 +1,88 @@
+#include "bench/measure.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <chrono>
+#include <cstdio>
+#include <stdexcept>
+
+#include "host/cli/run.hpp"
+
+namespace slackness::bench {
+namespace {
+
+constexpr double kTarget = 1e-8;
+
+// Some peers print when they fail.
+class Silence {
+ public:
+  Silence() {
+    std::fflush(nullptr);
+    const int nowhere = open("/dev/null", O_WRONLY);
+    dup2(nowhere, STDOUT_FILENO);
+    dup2(nowhere, STDERR_FILENO);
+    close(nowhere);
+  }
+  Silence(const Silence&) = delete;
+  Silence& operator=(const Silence&) = delete;
+  ~Silence() {
+    std::fflush(nullptr);
+    dup2(out_, STDOUT_FILENO);
+    dup2(errors_, STDERR_FILENO);
+    close(out_);
+    close(errors_);
+  }
+
+ private:
+  int out_ = dup(STDOUT_FILENO);
+  int errors_ = dup(STDERR_FILENO);
+};
+
+bool solves(const cli::Job& job, const std::vector<double>& x, std::size_t problem) {
+  const double* const point = &x[problem * static_cast<std::size_t>(job.n)];
+  return workloads::Plain(job, problem).residual(point) <= kTarget;
+}
+
+Measurement judge(const cli::Job& job, const std::vector<double>& x, double seconds) {
+  double solved = 0;
+  for (std::size_t b = 0; b < job.count; ++b) solved += solves(job, x, b) ? 1 : 0;
+  const auto count = static_cast<double>(job.count);
+  return {1e6 * seconds / count, solved / count};
+}
+
+}  // namespace
+
+Measurement measure_ours(const cli::Job& job, const Options& options, int passes) {
+  const cli::Result result = cli::run(job, {.options = options, .repeat = passes});
+  for (std::size_t b = 0; b < job.count; ++b)
+    if (result.outcomes[b].status == Status::solved && !solves(job, result.x, b))
+      throw std::runtime_error("problem " + std::to_string(b) + " is falsely called solved");
+  return judge(job, result.x, result.seconds);
+}
+
+Measurement measure_peer(const cli::Job& job, Prepare prepare, double tolerance) {
+  const Silence silence;
+  const Solve solve = prepare(job, tolerance);
+  std::vector<double> x = job.x0;
+  const auto start = std::chrono::steady_clock::now();
+  for (std::size_t b = 0; b < job.count; ++b) solve(b, &x[b * static_cast<std::size_t>(job.n)]);
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  return judge(job, x, elapsed.count());
+}
+
+double find_tolerance(const cli::Job& job, Prepare prepare) {
+  double best_tolerance = kTarget;
+  double best_share = 0;
+  for (const double tolerance : {1e-8, 1e-9, 1e-10, 1e-12, 1e-14, 1e-16}) {
+    const double share = measure_peer(job, prepare, tolerance).share_solved;
+    if (share >= 0.99) return tolerance;
+    if (share > best_share) {
+      best_share = share;
+      best_tolerance = tolerance;
+    }
+  }
+  return best_tolerance;
+}
+
+}  // namespace slackness::bench

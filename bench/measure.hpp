@@ -1,0 +1,28 @@
+// Times a pass over a workload, and judges its answers by the plain residual.
+#pragma once
+
+#include <cmath>
+
+#include "bench/peers/peers.hpp"
+#include "slackness/options.hpp"
+
+namespace slackness::bench {
+
+struct Measurement {
+  double microseconds = INFINITY;  // per problem
+  double share_solved = 0;
+
+  void keep_fastest(const Measurement& other) {
+    if (other.microseconds < microseconds) *this = other;
+  }
+};
+
+// Throws if the library calls a problem solved that is not.
+Measurement measure_ours(const cli::Job& job, const Options& options, int passes);
+
+Measurement measure_peer(const cli::Job& job, Prepare prepare, double tolerance);
+
+// Each peer stops on a measure of its own. This finds the loosest tolerance at which it solves 99%.
+double find_tolerance(const cli::Job& job, Prepare prepare);
+
+}  // namespace slackness::bench

@@ -1,0 +1,30 @@
+// The other solvers. Each has analytic Jacobians and reuses its work space.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+#include "workloads/plain.hpp"
+
+namespace slackness::bench {
+
+// Solves one problem in place, from the start in x. This is the timed part.
+using Solve = std::function<void(std::size_t problem, double* x)>;
+
+// The untimed set-up. Pivoting methods ignore the tolerance.
+using Prepare = Solve (*)(const cli::Job& job, double tolerance);
+
+inline constexpr int kMaxSweeps = 20000;
+inline constexpr int kMaxPivots = 2000;
+inline constexpr int kMaxNewtonSteps = 200;
+
+Solve bullet_dantzig(const cli::Job& job, double tolerance);
+Solve ode_dantzig(const cli::Job& job, double tolerance);
+Solve petsc_semismooth(const cli::Job& job, double tolerance);
+Solve siconos_gauss_seidel(const cli::Job& job, double tolerance);
+Solve siconos_lemke(const cli::Job& job, double tolerance);
+Solve siconos_newton(const cli::Job& job, double tolerance);
+Solve siconos_newton_min(const cli::Job& job, double tolerance);
+Solve siconos_pivot(const cli::Job& job, double tolerance);
+
+}  // namespace slackness::bench

@@ -1,0 +1,111 @@
+// Siconos Numerics: its LCP and MCP solvers.
+#include <LinearComplementarityProblem.h>
+#include <MCP_cst.h>
+#include <MixedComplementarityProblem.h>
+#include <NonSmoothDrivers.h>
+#include <NumericsMatrix.h>
+#include <SolverOptions.h>
+#include <lcp_cst.h>
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <memory>
+#include <vector>
+
+#include "bench/peers/peers.hpp"
+
+namespace slackness::bench {
+namespace {
+
+class Siconos {
+ public:
+  Siconos(const cli::Job& job, int method, int iterations, double tolerance)
+      : job_(job),
+        n_(static_cast<std::size_t>(job.n)),
+        affine_(!job.m.empty()),
+        options_(solver_options_create(method)),
+        columns_(affine_ ? job.m : std::vector<double>(n_ * n_)),
+        q_(job.q),
+        f_(n_) {
+    options_->iparam[SICONOS_IPARAM_MAX_ITER] = iterations;
+    options_->filterOn = false;  // no second error computation in the driver
+    if (!affine_) options_->iparam[SICONOS_IPARAM_PREALLOC] = 1;
+    for (std::size_t b = 0; b < job.count; ++b) {
+      double* const entries = &columns_[affine_ ? b * n_ * n_ : 0];
+      Eigen::Map<Eigen::MatrixXd>(entries, job.n, job.n).transposeInPlace();
+      matrices_.push_back(NM_create_from_data(NM_DENSE, job.n, job.n, entries));
+      // The affine solvers divide their error by |q|, and the target is absolute.
+      const double scale = affine_ ? Eigen::Map<Eigen::VectorXd>(&q_[b * n_], job.n).norm() : 1;
+      tolerances_.push_back(tolerance / std::max(scale, 1.0));
+    }
+  }
+
+  Siconos(const Siconos&) = delete;
+  Siconos& operator=(const Siconos&) = delete;
+
+  ~Siconos() {
+    for (NumericsMatrix* matrix : matrices_) {
+      matrix->matrix0 = nullptr;  // borrowed
+      NM_free(matrix);
+    }
+    solver_options_delete(options_);
+  }
+
+  void solve(std::size_t b, double* x) {
+    current_ = b;
+    options_->dparam[SICONOS_DPARAM_TOL] = tolerances_[b];
+    std::ranges::fill(f_, 0.0);
+    if (affine_) {
+      LinearComplementarityProblem problem{job_.n, matrices_[b], &q_[b * n_]};
+      linearComplementarity_driver(&problem, x, f_.data(), options_);
+    } else {
+      MixedComplementarityProblem problem{0, job_.n, function, jacobian, matrices_[b], this};
+      mcp_driver(&problem, x, f_.data(), options_);
+    }
+  }
+
+ private:
+  static workloads::Plain current(void* context) {
+    const auto* self = static_cast<Siconos*>(context);
+    return {self->job_, self->current_};
+  }
+  static void function(void* context, int /*n*/, double* x, double* f) {
+    current(context).function(x, f);
+  }
+  static void jacobian(void* context, int /*n*/, double* x, NumericsMatrix* j) {
+    current(context).jacobian(x, j->matrix0);
+  }
+
+  const cli::Job& job_;
+  std::size_t n_;
+  bool affine_;
+  SolverOptions* options_;
+  std::vector<double> columns_, q_, f_, tolerances_;
+  std::vector<NumericsMatrix*> matrices_;
+  std::size_t current_ = 0;
+};
+
+Solve prepare(const cli::Job& job, int method, int iterations, double tolerance) {
+  const auto solver = std::make_shared<Siconos>(job, method, iterations, tolerance);
+  return [solver](std::size_t b, double* x) { solver->solve(b, x); };
+}
+
+}  // namespace
+
+Solve siconos_gauss_seidel(const cli::Job& job, double tolerance) {
+  return prepare(job, SICONOS_LCP_PGS, kMaxSweeps, tolerance);
+}
+Solve siconos_lemke(const cli::Job& job, double tolerance) {
+  return prepare(job, SICONOS_LCP_LEMKE, kMaxPivots, tolerance);
+}
+Solve siconos_pivot(const cli::Job& job, double tolerance) {
+  return prepare(job, SICONOS_LCP_PIVOT, kMaxPivots, tolerance);
+}
+Solve siconos_newton(const cli::Job& job, double tolerance) {
+  return prepare(job, SICONOS_MCP_NEWTON_FB_FBLSA, kMaxNewtonSteps, tolerance);
+}
+Solve siconos_newton_min(const cli::Job& job, double tolerance) {
+  return prepare(job, SICONOS_MCP_NEWTON_MIN_FBLSA, kMaxNewtonSteps, tolerance);
+}
+
+}  // namespace slackness::bench

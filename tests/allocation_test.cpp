@@ -1,0 +1,64 @@
+#include <gtest/gtest.h>
+
+#include "slackness/solver.hpp"
+#include "tests/support/allocations.hpp"
+#include "tests/support/kinds.hpp"
+#include "tests/support/solving.hpp"
+
+namespace slackness::testing {
+namespace {
+
+// The very first call is the one that is counted.
+Report solve_without_allocating(const Model<double>& model, const Job& job,
+                                const Options& options) {
+  Solver solver(model, options);
+  std::vector<double> x = job.x0;
+  std::vector<Outcome> outcomes(job.count);
+  Report report;
+  EXPECT_EQ(allocations_in([&] { report = solver.solve(job.batch(x, outcomes)); }).calls, 0U);
+  return report;
+}
+
+TEST(Allocation, TheCounterSeesSetUp) {
+  EXPECT_GT(allocations_in([] { const Solver solver(affine_model(8)); }).calls, 10U);
+}
+
+TEST(Allocation, NoneOnAnyRungOfTheAffineLadder) {
+  const Job job = affine_job(anything, 24, 300, 1);
+  for (const Options& options :
+       {Options{.threads = 1}, Options{.threads = 2}, Options{.engine = Engine::reference}}) {
+    const Report report = solve_without_allocating(job.model<double>(), job, options);
+    // Only Lemke's method proves unsolvability, and only the last rung leaves a problem stalled.
+    EXPECT_GT(report.count(Status::unsolvable), 0U);
+    EXPECT_GT(report.count(Status::stalled), 0U);
+    EXPECT_GT(report.count(Status::invalid_data), 0U);
+  }
+}
+
+TEST(Allocation, NoneOnTheBlockedPath) {
+  const Job job = affine_job(solvable_kinds().at("skew"), 150, 2, 1);
+  for (const Engine engine : {Engine::cpu, Engine::reference})
+    EXPECT_TRUE(
+        solve_without_allocating(job.model<double>(), job, {.engine = engine}).all_solved());
+}
+
+TEST(Allocation, NoneOnTheNonlinearLadder) {
+  const Job job = cli::make_job({}, &models::built_in_model("billups"));
+  EXPECT_TRUE(solve_without_allocating(job.model<double>(), job, {}).all_solved());
+  const auto negative = [](auto x, auto, auto f) { f[0] = -1 - x[0] * x[0]; };
+  EXPECT_EQ(solve_without_allocating(model(negative, 1), job, {}).solved(), 0U);
+  EXPECT_EQ(solve_without_allocating(callback_model(negative, 1), job, {}).solved(), 0U);
+}
+
+TEST(Allocation, WorkSpaceDoesNotGrowWithTheBatch) {
+  const auto bytes_for = [](std::size_t count) {
+    const Job job = affine_job(solvable_kinds().at("degenerate"), 6, count, 1);
+    std::vector<double> x = job.x0;
+    return allocations_in([&] { Solver(affine_model(6), {.threads = 1}).solve(job.batch(x)); })
+        .bytes;
+  };
+  EXPECT_EQ(bytes_for(1), bytes_for(50000));
+}
+
+}  // namespace
+}  // namespace slackness::testing

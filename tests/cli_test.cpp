@@ -1,0 +1,189 @@
+#include <gmock/gmock.h>
+
+#include <filesystem>
+#include <fstream>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "host/cli/command_line.hpp"
+#include "host/io/file.hpp"
+#include "host/io/npy.hpp"
+
+namespace slackness::testing {
+namespace {
+
+namespace fs = std::filesystem;
+using ::testing::DoubleNear;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::Pointwise;
+using Numbers = std::vector<double>;
+
+// Each test runs in a fresh folder, where `in` holds two problems with a shared M.
+class Cli : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    std::string name = fs::temp_directory_path() / "slackness-XXXXXX";
+    ASSERT_NE(mkdtemp(name.data()), nullptr);
+    fs::current_path(folder_ = name);
+    save("in/M", {2, 2}, {2, 1, 0, 1});
+    save("in/q", {2, 2}, {-4, -2, -4, 2});
+  }
+
+  void TearDown() override {
+    fs::current_path(before_);
+    fs::remove_all(folder_);
+  }
+
+  static void save(const std::string& stem, const io::Shape& shape, const Numbers& values) {
+    fs::create_directories(fs::path(stem).parent_path());
+    std::ofstream(stem + ".npy", std::ios::binary)
+        << io::npy_header("<f8", shape)
+        << std::string_view(reinterpret_cast<const char*>(values.data()), 8 * values.size());
+  }
+
+  static io::Table load(const std::string& stem) {
+    return io::parse_npy(io::read_file(stem + ".npy"));
+  }
+
+  int run(std::vector<const char*> arguments) {
+    arguments.insert(arguments.begin(), "slackness");
+    std::ostringstream out, errors;
+    const int status =
+        cli::run_command_line(static_cast<int>(arguments.size()), arguments.data(), out, errors);
+    out_ = out.str();
+    errors_ = errors.str();
+    return status;
+  }
+
+  void expect_refusal(std::vector<const char*> arguments, const char* cause) {
+    arguments.insert(arguments.end(), {"--out", "new/out"});
+    EXPECT_EQ(run(arguments), 2) << cause;
+    EXPECT_THAT(errors_, HasSubstr(cause));
+    EXPECT_EQ(out_, "");
+    EXPECT_FALSE(fs::exists("new"));
+  }
+
+  fs::path before_ = fs::current_path(), folder_;
+  std::string out_, errors_;
+};
+
+TEST_F(Cli, WritesArraysAndJson) {
+  ASSERT_EQ(run({"solve", "in", "--out", "out", "--json", "--engine", "cpu", "--repeat", "3"}), 0);
+  const auto json = nlohmann::json::parse(out_);
+  EXPECT_EQ(json["problems"], 2);
+  EXPECT_EQ(json["solved"], 2);
+  EXPECT_EQ(json["statuses"].dump(), R"({"solved":2})");
+  EXPECT_EQ(json["engine"], "cpu");
+  EXPECT_EQ(json["method"], "auto");
+  EXPECT_NE(json["instruction_set"], "scalar");
+  EXPECT_GT(json["solve_seconds"], 0);
+  EXPECT_THAT(load("out/x").shape, ElementsAre(2, 2));
+  EXPECT_THAT(load("out/x").values, Pointwise(DoubleNear(1e-9), Numbers{1, 2, 2, 0}));
+  EXPECT_THAT(load("out/solved").values, ElementsAre(1, 1));
+  EXPECT_THAT(load("out/status").values, ElementsAre(1, 1));
+  EXPECT_THAT(load("out/iterations").values, ElementsAre(1, 1));  // every repeat starts cold
+  EXPECT_THAT(load("out/evaluations").values, ElementsAre(2, 2));
+  EXPECT_EQ(std::distance(fs::directory_iterator("out"), {}), 6);
+}
+
+TEST_F(Cli, SummaryAdvisesOnEachFailure) {
+  save("in/M", {3, 1, 1}, {1, NAN, -1});
+  save("in/q", {1}, {-1});
+  EXPECT_EQ(run({"solve", "in", "--out", "out"}), 1);
+  EXPECT_THAT(out_, HasSubstr("Solved 1 of 3 problems"));
+  EXPECT_THAT(out_, HasSubstr("1 invalid_data (first: problem 1): look for NaN"));
+  EXPECT_THAT(out_, HasSubstr("1 unsolvable (first: problem 2): no x"));
+  EXPECT_THAT(load("out/solved").values, ElementsAre(1, 0, 0));
+}
+
+TEST_F(Cli, OneSmallProblemPrintsItsSolution) {
+  std::ofstream("one.dat") << "1 0 1 1 1 1 2 -3";
+  EXPECT_EQ(run({"solve", "one.dat"}), 0);
+  EXPECT_THAT(out_, HasSubstr("x = 1.5\n"));
+}
+
+TEST_F(Cli, ModelsUseTheirStandardStartsOrTheInputs) {
+  EXPECT_EQ(run({"solve", "--model", "josephy"}), 0);
+  EXPECT_THAT(out_, HasSubstr("Solved 8 of 8"));
+  save("in/params", {2}, {1, 0});
+  save("in/q", {1, 2}, {-5, -2});
+  EXPECT_EQ(run({"solve", "in", "--model", "taji", "--out", "out"}), 0);
+  EXPECT_THAT(load("out/x").values, Pointwise(DoubleNear(1e-8), Numbers{1, 2}));
+  save("firms/params", {2, 3, 1}, {5, 10, 1, 3, 10, 1});
+  EXPECT_EQ(run({"solve", "firms", "--model", "cournot"}), 0);
+  EXPECT_THAT(out_, HasSubstr("Solved 2 of 2 problems of size 1"));
+}
+
+TEST_F(Cli, FloatIsJudgedAgainstTheDoublesInTheFiles) {
+  save("in/M", {1, 1}, {1});
+  save("in/q", {2, 1}, {1, -(16777216 + 0.5)});
+  save("in/lower", {}, {0.1});
+  EXPECT_EQ(run({"solve", "in", "--precision", "float", "--out", "out"}), 1);
+  EXPECT_THAT(load("out/x").values, ElementsAre(0.1, 16777216));
+  EXPECT_THAT(load("out/residual").values, ElementsAre(0, 0.5));
+  EXPECT_THAT(load("out/solved").values, ElementsAre(1, 0));
+}
+
+TEST_F(Cli, AnEmptyBatchSucceeds) {
+  save("in/q", {0, 2}, {});
+  EXPECT_EQ(run({"solve", "in", "--out", "out"}), 0);
+  EXPECT_THAT(load("out/x").shape, ElementsAre(0, 2));
+}
+
+TEST_F(Cli, BadUsageIsExit2AndWritesNothing) {
+  expect_refusal({"solve"}, "nothing to solve");
+  expect_refusal({"solve", "in", "--fast"}, "--fast");
+  expect_refusal({"solve", "in", "--engine", "abacus"}, "abacus");
+  expect_refusal({"solve", "in", "--method", "simplex"}, "simplex");
+  expect_refusal({"solve", "in", "--set", "p"}, "KEY=VALUE");
+  expect_refusal({"solve", "in", "--tolerance", "-1"}, "tolerance");
+  expect_refusal({"solve", "in", "--tolerance", ""}, "is empty");
+  expect_refusal({"solve", "in", "--repeat", "0"}, "--repeat");
+  expect_refusal({"solve", "--model", "nope"}, "no model 'nope'");
+  EXPECT_EQ(run({}), 2);
+  EXPECT_EQ(run({"solve", "--help"}), 0);
+}
+
+TEST_F(Cli, BadInputIsExit2AndWritesNothing) {
+  expect_refusal({"solve", "missing"}, "missing: cannot be read");
+  expect_refusal({"solve", "in/q.npy"}, "pass the folder");
+  expect_refusal({"solve", "in", "--model", "cournot"}, "has M, which model cournot does not use");
+  expect_refusal({"solve", "in", "--model", "taji"}, "has no params");
+  save("in/x0", {3, 2}, Numbers(6));
+  expect_refusal({"solve", "in"}, "x0 has 3 problems on its first axis, but q has 2");
+  save("in/x0", {3}, Numbers(3));
+  expect_refusal({"solve", "in"}, "x0 has the shape (3,); with 2 unknowns it must be (batch, 2)");
+  fs::resize_file("in/x0.npy", 130);
+  expect_refusal({"solve", "in"}, "x0.npy: the header promises");
+  fs::rename("in/x0.npy", "in/upper.csv");
+  expect_refusal({"solve", "in"}, "upper.csv");
+  fs::rename("in/upper.csv", "in/mu.npy");
+  expect_refusal({"solve", "in"}, "friction");
+}
+
+TEST_F(Cli, AMisnamedArrayIsPointedOut) {
+  save("in/ub", {2}, {1, 1});
+  EXPECT_EQ(run({"solve", "in"}), 0);
+  EXPECT_THAT(errors_, HasSubstr("ignoring in/ub.npy"));
+}
+
+TEST_F(Cli, AFailedWriteLeavesEarlierResultsWhole) {
+  save("out/x", {1}, {42});
+  fs::create_directory("out/status.npy");
+  EXPECT_EQ(run({"solve", "in", "--out", "out"}), 2);
+  EXPECT_THAT(load("out/x").values, ElementsAre(42));
+  EXPECT_EQ(std::distance(fs::directory_iterator("out"), {}), 2);
+  EXPECT_EQ(run({"solve", "in", "--out", "out/x.npy"}), 2);
+  EXPECT_THAT(load("out/x").values, ElementsAre(42));
+}
+
+TEST_F(Cli, ListsModelsAndMethods) {
+  EXPECT_EQ(run({"models"}), 0);
+  EXPECT_THAT(out_, HasSubstr("scarfbsum        40"));
+  EXPECT_EQ(run({"methods"}), 0);
+  EXPECT_THAT(out_, HasSubstr("armijo or nonmonotone (default armijo)"));
+}
+
+}  // namespace
+}  // namespace slackness::testing

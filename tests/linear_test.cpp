@@ -1,0 +1,116 @@
+// The factorizations, at the baseline vector width. The ladder would hide a fault in them.
+#include <gtest/gtest.h>
+
+#include "kernels/linear/blocked.hpp"
+#include "kernels/linear/lane_ldlt.hpp"
+#include "kernels/linear/lane_lu.hpp"
+#include "slackness/solver.hpp"
+#include "tests/support/solving.hpp"
+
+namespace slackness::testing {
+namespace {
+
+using workloads::Matrix;
+using workloads::Vector;
+using Pack = kernels::Pack<double, xsimd::default_arch>;
+
+struct Case {
+  Matrix transposed;  // so that its storage is row after row
+  Vector diagonal, weight, rhs;
+
+  // A zero diagonal forces LU to pivot, and every third row is pinned.
+  Case(workloads::Random& random, int n, bool definite)
+      : transposed(definite ? workloads::gram(random.normal(n, n + 3)) : random.normal(n, n)),
+        diagonal(Vector::Zero(n)),
+        weight(random.uniform(n, 1, 0.1, 2)),
+        rhs(random.normal(n, 1)) {
+    if (!definite && n > 2) transposed.diagonal().setZero();
+    for (int i = 2; i < n; i += 3) {
+      weight[i] = 0;
+      diagonal[i] = 2;
+    }
+  }
+
+  double error(const Vector& step) const {
+    const Vector product = transposed.transpose() * step;
+    return (diagonal.cwiseProduct(step) + weight.cwiseProduct(product) - rhs).norm() / step.norm();
+  }
+};
+
+void expect_lanes_solve(int n, bool definite) {
+  workloads::Random random(static_cast<std::uint64_t>(n));
+  std::vector<Case> cases;
+  cases.reserve(Pack::kWidth);
+  for (int lane = 0; lane < Pack::kWidth; ++lane) cases.emplace_back(random, n, definite);
+  const auto packed = [&](auto member) {
+    std::vector<Pack> packs(static_cast<std::size_t>((cases[0].*member).size()));
+    for (std::size_t k = 0; k < packs.size(); ++k)
+      for (std::size_t lane = 0; lane < cases.size(); ++lane)
+        packs[k].lanes[lane] = (cases[lane].*member).data()[k];
+    return packs;
+  };
+  const auto matrix = packed(&Case::transposed), diagonal = packed(&Case::diagonal),
+             weight = packed(&Case::weight), rhs = packed(&Case::rhs);
+  std::vector<Pack> step(rhs.size());
+  const kernels::LinearSystem<Pack> system{
+      n, matrix.data(), diagonal.data(), weight.data(), rhs.data(), step.data()};
+  std::vector<Pack> scratch(definite ? kernels::LaneLdlt<Pack>::scratch_size(step.size())
+                                     : kernels::LaneLu<Pack>::scratch_size(step.size()));
+  if (definite)
+    EXPECT_FALSE(any(!kernels::LaneLdlt<Pack>(system, scratch.data()).solve()));
+  else
+    kernels::LaneLu<Pack>(system, scratch.data()).solve(true);
+  for (std::size_t lane = 0; lane < cases.size(); ++lane) {
+    const auto entry = [&](Eigen::Index i) { return step.data()[i].lanes[lane]; };
+    EXPECT_LT(cases[lane].error(Vector::NullaryExpr(n, entry)), 1e-10) << "n = " << n;
+  }
+}
+
+TEST(Linear, LdltAcrossLanes) {
+  for (int n = 1; n <= 14; ++n) expect_lanes_solve(n, true);
+}
+
+TEST(Linear, PivotedLuAcrossLanes) {
+  for (int n = 1; n <= 14; ++n) expect_lanes_solve(n, false);
+}
+
+TEST(Linear, BlockedFactorizations) {
+  using Blocked = kernels::BlockedSolver<Pack>;
+  workloads::Random random(1);
+  for (const int n : {1, 5, 47, 48, 49, 101, 150}) {
+    for (const int kind : {0, 1, 2}) {  // general, definite, symmetric but indefinite
+      Case one(random, n, kind > 0);
+      if (kind == 2) one.transposed.diagonal().array() -= n;
+      Vector step(n);
+      std::vector<double> scratch(Blocked::scratch_size(static_cast<std::size_t>(n)), NAN);
+      std::vector<int> indices(2 * static_cast<std::size_t>(n));
+      Blocked({n, one.transposed.data(), one.diagonal.data(), one.weight.data(), one.rhs.data(),
+               step.data()},
+              scratch.data(), indices.data())
+          .solve(kind > 0);
+      EXPECT_LT(one.error(step), 1e-9) << "n = " << n << ", kind " << kind;
+    }
+  }
+}
+
+// With free unknowns the first step is the answer, so this reaches every width through the API.
+TEST(Linear, OneStepSolvesEquationsOnEveryInstructionSet) {
+  for (const int n : {1, 2, 3, 4, 5, 7, 8, 9, 13, 64, 65, 131}) {
+    const auto equations = [](workloads::Random& random, int size) -> workloads::Problem {
+      const Matrix a = random.normal(size, size);
+      const Matrix choices[] = {a, a + a.transpose(),
+                                workloads::gram(a) + Matrix::Identity(size, size)};
+      const Matrix& m = choices[random.below(3)];
+      return {{"M", m},
+              {"q", m * random.normal(size, 1)},
+              {"lower", Vector::Constant(size, -INFINITY)}};
+    };
+    const Job job = affine_job(equations, n, 20, 2);
+    for (const InstructionSet set : available_instruction_sets())
+      EXPECT_EQ(verified_share(job, solve(job, {.instruction_set = set, .max_iterations = 1})), 1)
+          << to_string(set) << ", n = " << n;
+  }
+}
+
+}  // namespace
+}  // namespace slackness::testing

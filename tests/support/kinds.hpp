@@ -1,0 +1,23 @@
+// Kinds of affine problem that the benchmark does not have.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "workloads/random.hpp"
+
+namespace slackness::testing {
+
+// Every problem of these has a solution.
+const std::map<std::string, workloads::Generator>& solvable_kinds();
+
+// Monotone, and without a feasible point. Needs n >= 2.
+workloads::Problem infeasible(workloads::Random& random, int n);
+
+// A planted solution, but no structure: some of these defeat every rung.
+workloads::Problem indefinite(workloads::Random& random, int n);
+
+// Any of the above, or a problem with NaN.
+workloads::Problem anything(workloads::Random& random, int n);
+
+}  // namespace slackness::testing

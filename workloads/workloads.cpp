@@ -1,0 +1,108 @@
+#include "workloads/workloads.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <stdexcept>
+
+#include "workloads/random.hpp"
+
+namespace slackness::workloads {
+namespace {
+
+Problem spd(Random& random, int n) {
+  return {{"M", gram(random.normal(n, n)) / n + 0.1 * Matrix::Identity(n, n)},
+          {"q", random.normal(n, 1)}};
+}
+
+Problem box(Random& random, int n) {
+  Problem problem = spd(random, n);
+  problem["lower"] = random.uniform(n, 1, -1, -0.1);
+  problem["upper"] = random.uniform(n, 1, 0.1, 1);
+  return problem;
+}
+
+Problem contact(Random& random, int n) {
+  const Vector inverse_masses = random.scales(n / 2, 2);
+  const Matrix m = gram(random.normal(n, n / 2) * inverse_masses.cwiseSqrt().asDiagonal());
+  return planted(random, m, 0.1, random.uniform(n, 1, 0.1, 1));
+}
+
+Problem nonsymmetric(Random& random, int n) {
+  Matrix m = random.uniform(n, n, -1, 1);
+  const Matrix symmetric_part = (m + m.transpose()) / 2;
+  const Eigen::SelfAdjointEigenSolver<Matrix> spectrum(symmetric_part, Eigen::EigenvaluesOnly);
+  m.diagonal().array() += std::max(-spectrum.eigenvalues()[0], 0.0);
+  return planted(random, m, 0, random.uniform(n, 1, 0, 1000));
+}
+
+Problem kojima_shindo(Random& random, int n) { return {{"x0", random.uniform(n, 1, 0, 10)}}; }
+
+Problem cournot(Random& random, int n) {
+  const models::Numbers& standard = models::built_in_model("cournot").params;
+  Matrix params = Eigen::Map<const Matrix>(standard.data(), n, 3).transpose();
+  params.row(0).array() *= random.uniform(1, n, 0.5, 1.5).array();
+  return {{"params", params}, {"x0", Vector::Ones(n)}};
+}
+
+Problem taji(Random& random, int n) {
+  Matrix sparse = Matrix::Zero(n, n);
+  for (int i = 0; i < n; ++i) {
+    const int column = (i + 1 + random.below(n - 1)) % n;
+    sparse(i, column) = random.uniform(-5, 5);
+  }
+  return {{"M", Matrix::Identity(n, n) + sparse - sparse.transpose()},
+          {"q", random.uniform(n, 1, -25, 25)},
+          {"params", random.uniform(n, 1, 0.001, 0.006)}};
+}
+
+struct Workload {
+  std::string_view name;
+  Problem (*generator)(Random&, int);
+  int n;
+  const char* model = nullptr;
+};
+
+constexpr Workload kWorkloads[] = {
+    {"spd-4", spd, 4},
+    {"spd-8", spd, 8},
+    {"spd-16", spd, 16},
+    {"spd-32", spd, 32},
+    {"spd-64", spd, 64},
+    {"box-16", box, 16},
+    {"contact-8", contact, 8},
+    {"contact-16", contact, 16},
+    {"contact-32", contact, 32},
+    {"nonsym-15", nonsymmetric, 15},
+    {"nonsym-40", nonsymmetric, 40},
+    {"kojima-shindo", kojima_shindo, 4, "kojima-shindo"},
+    {"cournot-10", cournot, 10, "cournot"},
+    {"taji-10", taji, 10, "taji"},
+    {"taji-30", taji, 30, "taji"},
+};
+
+const Workload& find(const std::string& name) {
+  const Workload* found = std::ranges::find(kWorkloads, name, &Workload::name);
+  if (found == std::end(kWorkloads)) throw std::invalid_argument("there is no workload " + name);
+  return *found;
+}
+
+}  // namespace
+
+std::vector<std::string> workload_names() {
+  std::vector<std::string> names;
+  for (const Workload& workload : kWorkloads) names.emplace_back(workload.name);
+  return names;
+}
+
+const models::BuiltIn* model_of_workload(const std::string& name) {
+  const char* const model = find(name).model;
+  return model == nullptr ? nullptr : &models::built_in_model(model);
+}
+
+cli::Job make_workload(const std::string& name, std::size_t count, std::uint64_t seed) {
+  const Workload& workload = find(name);
+  return cli::make_job(generate(workload.generator, workload.n, count, seed),
+                       model_of_workload(name));
+}
+
+}  // namespace slackness::workloads
