@@ -9,12 +9,11 @@
 #include "slackness/span.hpp"
 
 // The smooth functions of one argument. Each scalar type defines them all through this list.
-#define SLACKNESS_UNARY_FUNCTIONS(APPLY)                                                       \
-  APPLY(sqrt)                                                                                  \
-  APPLY(exp)                                                                                   \
-  APPLY(expm1)                                                                                 \
-  APPLY(log) APPLY(log1p) APPLY(sin) APPLY(cos) APPLY(tan) APPLY(asin) APPLY(acos) APPLY(atan) \
-      APPLY(sinh) APPLY(cosh) APPLY(tanh)
+// clang-format off
+#define SLACKNESS_UNARY_FUNCTIONS(APPLY)                                            \
+  APPLY(sqrt) APPLY(exp) APPLY(expm1) APPLY(log) APPLY(log1p) APPLY(sin) APPLY(cos) \
+  APPLY(tan) APPLY(asin) APPLY(acos) APPLY(atan) APPLY(sinh) APPLY(cosh) APPLY(tanh)
+// clang-format on
 
 namespace slackness {
 namespace detail {
