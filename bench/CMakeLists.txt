@@ -1,4 +1,20 @@
 find_package(CLI11 REQUIRED)
+
+# The object is apart so that the tests can also link it to the emulator.
+add_library(slackness_engines_table OBJECT engines_table.cpp)
+slackness_own_target(slackness_engines_table)
+target_link_libraries(slackness_engines_table PUBLIC slackness_workloads PRIVATE CLI11::CLI11)
+add_executable(slackness-engines)
+target_link_libraries(slackness-engines PRIVATE slackness_engines_table)
+if(SLACKNESS_HAS_CUDA)
+  target_compile_definitions(slackness_engines_table PRIVATE SLACKNESS_CUDA)
+  target_link_libraries(slackness_engines_table PUBLIC slackness_gpu_code)
+  target_link_libraries(slackness-engines PRIVATE slackness::cuda)
+endif()
+
+if(NOT SLACKNESS_BUILD_PEERS)
+  return()
+endif()
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(PEERS REQUIRED IMPORTED_TARGET mpi-c petsc bullet-float64 ode openblas)
 find_path(SICONOS_INCLUDE SiconosConfig.h PATH_SUFFIXES siconos REQUIRED)

@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "host/settings.hpp"
+#include "slackness/model.hpp"
 
 namespace slackness {
 namespace host {
@@ -36,6 +37,9 @@ Ladder newton(Request& request) {
 Ladder lemke(Request& request) {
   if (!request.shape.affine)
     throw std::invalid_argument("method lemke needs F = Mx + q; for this model use auto or newton");
+  if (request.shape.n > kMaxSize)
+    throw std::invalid_argument("method lemke works on a dense matrix, so on at most " +
+                                std::to_string(kMaxSize) + " unknowns; use auto or newton");
   return {{kernels::Lemke{}, pivot_limit(request.shape.n)}};
 }
 

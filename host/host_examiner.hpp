@@ -35,7 +35,7 @@ class ExaminerMemory {
 
   explicit ExaminerMemory(const detail::ModelData<Real>& model)
       : function_(model.function.get()),
-        vectors_(static_cast<std::size_t>(Examiner::kVectors * model.size)),
+        vectors_(static_cast<std::size_t>(kernels::kExaminerVectors * model.size)),
         params_(std::is_same_v<Real, double> ? 0
                                              : static_cast<std::size_t>(model.parameter_count)) {}
 

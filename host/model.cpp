@@ -1,21 +1,71 @@
 #include "slackness/model.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 #include <string>
 
 namespace slackness {
 
+namespace {
+
+void check_size(int size, int largest) {
+  if (size < 1 || size > largest)
+    throw std::invalid_argument("this kind of model has 1 to " + std::to_string(largest) +
+                                " unknowns, not " + std::to_string(size));
+}
+
+}  // namespace
+
+template <class Real>
+std::shared_ptr<const detail::SparseMatrix<Real>> detail::make_sparse(
+    int size, std::span<const int> row_starts, std::span<const int> columns,
+    std::span<const Real> values) {
+  check_size(size, kMaxSize);
+  const auto n = static_cast<std::size_t>(size);
+  if (columns.size() != values.size())
+    throw std::invalid_argument("the sparse matrix has " + std::to_string(columns.size()) +
+                                " columns for " + std::to_string(values.size()) + " values");
+  if (row_starts.size() != n + 1 || row_starts.front() != 0 ||
+      !std::ranges::is_sorted(row_starts) ||
+      static_cast<std::size_t>(row_starts.back()) != values.size())
+    throw std::invalid_argument("row_starts must have " + std::to_string(n + 1) +
+                                " entries that rise from 0 to " + std::to_string(values.size()));
+  auto matrix = std::make_shared<SparseMatrix<Real>>();
+  matrix->dense.resize(n * n);
+  matrix->row_starts = {0};
+  for (std::size_t i = 0, k = 0; i < n; ++i) {
+    Real* const row = &matrix->dense[i * n];
+    for (; k < static_cast<std::size_t>(row_starts[i + 1]); ++k) {
+      if (columns[k] < 0 || columns[k] >= size)
+        throw std::invalid_argument(
+            "row " + std::to_string(i) + " of the sparse matrix has column " +
+            std::to_string(columns[k]) + ", outside 0 to " + std::to_string(n - 1));
+      row[columns[k]] += values[k];
+    }
+    // The diagonal is always stored, so the vendor's routines never meet an empty matrix.
+    for (std::size_t j = 0; j < n; ++j) {
+      if (row[j] == 0 && j != i) continue;
+      matrix->columns.push_back(static_cast<int>(j));
+      matrix->values.push_back(row[j]);
+    }
+    matrix->row_starts.push_back(static_cast<int>(matrix->values.size()));
+  }
+  return matrix;
+}
+
 template <class Real>
 Model<Real>::Model(detail::ModelData<Real> data) : data_(std::move(data)) {
   constexpr int kMaxParameters = 1 << 26;
-  if (data_.size < 1 || data_.size > kMaxSize)
-    throw std::invalid_argument("a model has 1 to " + std::to_string(kMaxSize) + " unknowns, not " +
-                                std::to_string(data_.size));
+  check_size(data_.size, data_.tridiagonal ? kMaxTridiagonalSize : kMaxSize);
   if (data_.parameter_count < 0 || data_.parameter_count > kMaxParameters)
     throw std::invalid_argument("a model has 0 to " + std::to_string(kMaxParameters) +
                                 " parameters, not " + std::to_string(data_.parameter_count));
 }
 
+template std::shared_ptr<const detail::SparseMatrix<double>> detail::make_sparse(
+    int, std::span<const int>, std::span<const int>, std::span<const double>);
+template std::shared_ptr<const detail::SparseMatrix<float>> detail::make_sparse(
+    int, std::span<const int>, std::span<const int>, std::span<const float>);
 template class Model<double>;
 template class Model<float>;
 

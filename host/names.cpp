@@ -18,10 +18,12 @@ std::string_view to_string(Status status) {
                "invalid_data", "undefined"});
 }
 
-std::string_view to_string(Engine engine) { return name_of(engine, {"auto", "cpu", "reference"}); }
+std::string_view to_string(Engine engine) {
+  return name_of(engine, {"auto", "cpu", "reference", "gpu", "gpu-fused"});
+}
 
 std::string_view to_string(InstructionSet instruction_set) {
-  return name_of(instruction_set, {"auto", "scalar", "sse2", "avx2", "avx512", "neon"});
+  return name_of(instruction_set, {"auto", "scalar", "sse2", "avx2", "avx512", "neon", "cuda"});
 }
 
 }  // namespace slackness

@@ -17,21 +17,30 @@ double checked_tolerance(double tolerance, const std::string& name) {
   return tolerance;
 }
 
+// Their normal equations are not tridiagonal.
+void forbid_least_squares(Ladder& ladder) {
+  const auto forbid = []<class Method>(Method& method) {
+    if constexpr (std::is_base_of_v<kernels::Newton, Method>) method.least_squares = false;
+  };
+  for (Rung& rung : ladder) std::visit(forbid, rung.method);
+}
+
 }  // namespace
 
 bool Rung::runs_on_lanes() const {
   return std::visit([](const auto& chosen) { return chosen.kRunsOnLanes; }, method);
 }
 
-std::size_t Plan::work_size(int n, bool lanes_only) const {
-  const auto size_of = [n](const auto& method) {
-    return method.work_size(static_cast<std::size_t>(n));
-  };
-  std::size_t largest = 0;
-  for (const Rung& rung : ladder)
-    if (!lanes_only || rung.runs_on_lanes())
-      largest = std::max(largest, std::visit(size_of, rung.method));
-  return largest;
+kernels::Footprint footprint_of(std::span<const Rung> rungs, int n, bool lanes_only) {
+  kernels::Footprint all;
+  for (const Rung& rung : rungs) {
+    if (lanes_only && !rung.runs_on_lanes()) continue;
+    const kernels::Footprint one = std::visit(
+        [n](const auto& method) { return method.footprint(static_cast<std::size_t>(n)); },
+        rung.method);
+    all = {std::max(all.work, one.work), all.normal || one.normal};
+  }
+  return all;
 }
 
 Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options) {
@@ -48,6 +57,7 @@ Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& optio
     throw std::invalid_argument("the iteration limit must not be negative");
 
   plan.ladder = ladder_of_method(shape, options);
+  if (shape.tridiagonal) forbid_least_squares(plan.ladder);
   // Lanes count in their own precision, and a float counts exactly up to here.
   const int countable = is_double ? std::numeric_limits<int>::max() / 64 : 1 << 24;
   plan.rules.max_iterations = std::min(options.max_iterations.value_or(countable), countable);

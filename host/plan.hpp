@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "kernels/admission.hpp"
@@ -28,10 +29,10 @@ inline constexpr double kAimFactor = 0.125;
 struct Plan {
   Ladder ladder;
   kernels::Rules rules;
-
-  // The most Values of work space that a rung needs, among all or among those that run on lanes.
-  std::size_t work_size(int n, bool lanes_only) const;
 };
+
+// Enough for each of these rungs, or for those of them that run on lanes.
+kernels::Footprint footprint_of(std::span<const Rung> rungs, int n, bool lanes_only = false);
 
 // Throws std::invalid_argument if an option is out of range or does not fit the model.
 Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options);

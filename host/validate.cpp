@@ -58,9 +58,11 @@ kernels::Inputs<Real> validate(const detail::ModelData<Real>& model, const Batch
   kernels::Inputs<Real> inputs;
   static_cast<kernels::Shape&>(inputs) = shape_of(model);
   const std::size_t count = inputs.count = batch.x.size() / n;
-  inputs.m = input_of(batch.M, "M", inputs.affine ? n * n : 0, count);
-  check_orientation(batch.M, "M", n, n * n);
-  inputs.column_major = batch.M.column_major();
+  const auto matrix_size = static_cast<std::size_t>(inputs.matrix_size());
+  inputs.m = input_of(batch.M, "M", inputs.affine && !model.sparse ? matrix_size : 0, count);
+  check_orientation(batch.M, "M", matrix_size / n, matrix_size);
+  inputs.column_major = batch.M.column_major() && !model.tridiagonal;
+  if (model.sparse) inputs.m = {model.sparse->dense.data(), 0};
   inputs.q = vectors_of(batch.q, "q", inputs.affine ? n : 0, count);
   inputs.params =
       vectors_of(batch.params, "params", static_cast<std::size_t>(model.parameter_count), count);

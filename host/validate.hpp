@@ -9,7 +9,7 @@ namespace slackness::host {
 
 template <class Real>
 kernels::Shape shape_of(const detail::ModelData<Real>& model) {
-  return {model.size, model.parameter_count, model.is_affine()};
+  return {model.size, model.parameter_count, model.is_affine(), model.tridiagonal};
 }
 
 // Throws std::invalid_argument. It reads no number, and allocates only to throw.

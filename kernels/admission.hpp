@@ -86,7 +86,7 @@ struct Admission {
       largest_q = max(largest_q, abs(p.q[i]));
       Value row_largest = abs(p.jacobian(i, i));
       Value row_asymmetry = 0;
-      for (int j = 0; j < i; ++j) {
+      for (int j = p.columns(i).first; j < i; ++j) {
         row_largest = max(row_largest, abs(p.jacobian(i, j)));
         row_asymmetry += abs(p.jacobian(i, j) - p.jacobian(j, i));
       }
@@ -99,7 +99,7 @@ struct Admission {
       for (const int i : p.rows()) {
         Value row_largest = 0;
         Value row_taint = 0;
-        for (int j = i + 1; j < p.n; ++j) {
+        for (int j = i + 1; j < p.columns(i).last; ++j) {
           row_largest = max(row_largest, abs(p.jacobian(i, j)));
           taint(row_taint, p.jacobian(i, j));
         }

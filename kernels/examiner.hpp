@@ -66,12 +66,12 @@ struct Assessment {
   int worst_row = 0;
 };
 
+inline constexpr int kExaminerVectors = 4;  // of n doubles, as scratch
+
 // `Function` is called as function(problem, x, f) for models that are not affine.
 template <class Real, class Function>
 class Examiner {
  public:
-  static constexpr int kVectors = 4;
-
   SLACKNESS_HOST_DEVICE Examiner(const Inputs<Real>& inputs, const Function& function,
                                  Span<double> scratch)
       : in_(inputs),
@@ -81,7 +81,8 @@ class Examiner {
         doubt_(scratch.subspan(2 * in_.n, in_.n)),
         pending_(scratch.subspan(3 * in_.n, in_.n)) {}
 
-  SLACKNESS_HOST_DEVICE Assessment assess(std::size_t problem, const Real* point, bool precisely) {
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE Assessment assess(std::size_t problem, const Real* point,
+                                                         bool precisely) {
     for (int i = 0; i < in_.n; ++i) x_[i] = point[i];
     evaluate(problem, precisely);
     Assessment result;
@@ -107,7 +108,8 @@ class Examiner {
   }
 
   // Whether each row is as close to solved as a few roundings of x can move it.
-  SLACKNESS_HOST_DEVICE bool is_at_floor(std::size_t problem, const Real* point, double tolerance) {
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE bool is_at_floor(std::size_t problem, const Real* point,
+                                                        double tolerance) {
     constexpr int kProbes = 4;
     constexpr double kNudge = 1e-7;
     constexpr double kRoundings = 16;
@@ -135,14 +137,15 @@ class Examiner {
   }
 
  private:
-  SLACKNESS_HOST_DEVICE void evaluate(std::size_t problem, bool precisely) {
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE void evaluate(std::size_t problem, bool precisely) {
     if (!in_.affine) function_(problem, x_, f_);
     for (int i = 0; i < in_.n; ++i) {
       doubt_[i] = 0;
       if (!in_.affine) continue;
       const double q = in_.q.of(problem)[i];
       const auto row = in_.row_of_m(problem, i);
-      const Estimate sum = precisely ? compensated_sum(q, row, x_) : plain_sum(q, row, x_);
+      const auto x = x_.subspan(in_.columns(i).first, row.size());
+      const Estimate sum = precisely ? compensated_sum(q, row, x) : plain_sum(q, row, x);
       f_[i] = sum.value;
       doubt_[i] = sum.doubt;
     }

@@ -55,7 +55,7 @@ SLACKNESS_HOST_DEVICE bool refutes(const P& p, typename P::Vector y) {
   for (int j = 0; j < p.n; ++j) {
     Real coefficient = 0;
     Real terms = 0;
-    for (int i = 0; i < p.n; ++i) {
+    for (const int i : p.columns(j)) {
       coefficient += y[i] * p.jacobian(i, j);
       terms += abs(y[i] * p.jacobian(i, j));
     }
@@ -74,7 +74,7 @@ SLACKNESS_HOST_DEVICE bool has_impossible_row(const P& p) {
     if (!has_forced_sign(p, i, sign)) continue;
     Supremum<Real> supremum{Real(p.n + 1) * kEpsilon<Real>};
     supremum.add_constant(sign * p.q[i]);
-    for (int j = 0; j < p.n; ++j)
+    for (const int j : p.columns(i))
       supremum.add_column(sign * p.jacobian(i, j), abs(p.jacobian(i, j)), p.lower[j], p.upper[j]);
     if (supremum.is_below(-p.tolerance)) return true;
   }

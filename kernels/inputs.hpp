@@ -35,9 +35,12 @@ struct Inputs : Shape {
   SLACKNESS_HOST_DEVICE Real upper_of(std::size_t problem, int i) const {
     return upper.data == nullptr ? kInfinity<Real> : upper.of(problem)[i];
   }
+  // The entries in columns(i).
   SLACKNESS_HOST_DEVICE Span<const Real> row_of_m(std::size_t problem, int i) const {
     if (column_major) return {m.of(problem) + i, n, n};
-    return {m.of(problem) + i * n, n};
+    const Range stored = columns(i);
+    return {m.of(problem) + first_entry() + i * row_stride() + stored.first,
+            stored.last - stored.first};
   }
 };
 

@@ -22,7 +22,7 @@ enum class Ending : std::uint8_t {
 // The matrix A in the system (diag(diagonal) + diag(weight) A) step = rhs that engines solve.
 enum class System : std::uint8_t {
   jacobian,
-  normal,  // symmetric and positive semidefinite, row after row at the start of `work`
+  normal,  // symmetric and positive semidefinite, row after row in Arrays::normal
 };
 
 // Counts are Values too, so that they can differ between lanes.
@@ -55,10 +55,14 @@ struct Range {
 
   SLACKNESS_HOST_DEVICE Iterator begin() const { return {first, stride}; }
   SLACKNESS_HOST_DEVICE int end() const { return last; }
+  SLACKNESS_HOST_DEVICE bool contains(int index) const { return first <= index && index < last; }
 };
 
 // A team is whoever shares the rows of a problem. This one is a single thread.
 struct Alone {
+  static constexpr bool kHasEveryNcpFunction = true;
+
+  SLACKNESS_HOST_DEVICE static int padded(int row_stride) { return row_stride; }
   SLACKNESS_HOST_DEVICE static Range share(int n) { return {0, n}; }
   // Combine the members' partial results, and give each member the whole.
   template <class Value>
@@ -77,7 +81,7 @@ struct Alone {
   SLACKNESS_HOST_DEVICE static void synchronize() {}
 };
 
-// Each Vector has n entries, and supports [] and adding an offset.
+// A Vector supports [] and adding an offset. Most have n entries.
 template <class Vector>
 struct Arrays {
   Vector x, f;  // f = F(x) between any two rounds
@@ -86,18 +90,19 @@ struct Arrays {
   Vector trial, f_trial;
   Vector diagonal, weight, rhs, step;
   Vector q;        // affine models
-  Vector params;   // other models; parameter_count entries
+  Vector params;   // other models
   Vector entries;  // of the Jacobian
-  Vector work;     // the method's own; work_size(n) entries
+  Vector normal;   // see System::normal
+  Vector work;     // the method's own
 
-  static constexpr int kVectorCount = 12;
-
-  // `take(count)` hands out room for that many Values.
-  template <class Take>
-  SLACKNESS_HOST_DEVICE void take_vectors(int n, const Take& take) {
-    Vector* const vectors[kVectorCount] = {&x,       &f,        &lower,  &upper, &best, &trial,
-                                           &f_trial, &diagonal, &weight, &rhs,   &step, &q};
-    for (Vector* vector : vectors) *vector = take(static_cast<std::size_t>(n));
+  // Each array becomes make(its counterpart): sizes turn into memory, and memory into views.
+  SLACKNESS_EITHER_SIDE
+  template <class Other, class Make>
+  SLACKNESS_HOST_DEVICE void derive(const Arrays<Other>& from, Make make) {
+    *this = {make(from.x),      make(from.f),       make(from.lower),   make(from.upper),
+             make(from.best),   make(from.trial),   make(from.f_trial), make(from.diagonal),
+             make(from.weight), make(from.rhs),     make(from.step),    make(from.q),
+             make(from.params), make(from.entries), make(from.normal),  make(from.work)};
   }
 };
 
@@ -105,7 +110,34 @@ struct Shape {
   int n = 0;
   int parameter_count = 0;
   bool affine = false;
+  // Rows are then stored as (below, on, above the diagonal), and the two corners are never read.
+  bool tridiagonal = false;
+
+  SLACKNESS_HOST_DEVICE int matrix_size() const { return (tridiagonal ? 3 : n) * n; }
+  // The columns of row i that are stored. Entry (i, j) is at first_entry() + i row_stride() + j.
+  SLACKNESS_HOST_DEVICE Range columns(int i) const {
+    return tridiagonal ? Range{max(i - 1, 0), min(i + 2, n)} : Range{0, n};
+  }
+  SLACKNESS_HOST_DEVICE int first_entry() const { return tridiagonal ? 1 : 0; }
+  SLACKNESS_HOST_DEVICE int row_stride() const { return tridiagonal ? 2 : n; }
 };
+
+// What a method needs beyond the arrays that all have.
+struct Footprint {
+  std::size_t work = 0;
+  bool normal = false;
+};
+
+inline Arrays<std::size_t> array_sizes(const Shape& shape, const Footprint& footprint) {
+  const auto n = static_cast<std::size_t>(shape.n);
+  Arrays<std::size_t> sizes{};
+  sizes.derive(sizes, [n](std::size_t) { return n; });
+  sizes.params = static_cast<std::size_t>(shape.parameter_count);
+  sizes.entries = static_cast<std::size_t>(shape.matrix_size());
+  sizes.normal = footprint.normal ? n * n : 0;
+  sizes.work = footprint.work;
+  return sizes;
+}
 
 template <class ValueType, class VectorType, class Team, class Method>
 struct Problem : Shape, Arrays<VectorType>, Progress<ValueType>, Team {
@@ -116,7 +148,13 @@ struct Problem : Shape, Arrays<VectorType>, Progress<ValueType>, Team {
   typename Method::template State<Value> state;
 
   SLACKNESS_HOST_DEVICE Range rows() const { return Team::share(n); }
-  SLACKNESS_HOST_DEVICE Value jacobian(int i, int j) const { return this->entries[i * n + j]; }
+  // For j in columns(i).
+  SLACKNESS_HOST_DEVICE Value jacobian(int i, int j) const {
+    return this->entries[first_entry() + i * Team::padded(row_stride()) + j];
+  }
+  SLACKNESS_HOST_DEVICE Value jacobian_or_zero(int i, int j) const {
+    return columns(i).contains(j) ? jacobian(i, j) : Value(0);
+  }
 
   SLACKNESS_HOST_DEVICE static Value code(Ending why) { return Value(static_cast<int>(why)); }
   SLACKNESS_HOST_DEVICE Mask running() const { return this->ending == code(Ending::running); }

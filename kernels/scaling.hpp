@@ -22,7 +22,7 @@ SLACKNESS_HOST_DEVICE typename P::Value stiffness(const P& p, int i) {
   const auto usable = diagonal > 0 && is_finite(diagonal);
   if (!any(!usable)) return diagonal;
   Value largest = 0;
-  for (int j = 0; j < p.n; ++j) largest = max(largest, abs(p.jacobian(i, j)));
+  for (const int j : p.columns(i)) largest = max(largest, abs(p.jacobian(i, j)));
   return select(usable, diagonal, select(largest > 0 && is_finite(largest), largest, Value(1)));
 }
 
@@ -40,7 +40,7 @@ SLACKNESS_HOST_DEVICE void balance(P& p) {
     for (const int i : p.rows()) {
       Value row = 0;
       Value column = 0;
-      for (int j = 0; j < p.n; ++j) {
+      for (const int j : p.columns(i)) {
         row = multiply_add(abs(p.jacobian(i, j)), p.diagonal[j], row);
         column = multiply_add(abs(p.jacobian(j, i)), p.weight[j], column);
       }

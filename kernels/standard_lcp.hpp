@@ -43,7 +43,7 @@ class StandardLcp {
     if (is_multiplier(row)) return column == row - 1 ? -1 : 0;
     const int i = variable(row);
     const int j = variable(column);
-    return sign_[row] * sign_[column] * f_scale_[i] * p_.jacobian(i, j) / x_scale_[j];
+    return sign_[row] * sign_[column] * f_scale_[i] * p_.jacobian_or_zero(i, j) / x_scale_[j];
   }
 
   // The x of z = 0.
@@ -84,7 +84,7 @@ class StandardLcp {
     const int i = variable(k);
     if (is_multiplier(k)) return x_scale_[i] * (p_.upper[i] - p_.lower[i]);
     Real f = p_.q[i];
-    for (int j = 0; j < p_.n; ++j) f += p_.jacobian(i, j) * anchor_[j];
+    for (const int j : p_.columns(i)) f += p_.jacobian(i, j) * anchor_[j];
     return sign_[k] * f_scale_[i] * f;
   }
 

@@ -10,10 +10,20 @@
 #include "slackness/math.hpp"
 
 // The CPU engines inline a method whole, but for the large pieces that it uses more than once.
+// nvcc inlines everything, so it is told which pieces are not worth it.
 #ifdef __CUDACC__
 #define SLACKNESS_COMPILED_ONCE
+#define SLACKNESS_RARE __noinline__
 #else
+#define SLACKNESS_RARE
 #define SLACKNESS_COMPILED_ONCE [[gnu::noinline, gnu::flatten]]
+#endif
+
+// Precedes a template that runs on the host or on the device, whichever its argument does.
+#ifdef __NVCC__
+#define SLACKNESS_EITHER_SIDE _Pragma("nv_exec_check_disable")
+#else
+#define SLACKNESS_EITHER_SIDE
 #endif
 
 namespace slackness::kernels {
@@ -61,7 +71,11 @@ SLACKNESS_HOST_DEVICE void taint(Value& total, const Value& value) {
 template <class Value>
 SLACKNESS_HOST_DEVICE void assign(const MaskOf<Value>& where, Value& target,
                                   const std::type_identity_t<Value>& value) {
-  target = select(where, value, target);
+  if constexpr (std::is_floating_point_v<Value>) {
+    if (where) target = value;
+  } else {
+    target = select(where, value, target);
+  }
 }
 
 template <class Value>

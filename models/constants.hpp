@@ -2,6 +2,13 @@
 // complementarity problems"). They are members, so that they travel to a GPU with their functor.
 #pragma once
 
+// Unrolled, these models' loops would take nvcc minutes.
+#ifdef __CUDA_ARCH__
+#define SLACKNESS_ROLLED _Pragma("unroll 1")
+#else
+#define SLACKNESS_ROLLED
+#endif
+
 namespace slackness::models {
 
 // 14 brands and 30 consumers, with 4 ingredients.

@@ -48,8 +48,10 @@ struct Scarf : Data {
     for (int i = 0; i < Data::kGoods; ++i) excess += price(i);
     for (int i = first; i < Data::kGoods; ++i) f[i - first] = first == 0 ? excess : T(0);
 
+    SLACKNESS_ROLLED
     for (int j = 0; j < Data::kActivities; ++j) {
       T loss = 0;
+      SLACKNESS_ROLLED
       for (int i = 0; i < Data::kGoods; ++i) {
         if (this->activity[i][j] == 0) continue;
         loss -= this->activity[i][j] * price(i);
@@ -58,6 +60,7 @@ struct Scarf : Data {
       f[first_activity + j] = loss;
     }
 
+    SLACKNESS_ROLLED
     for (int h = 0; h < Data::kConsumers; ++h) {
       const auto wish = [&](int i) -> T {
         if (this->taste[i][h] == 0) return 0;
@@ -65,10 +68,12 @@ struct Scarf : Data {
       };
       T income = 0;
       T outlay = 0;
+      SLACKNESS_ROLLED
       for (int i = 0; i < Data::kGoods; ++i) {
         income += this->endowment[i][h] * price(i);
         outlay += wish(i) * price(i);
       }
+      SLACKNESS_ROLLED
       for (int i = first; i < Data::kGoods; ++i)
         f[i - first] += this->endowment[i][h] - wish(i) * income / outlay;
     }
@@ -83,6 +88,7 @@ struct Choi : ChoiData {
   template <class T>
   SLACKNESS_HOST_DEVICE void operator()(Span<const T> x, Span<const T>, Span<T> f) const {
     for (int j = 0; j < kBrands; ++j) f[j] = 0;
+    SLACKNESS_ROLLED
     for (int i = 0; i < kConsumers; ++i) {
       const auto appeal = [&](int j) -> T {
         double distance = 0;
@@ -90,7 +96,9 @@ struct Choi : ChoiData {
         return slackness::exp(-3 * (thrift[i] * x[j] + (importance[i] * distance + offset[i])));
       };
       T total = 1;
+      SLACKNESS_ROLLED
       for (int j = 0; j < kBrands; ++j) total += appeal(j);
+      SLACKNESS_ROLLED
       for (int j = 0; j < kBrands; ++j) {
         const T share = appeal(j) / total;
         f[j] -= 1.0 / kConsumers * share * (1 - 3 * thrift[i] * (x[j] - cost[j]) * (1 - share));
@@ -119,6 +127,7 @@ struct Pies : PiesData {
       link(j, from, -1);
       link(j, to, 1);
     };
+    SLACKNESS_ROLLED
     for (int r = 0; r < 2; ++r) {
       f[kResource + r] += resource[r];
       for (int k = 0; k < 3; ++k) {
@@ -127,6 +136,7 @@ struct Pies : PiesData {
         link(j, kCoalValue + r, 1);
         for (int q = 0; q < 2; ++q) link(j, kResource + q, -coal_use[q][r][k]);
       }
+      SLACKNESS_ROLLED
       for (int k = 0; k < 2; ++k) {
         const int j = 2 * r + k;
         f[kOil + j] += oil_cost[r][k];
@@ -143,7 +153,9 @@ struct Pies : PiesData {
         ship(kHeavy + j, ship_heavy[r][k], kHeavyValue + r, kPrice + 4 + k);
       }
     }
+    SLACKNESS_ROLLED
     for (int g = 0; g < 3; ++g) {
+      SLACKNESS_ROLLED
       for (int m = 0; m < 2; ++m) {
         T demand = base_demand[g];
         for (int h = 0; h < 3; ++h)

@@ -24,6 +24,7 @@ struct Ring {
   template <class T>
   SLACKNESS_HOST_DEVICE void operator()(Span<const T> x, Span<const T>, Span<T> f) const {
     const auto delay = [](const T& flow) -> T { return 1 + flow + flow * flow; };
+    SLACKNESS_ROLLED
     for (int i = 0; i < 5; ++i) {
       const auto o = [&](int k) -> T { return x[(i + k) % 5]; };
       const auto z = [&](int k) -> T {
@@ -55,11 +56,13 @@ struct Colville : ColvilleData {
     const auto z = x.subspan(first_z, 5);
     const auto w = x.subspan(first_w, 10);
     const auto v = x.subspan(first_v, 5);
+    SLACKNESS_ROLLED
     for (int k = 0; k < 10; ++k) {
       T slack = -b[k];
       for (int i = 0; i < 5; ++i) slack += a[k][i] * v[i];
       f[first_w + k] = slack;
     }
+    SLACKNESS_ROLLED
     for (int i = 0; i < 5; ++i) {
       T gradient = e[i] + 3 * d[i] * z[i] * z[i];
       T coupling = 6 * d[i] * z[i] * (z[i] - v[i]);
@@ -112,6 +115,7 @@ struct HansenKoopmans {
     };
     const T utility = slackness::pow(good(0) * good(1) * good(2), 0.2);
     for (int j = 0; j < 10; ++j) f[j] = j < 6 ? T(-0.2 * worth[j] * utility / good(j / 2)) : T(0);
+    SLACKNESS_ROLLED
     for (int k = 0; k < 2; ++k) {
       f[10 + k] = 0;
       f[12 + k] = 0.8;

@@ -6,7 +6,8 @@ include(GoogleTest)
 # The tests' own code is not where their time goes, and it compiles much sooner this way.
 add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O1>)
 
-add_library(slackness_test_support STATIC support/kinds.cpp support/solving.cpp)
+add_library(slackness_test_support STATIC support/kinds.cpp support/solving.cpp
+                                          support/structured.cpp)
 slackness_own_target(slackness_test_support)
 target_link_libraries(slackness_test_support PUBLIC slackness_workloads GTest::gmock
                                                     GTest::gtest_main)
@@ -20,7 +21,7 @@ endfunction()
 
 add_test_program(cpu_tests api_test.cpp cli_test.cpp functor_test.cpp independence_test.cpp
                  io_test.cpp kernels_test.cpp linear_test.cpp methods_test.cpp models_test.cpp
-                 success_test.cpp)
+                 structured_test.cpp success_test.cpp)
 target_link_libraries(cpu_tests PRIVATE nlohmann_json::nlohmann_json)
 target_include_directories(cpu_tests SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
 gtest_discover_tests(cpu_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
@@ -58,3 +59,8 @@ add_test(NAME Example.ReadmeShowsQuickStart
          COMMAND ${CMAKE_COMMAND} -DREADME=${PROJECT_SOURCE_DIR}/README.md
                  -DEXAMPLE=${PROJECT_SOURCE_DIR}/examples/quick_start.cpp
                  -P ${CMAKE_CURRENT_SOURCE_DIR}/check_readme.cmake)
+
+if(SLACKNESS_HAS_CUDA)
+  add_subdirectory(emulator)
+  add_subdirectory(gpu)
+endif()

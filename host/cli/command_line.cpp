@@ -24,7 +24,7 @@ struct SolveCommand {
 };
 
 template <class Enum>
-void add_choice(CLI::App& app, const char* flag, Enum& target, std::vector<Enum> choices,
+void add_choice(CLI::App& app, const char* flag, Enum& target, const std::vector<Enum>& choices,
                 const char* help) {
   std::vector<std::string> names;
   names.reserve(choices.size());
@@ -54,7 +54,8 @@ void declare(CLI::App& app, SolveCommand& command) {
   app.add_option("--method", options.method, "auto by default; see `slackness methods`");
   app.add_option("--set", command.assignments, "KEY=VALUE for the method; may be repeated")
       ->allow_extra_args(false);
-  add_choice(app, "--engine", options.engine, {Engine::automatic, Engine::cpu, Engine::reference},
+  add_choice(app, "--engine", options.engine,
+             {Engine::automatic, Engine::cpu, Engine::reference, Engine::gpu, Engine::gpu_fused},
              "Where to solve");
   add_choice(app, "--instruction-set", options.instruction_set,
              {Set::automatic, Set::sse2, Set::avx2, Set::avx512, Set::neon},
@@ -103,17 +104,22 @@ int solve(SolveCommand& command, std::ostream& out, std::ostream& errors) {
 
 }  // namespace
 
-int run_command_line(int argc, const char* const* argv, std::ostream& out, std::ostream& errors) {
+int run_command_line(int argc, const char* const* argv, std::ostream& out, std::ostream& errors,
+                     GpuLoader load_gpu) {
   CLI::App app("Solves batches of complementarity problems.", "slackness");
   try {
     app.set_version_flag("--version", "slackness " SLACKNESS_VERSION);
     app.require_subcommand(0, 1);
     SolveCommand command;
+    command.settings.load_gpu = load_gpu;
     CLI::App* const solving = app.add_subcommand("solve", "Solve a batch");
     declare(*solving, command);
     app.add_subcommand("models", "List the built-in models")->callback([&] { list_models(out); });
     app.add_subcommand("methods", "List the methods and their keys")->callback([&] {
       list_methods(out);
+    });
+    app.add_subcommand("info", "Show the CPU path and the GPUs")->callback([&] {
+      print_info(out, load_gpu);
     });
     app.parse(argc, argv);
     if (app.get_subcommands().empty()) {

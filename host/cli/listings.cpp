@@ -1,9 +1,11 @@
 #include "host/cli/listings.hpp"
 
 #include <iomanip>
+#include <thread>
 
+#include "host/backend.hpp"
 #include "models/built_in.hpp"
-#include "slackness/options.hpp"
+#include "slackness/solver.hpp"
 
 namespace slackness::cli {
 
@@ -24,6 +26,22 @@ void list_methods(std::ostream& out) {
     for (const MethodKey& key : method.keys)
       out << "    " << std::setw(10) << key.name << ' ' << key.values << " (default "
           << key.default_value << ")\n";
+  }
+}
+
+void print_info(std::ostream& out, GpuLoader load_gpu) {
+  const Solver solver(affine_model(1), {.engine = Engine::cpu, .threads = 1});
+  out << "CPU: " << to_string(solver.instruction_set()) << ", "
+      << std::thread::hardware_concurrency() << " threads\n";
+  try {
+    const GpuInfo info = load_gpu()->info();
+    for (const GpuDevice& device : info.devices)
+      out << "GPU: " << device.name << ", compute capability " << device.compute_capability / 10
+          << '.' << device.compute_capability % 10 << ", " << (device.memory_bytes >> 20U)
+          << " MiB\n";
+    if (!info.usable()) throw detail::GpuUnavailable(info.problem);
+  } catch (const detail::GpuUnavailable& error) {
+    out << "GPU: " << error.what() << '\n';
   }
 }
 

@@ -1,11 +1,14 @@
-// `slackness models` and `slackness methods`.
+// `slackness models`, `methods` and `info`.
 #pragma once
 
 #include <ostream>
+
+#include "host/cli/gpu_plugin.hpp"
 
 namespace slackness::cli {
 
 void list_models(std::ostream& out);
 void list_methods(std::ostream& out);
+void print_info(std::ostream& out, GpuLoader load_gpu);
 
 }  // namespace slackness::cli

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cmath>
 
+#include "host/backend.hpp"
 #include "slackness/check.hpp"
 #include "slackness/solver.hpp"
 
@@ -15,9 +16,26 @@ std::vector<To> converted(const std::vector<From>& values) {
   return {values.begin(), values.end()};
 }
 
+// The job's model, with its GPU code if that may be used.
+template <class Real>
+Model<Real> model_for(const Job& job, const RunSettings& settings) {
+  detail::ModelData<Real> data = job.model<Real>().internals();
+  const Engine engine = settings.options.engine;
+  const bool required = engine == Engine::gpu || engine == Engine::gpu_fused;
+  try {
+    if (required || (engine == Engine::automatic && detail::is_worth_a_gpu(job.count, job.n)))
+      data.gpu = settings.load_gpu()->template support<Real>(job.functor);
+  } catch (const detail::GpuUnavailable&) {
+    if (required) throw;
+  }
+  return Model<Real>(std::move(data));
+}
+
 template <class Real>
 Result run_in(const Job& job, const Arrays<Real>& arrays, const RunSettings& settings) {
-  Solver<Real> solver(job.model<Real>(), settings.options);
+  Options options = settings.options;
+  if (options.gpu_capacity == 0) options.gpu_capacity = std::max<std::size_t>(job.count, 1);
+  Solver<Real> solver(model_for<Real>(job, settings), options);
   Result result;
   result.outcomes.resize(job.count);
   result.seconds = INFINITY;

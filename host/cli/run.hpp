@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "host/cli/gpu_plugin.hpp"
 #include "host/cli/job.hpp"
 #include "slackness/options.hpp"
 
@@ -12,6 +13,7 @@ struct RunSettings {
   Options options;
   bool use_float = false;
   int repeat = 1;
+  GpuLoader load_gpu = open_gpu_module;
 };
 
 struct Result {

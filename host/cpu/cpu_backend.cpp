@@ -23,7 +23,7 @@ class CpuBackend final : public detail::Backend<Real> {
         reference_(options.engine == Engine::reference),
         code_(choose_vector_code<Real>(reference_ ? InstructionSet::automatic
                                                   : options.instruction_set)),
-        on_lanes_(!reference_ && model.size <= kLargestOnLanes &&
+        on_lanes_(!reference_ && (model.size <= kLargestOnLanes || model.tridiagonal) &&
                   (model.is_affine() || model.function->has_lanes())),
         team_(options.threads) {
     for (int thread = 0; thread < team_.size(); ++thread) workers_.push_back(make_worker(model));
@@ -68,13 +68,20 @@ class CpuBackend final : public detail::Backend<Real> {
  private:
   std::unique_ptr<Worker<Real>> make_worker(const detail::ModelData<Real>& model) const {
     const int n = model.size;
+    kernels::SparseRows<Real> sparse;
+    if (model.sparse)
+      sparse = {model.sparse->row_starts.data(), model.sparse->columns.data(),
+                model.sparse->values.data()};
     const auto setup = [&](bool lanes_only) {
-      return RunnerSetup<Real>{shape_of(model), model.function.get(),
-                               plan_.work_size(n, lanes_only)};
+      return RunnerSetup<Real>{
+          shape_of(model), model.function.get(), sparse,
+          kernels::array_sizes(shape_of(model), footprint_of(plan_.ladder, n, lanes_only))};
     };
     std::unique_ptr<Runner<Real>> lanes(on_lanes_ ? code_.new_lane_runner(setup(true)) : nullptr);
-    auto algebra = reference_ ? make_reference_algebra<Real>(n)
-                              : std::unique_ptr<DenseAlgebra<Real>>(code_.new_blocked_algebra(n));
+    std::unique_ptr<DenseAlgebra<Real>> algebra;
+    if (!model.tridiagonal)
+      algebra = reference_ ? make_reference_algebra<Real>(n)
+                           : std::unique_ptr<DenseAlgebra<Real>>(code_.new_blocked_algebra(n));
     auto single = make_single_runner(setup(false), std::move(algebra));
     return std::make_unique<Worker<Real>>(model, plan_, std::move(lanes), std::move(single));
   }

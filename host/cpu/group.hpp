@@ -60,23 +60,28 @@ class Group {
   void differentiate() {
     if (p_.affine) return;
     lanes_.memory.function->differentiate(kWidth, reals(p_.x), reals(p_.params), reals(p_.entries),
-                                          reals(lanes_.memory.function_scratch));
+                                          reals(lanes_.memory.scratch));
   }
 
   void solve(kernels::System system) {
     if (!any_solving()) return;
     const bool normal = system == kernels::System::normal;
-    lanes_.solve({p_.n, normal ? p_.work : p_.entries, p_.diagonal, p_.weight, p_.rhs, p_.step},
-                 p_.solving, normal ? typename Problem::Mask(true) : p_.symmetric);
+    const kernels::LinearSystem<Value> linear{
+        p_.n, normal ? p_.normal : p_.entries, p_.diagonal, p_.weight, p_.rhs, p_.step};
+    if (p_.tridiagonal) return kernels::solve_tridiagonal(linear, lanes_.memory.scratch);
+    lanes_.solve(linear, p_.solving, normal ? typename Problem::Mask(true) : p_.symmetric);
   }
 
  private:
-  static constexpr int kWidth = sizeof(Value) / sizeof(Real);
+  static constexpr int kWidth = Lanes::kWidth;
   static constexpr int kEmpty = -1;
 
   static Real* reals(Value* values) { return reinterpret_cast<Real*>(values); }
 
   void evaluate(Value* x, Value* f) {
+    if (p_.tridiagonal) return kernels::tridiagonal_map(p_.n, p_.entries, x, p_.q, f);
+    if (const auto& sparse = lanes_.memory.sparse; sparse.starts != nullptr)
+      return kernels::sparse_map(p_.n, sparse, x, p_.q, f);
     if (p_.affine) return lanes_.affine_map(p_.n, p_.entries, x, p_.q, f);
     lanes_.memory.function->evaluate(kWidth, reals(x), reals(p_.params), reals(f));
   }
@@ -155,7 +160,7 @@ class Group {
     load_input(in.upper, n, p_.upper);
     load_input(in.q, n, p_.q);
     load_input(in.params, in.parameter_count, p_.params);
-    if (load_input(in.m, n * n, p_.entries) && in.column_major) transpose_fresh();
+    if (load_input(in.m, in.matrix_size(), p_.entries) && in.column_major) transpose_fresh();
     const bool from_best = pass_.admission.origin.kind == kernels::Origin::best;
     copy(from_best ? pass_.best : in.x_of(pass_.first), static_cast<std::size_t>(n), n, p_.x);
   }

@@ -17,16 +17,17 @@ struct GroupMemory {
   Arena arena;
   kernels::Arrays<Value*> arrays{};
   const detail::Function<Real>* function;
-  Value* function_scratch;
+  kernels::SparseRows<Real> sparse;
+  Value* scratch;  // for the functor, or for a tridiagonal solve
 
   explicit GroupMemory(const RunnerSetup<Real>& setup)
       : function(setup.function),
-        function_scratch(arena.take<Value>(function == nullptr ? 0 : function->scratch_size())) {
-    const auto n = static_cast<std::size_t>(setup.shape.n);
-    arrays.take_vectors(setup.shape.n, [&](std::size_t count) { return arena.take<Value>(count); });
-    arrays.params = arena.take<Value>(static_cast<std::size_t>(setup.shape.parameter_count));
-    arrays.entries = arena.take<Value>(n * n);
-    arrays.work = arena.take<Value>(setup.work_size);
+        sparse(setup.sparse),
+        scratch(arena.take<Value>(function != nullptr
+                                      ? function->scratch_size()
+                                      : kernels::kTridiagonalScratch *
+                                            static_cast<std::size_t>(setup.shape.n))) {
+    arrays.derive(setup.sizes, [&](std::size_t count) { return arena.take<Value>(count); });
   }
 };
 

@@ -5,6 +5,7 @@
 
 #include "host/plan.hpp"
 #include "kernels/inputs.hpp"
+#include "kernels/linear/structured.hpp"
 #include "kernels/linear/system.hpp"
 #include "kernels/monitor.hpp"
 #include "kernels/referee.hpp"
@@ -62,7 +63,8 @@ template <class Real>
 struct RunnerSetup {
   kernels::Shape shape;
   const detail::Function<Real>* function;
-  std::size_t work_size;
+  kernels::SparseRows<Real> sparse;
+  kernels::Arrays<std::size_t> sizes;
 };
 
 // Defined by vector_path.cpp, once for each instruction set. The caller owns the results.

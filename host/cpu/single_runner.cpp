@@ -10,6 +10,7 @@ namespace {
 template <class Real>
 struct SingleLane {
   using Value = Real;
+  static constexpr int kWidth = 1;
 
   GroupMemory<Real> memory;
   std::unique_ptr<DenseAlgebra<Real>> algebra;

@@ -17,12 +17,13 @@ template <class Real>
 struct VectorLanes {
   using Value = Pack<Real>;
   using Mask = kernels::MaskOf<Value>;
+  static constexpr int kWidth = Value::kWidth;
 
   host::GroupMemory<Value> memory;
   Value* scratch;
 
   explicit VectorLanes(const host::RunnerSetup<Real>& setup) : memory(setup) {
-    const auto n = static_cast<std::size_t>(setup.shape.n);
+    const auto n = static_cast<std::size_t>(setup.shape.tridiagonal ? 0 : setup.shape.n);
     scratch = memory.arena.template take<Value>(
         max(kernels::LaneLdlt<Value>::scratch_size(n), kernels::LaneLu<Value>::scratch_size(n)));
   }

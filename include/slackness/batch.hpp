@@ -60,7 +60,8 @@ class Array {
 };
 
 // Each array holds problem after problem, and `x` decides how many there are. An input that holds
-// just one problem's values is shared by all.
+// just one problem's values is shared by all. For a GPU engine, each may be in host or device
+// memory.
 template <class Real = double>
 struct Batch {
   Array<Real> M{};       // affine models: n x n, row after row (an Eigen matrix: in its own order)

@@ -13,9 +13,21 @@
 #include "slackness/detail/function.hpp"
 #include "slackness/detail/functor.hpp"
 
+// Linking slackness::cuda defines SLACKNESS_CUDA, and models then carry their GPU code. Each kind
+// of build has a namespace of its own, so that the linker cannot swap one for another.
+#if defined(SLACKNESS_CUDA) && defined(__CUDACC__)
+#include "kernels/cuda/device_functor.cuh"
+#define SLACKNESS_BUILD_KIND with_device_code
+#elif defined(SLACKNESS_CUDA)
+#define SLACKNESS_BUILD_KIND with_cuda
+#else
+#define SLACKNESS_BUILD_KIND cpu_only
+#endif
+
 namespace slackness {
 
 inline constexpr int kMaxSize = 4096;  // unknowns per problem
+inline constexpr int kMaxTridiagonalSize = 65536;
 
 // Cheap to copy, and safe to share between solvers and threads.
 template <class Real = double>
@@ -34,10 +46,48 @@ class Model {
   detail::ModelData<Real> data_;
 };
 
+namespace detail {
+
+template <class Real>
+std::shared_ptr<const SparseMatrix<Real>> make_sparse(int size, std::span<const int> row_starts,
+                                                      std::span<const int> columns,
+                                                      std::span<const Real> values);
+
+inline namespace SLACKNESS_BUILD_KIND {
+
+template <class Real>
+Model<Real> finish_affine(ModelData<Real> data) {
+#ifdef SLACKNESS_CUDA
+  data.gpu = affine_gpu_support<Real>();
+#endif
+  return Model<Real>(std::move(data));
+}
+
+}  // namespace SLACKNESS_BUILD_KIND
+}  // namespace detail
+
+inline namespace SLACKNESS_BUILD_KIND {
+
 // F(x) = Mx + q, with Batch::M and Batch::q.
 template <class Real = double>
 Model<Real> affine_model(int size) {
-  return Model<Real>({.size = size});
+  return detail::finish_affine<Real>({.size = size});
+}
+
+// The same with a tridiagonal M, at a cost that is linear in the size. Batch::M holds three values
+// for each row: below, on and above the diagonal. The very first and the very last are ignored.
+template <class Real = double>
+Model<Real> tridiagonal_model(int size) {
+  return detail::finish_affine<Real>({.size = size, .tridiagonal = true});
+}
+
+// The same with one sparse M for all problems, in compressed rows, which the model copies. Entries
+// may come in any order within a row, and repeated ones are added.
+template <class Real = double>
+Model<Real> sparse_model(int size, std::span<const int> row_starts, std::span<const int> columns,
+                         std::type_identity_t<std::span<const Real>> values) {
+  return detail::finish_affine<Real>(
+      {.size = size, .sparse = detail::make_sparse(size, row_starts, columns, values)});
 }
 
 // F from a functor, where T is a number, a vector of lanes or a dual number:
@@ -50,13 +100,22 @@ Model<Real> affine_model(int size) {
 //
 //   template <class T>
 //   void jacobian(Span<const T> x, Span<const T> params, MatrixSpan<T> jacobian) const;
+//
+// To run on a GPU, mark both SLACKNESS_HOST_DEVICE and call this function in a .cu file.
 template <class Real = double, class Functor>
 Model<Real> model(Functor functor, int size, int parameter_count = 0) {
-  return Model<Real>({.size = size,
-                      .parameter_count = parameter_count,
-                      .function = std::make_shared<detail::FunctorFunction<Real, Functor>>(
-                          std::move(functor), size, parameter_count)});
+  detail::ModelData<Real> data{.size = size, .parameter_count = parameter_count};
+#if defined(SLACKNESS_CUDA) && defined(__CUDACC__)
+  data.gpu = std::make_shared<gpu::DeviceFunctor<Real, Functor>>(functor);
+#endif
+#ifndef __CUDA_ARCH__  // nvcc's pass for the device must not meet the vector types
+  data.function = std::make_shared<detail::FunctorFunction<Real, Functor>>(std::move(functor), size,
+                                                                           parameter_count);
+#endif
+  return Model<Real>(std::move(data));
 }
+
+}  // namespace SLACKNESS_BUILD_KIND
 
 // Writes F, or the Jacobian row after row (zero on entry), to `out`. Several threads call it at
 // once unless Options::threads is 1.

@@ -1,6 +1,7 @@
 // How to solve. The defaults suit most problems.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -8,15 +9,19 @@
 #include <string_view>
 #include <vector>
 
+struct CUstream_st;
+
 namespace slackness {
 
 enum class Engine : std::uint8_t {
   automatic,
   cpu,        // vector lanes and threads
   reference,  // one problem at a time with Eigen, to verify the others
+  gpu,        // the host runs the loops; each operation is a kernel or a vendor library's call
+  gpu_fused,  // a problem's first rungs in one kernel, and the rest as `gpu`
 };
 
-enum class InstructionSet : std::uint8_t { automatic, scalar, sse2, avx2, avx512, neon };
+enum class InstructionSet : std::uint8_t { automatic, scalar, sse2, avx2, avx512, neon, cuda };
 
 // The names on the command line, such as "auto" and "avx512".
 std::string_view to_string(Engine engine);
@@ -38,6 +43,11 @@ struct Options {
 
   // Per problem. Left out, each method has limits of its own that suit the size.
   std::optional<int> max_iterations{};
+
+  // GPU engines. A batch of more than `gpu_capacity` problems is solved in parts; 0 takes as many
+  // as fit in a quarter of the free memory.
+  std::size_t gpu_capacity = 0;
+  CUstream_st* stream = nullptr;  // a cudaStream_t of the current device
 };
 
 struct MethodKey {

@@ -40,9 +40,9 @@ class Report {
   bool all_solved() const { return solved() == problems_; }
   double worst_residual() const { return worst_residual_; }
 
-  void add(const Outcome& outcome) {
-    ++problems_;
-    ++counts_[static_cast<std::size_t>(outcome.status)];
+  void add(const Outcome& outcome, std::size_t times = 1) {
+    problems_ += times;
+    counts_[static_cast<std::size_t>(outcome.status)] += times;
     if (outcome.residual > worst_residual_) worst_residual_ = outcome.residual;
   }
   void add(const Report& other) {

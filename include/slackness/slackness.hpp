@@ -4,6 +4,7 @@
 #include "slackness/batch.hpp"
 #include "slackness/check.hpp"
 #include "slackness/dual.hpp"
+#include "slackness/gpu.hpp"
 #include "slackness/model.hpp"
 #include "slackness/options.hpp"
 #include "slackness/outcome.hpp"

@@ -21,7 +21,8 @@ class Backend;
 template <class Real = double>
 class Solver {
  public:
-  // Throws std::invalid_argument if an option is out of range or does not fit the model.
+  // Throws std::invalid_argument if an option is out of range or does not fit the model, and
+  // std::runtime_error if a GPU engine is asked for and there is no usable GPU.
   explicit Solver(Model<Real> model, const Options& options = {});
   Solver(Solver&&) noexcept;
   Solver& operator=(Solver&&) noexcept;
@@ -31,13 +32,15 @@ class Solver {
   // the wrong shape throw std::invalid_argument before anything is written.
   Report solve(const Batch<Real>& batch);
 
-  // What `automatic` turned into.
+  // What `automatic` turned into, for the last batch.
   Engine engine() const;
   InstructionSet instruction_set() const;
 
  private:
   Model<Real> model_;
-  std::unique_ptr<detail::Backend<Real>> backend_;
+  std::unique_ptr<detail::Backend<Real>> cpu_;
+  std::unique_ptr<detail::Backend<Real>> gpu_;
+  detail::Backend<Real>* last_used_ = nullptr;
 };
 
 }  // namespace slackness

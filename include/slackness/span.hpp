@@ -21,11 +21,10 @@ class Span {
   SLACKNESS_HOST_DEVICE Span(T* first, int size, std::ptrdiff_t stride = 1)
       : first_(first), stride_(stride), size_(size) {}
 
-  SLACKNESS_HOST_DEVICE operator Span<const T>() const
-    requires(!std::is_const_v<T>)
-  {
-    return {first_, size_, stride_};
-  }
+  template <class Writable>
+    requires std::is_same_v<const Writable, T>
+  SLACKNESS_HOST_DEVICE Span(const Span<Writable>& other)
+      : first_(other.first_), stride_(other.stride_), size_(other.size_) {}
 
   SLACKNESS_HOST_DEVICE T& operator[](std::ptrdiff_t i) const { return first_[i * stride_]; }
   SLACKNESS_HOST_DEVICE int size() const { return size_; }
@@ -34,6 +33,9 @@ class Span {
   }
 
  private:
+  template <class>
+  friend class Span;
+
   T* first_ = nullptr;
   std::ptrdiff_t stride_ = 1;
   int size_ = 0;

@@ -32,7 +32,7 @@ struct ActiveSet {
   static constexpr int kSoftPatience = 10;
 
   static constexpr bool kRunsOnLanes = true;
-  static constexpr std::size_t work_size(std::size_t n) { return 3 * n; }
+  static Footprint footprint(std::size_t n) { return {3 * n}; }
 
   template <class Value>
   struct State {
@@ -47,11 +47,13 @@ struct ActiveSet {
   struct Move {};
   struct Judge {};
 
+  SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void start(Group& group) const {
     group.each(Begin{});
   }
 
+  SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void iterate(Group& group) const {
     group.each(Guess{});

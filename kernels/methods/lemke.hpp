@@ -18,7 +18,8 @@ struct Lemke {
   Scaling scaling = Scaling::balanced;
 
   static constexpr bool kRunsOnLanes = false;
-  static constexpr std::size_t work_size(std::size_t n) { return (4 * n + 19) * n; }
+  static constexpr std::size_t kVectors = 19;  // of n entries, beside an inverse of up to 2n x 2n
+  static Footprint footprint(std::size_t n) { return {(4 * n + kVectors) * n}; }
 
   template <class Value>
   struct State {
@@ -28,9 +29,11 @@ struct Lemke {
   struct Pivot {};
   struct Finish {};
 
+  SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void start(Group&) const {}
 
+  SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void iterate(Group& group) const {
     group.each(Pivot{});
@@ -40,7 +43,7 @@ struct Lemke {
 
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Pivot, P& p) const {
-    static_assert(StandardLcp<P>::kVectors + 2 * LemkeBasis<P>::kVectors + 4 == work_size(1));
+    static_assert(StandardLcp<P>::kVectors + 2 * LemkeBasis<P>::kVectors == kVectors);
     const StandardLcp<P> lcp(p, scaling, p.work);
     LemkeBasis<P> basis(lcp, p.work + StandardLcp<P>::kVectors * p.n);
     p.state.refuted = has_impossible_row(p);

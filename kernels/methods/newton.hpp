@@ -32,15 +32,14 @@ struct Newton {
   int patience = 30;  // iterations in which the merit has to fall by a tenth
 
   static constexpr bool kRunsOnLanes = true;
-  static constexpr std::size_t work_size(std::size_t n) { return (n + 6) * n; }
+  Footprint footprint(std::size_t n) const { return {6 * n, least_squares}; }
 
   template <class P>
   struct Work {
-    typename P::Vector normal, x_scale, f_scale, phi, by_x, by_f, direction;
+    typename P::Vector x_scale, f_scale, phi, by_x, by_f, direction;
 
     SLACKNESS_HOST_DEVICE explicit Work(const P& p)
-        : normal(p.work),
-          x_scale(normal + p.n * p.n),
+        : x_scale(p.work),
           f_scale(x_scale + p.n),
           phi(f_scale + p.n),
           by_x(phi + p.n),
@@ -72,18 +71,21 @@ struct Newton {
   struct Judge {};
   struct GiveUp {};
 
+  SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void start(Group& group) const {
     if (scaling != Scaling::none) group.differentiate();
     group.each(Begin{});
   }
 
+  SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void iterate(Group& group) const {
     make_trial(group);
     group.each(GiveUp{});
   }
 
+  SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void make_trial(Group& group) const {
     group.each(PoseNewton{});
@@ -158,7 +160,7 @@ struct Newton {
       return i == j ? product + p.diagonal[i] : product;
     };
     for (const int i : p.rows()) {
-      const auto row = work.normal + i * n;
+      const auto row = p.normal + i * n;
       for (int j = 0; j < n; ++j) row[j] = 0;
       p.rhs[i] = 0;
     }
@@ -167,7 +169,7 @@ struct Newton {
       p.synchronize();
       for (const int i : p.rows()) {
         const Value factor = p.trial[i];
-        const auto row = work.normal + i * n;
+        const auto row = p.normal + i * n;
         for (int j = 0; j < n; ++j) row[j] = multiply_add(factor, p.trial[j], row[j]);
         p.rhs[i] -= factor * work.phi[k];
       }
@@ -177,7 +179,7 @@ struct Newton {
         Value(kDamping) * sqrt(min(Value(1), p.state.search.merit() / p.state.typical_merit));
     for (const int i : p.rows()) {
       p.diagonal[i] = damping * work.x_scale[i] * work.x_scale[i] +
-                      Value(64 * kEpsilon<Value>) * work.normal[i * n + i];
+                      Value(64 * kEpsilon<Value>) * p.normal[i * n + i];
       p.weight[i] = 1;
     }
   }
@@ -232,15 +234,14 @@ struct Newton {
   template <class P>
   SLACKNESS_HOST_DEVICE typename P::Value reformulate(P& p, typename P::Vector x,
                                                       typename P::Vector f) const {
-    switch (function) {
-      case Function::fischer_burmeister:
-        return reformulate_with(FischerBurmeister{}, p, x, f);
-      case Function::penalized:
-        return reformulate_with(penalized, p, x, f);
-      case Function::p_norm:
-        return reformulate_with(p_norm, p, x, f);
-      default:
-        return reformulate_with(Minimum{}, p, x, f);
+    if constexpr (!P::kHasEveryNcpFunction) {
+      const double weight = function == Function::penalized ? penalized.weight : 1;
+      return reformulate_with(PenalizedFischerBurmeister{weight}, p, x, f);
+    } else {
+      if (function == Function::penalized) return reformulate_with(penalized, p, x, f);
+      if (function == Function::p_norm) return reformulate_with(p_norm, p, x, f);
+      if (function == Function::minimum) return reformulate_with(Minimum{}, p, x, f);
+      return reformulate_with(FischerBurmeister{}, p, x, f);
     }
   }
 

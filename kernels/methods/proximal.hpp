@@ -17,7 +17,9 @@ struct Proximal : Newton {
   double relax = 0.5;  // the pull after a success, and below after a failure
   double tighten = 5;
 
-  static constexpr std::size_t work_size(std::size_t n) { return Newton::work_size(n) + 2 * n; }
+  Footprint footprint(std::size_t n) const {
+    return {Newton::footprint(n).work + 2 * n, least_squares};
+  }
 
   template <class P>
   SLACKNESS_HOST_DEVICE static typename P::Vector centre(const P& p) {
@@ -42,6 +44,7 @@ struct Proximal : Newton {
   struct Continue {};
   using Newton::operator();
 
+  SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void start(Group& group) const {
     group.each(PlaceCentre{});
@@ -49,6 +52,7 @@ struct Proximal : Newton {
     group.each(SetGoal{});
   }
 
+  SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void iterate(Group& group) const {
     make_trial(group);

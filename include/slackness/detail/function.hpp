@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <vector>
 
 namespace slackness::detail {
 
@@ -26,12 +27,30 @@ class Function {
 };
 
 template <class Real>
+struct SparseMatrix {
+  std::vector<int> row_starts;
+  std::vector<int> columns;  // ascending in each row
+  std::vector<Real> values;
+  std::vector<Real> dense;  // for the factorizations, row after row
+};
+
+template <class Real>
+class GpuSupport;
+
+template <class Real>
 struct ModelData {
   int size = 0;
   int parameter_count = 0;
   std::shared_ptr<const Function<Real>> function{};  // null for F = Mx + q
+  std::shared_ptr<const SparseMatrix<Real>> sparse{};
+  bool tridiagonal = false;
+  std::shared_ptr<const GpuSupport<Real>> gpu{};  // null if the model was built without it
 
   bool is_affine() const { return function == nullptr; }
 };
+
+// Defined in slackness::cuda.
+template <class Real>
+std::shared_ptr<const GpuSupport<Real>> affine_gpu_support();
 
 }  // namespace slackness::detail

@@ -1,0 +1,24 @@
+# The engines' code, without the libraries that it calls.
+set(kernels ${PROJECT_SOURCE_DIR}/kernels/cuda)
+add_library(slackness_gpu_code STATIC device_memory.cpp fused_plan.cpp gpu_backend.cpp gpu_info.cpp
+            ${kernels}/affine.cu ${kernels}/compaction.cu ${kernels}/systems.cu)
+slackness_own_target(slackness_gpu_code)
+target_link_libraries(slackness_gpu_code PUBLIC slackness)
+# A functor's kernels are compiled in the user's file, from the headers in kernels/.
+target_include_directories(slackness_gpu_code INTERFACE ${PROJECT_SOURCE_DIR})
+target_include_directories(slackness_gpu_code SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+
+foreach(real double float)
+  add_library(slackness_staged_${real} OBJECT ${kernels}/staged.cu)
+  slackness_own_target(slackness_staged_${real})
+  target_compile_definitions(slackness_staged_${real} PRIVATE SLACKNESS_REAL=${real})
+  target_sources(slackness_gpu_code PRIVATE $<TARGET_OBJECTS:slackness_staged_${real}>)
+endforeach()
+
+add_library(slackness_vendor INTERFACE)
+target_link_libraries(slackness_vendor INTERFACE CUDA::cudart CUDA::cublas CUDA::cusolver CUDA::cusparse)
+
+add_library(slackness_cuda INTERFACE)
+add_library(slackness::cuda ALIAS slackness_cuda)
+target_compile_definitions(slackness_cuda INTERFACE SLACKNESS_CUDA)
+target_link_libraries(slackness_cuda INTERFACE slackness_gpu_code slackness_vendor)

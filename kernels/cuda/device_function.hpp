@@ -1,0 +1,38 @@
+// The kernels that depend on a model's type, behind one interface.
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "host/backend.hpp"
+#include "kernels/cuda/launch.hpp"
+
+namespace slackness::gpu {
+
+template <class Real>
+class DeviceFunction : public detail::GpuSupport<Real> {
+ public:
+  std::unique_ptr<detail::Backend<Real>> make_backend(const detail::ModelData<Real>& model,
+                                                      host::Plan plan,
+                                                      const Options& options) const final;
+
+  // The engine copies these to the device, and passes them back as Chunk::functor.
+  virtual std::span<const std::byte> functor_bytes() const = 0;
+  virtual bool uses_dual_numbers() const = 0;
+
+  virtual void evaluate(const Chunk<Real>& chunk, const Slots<Real>& slots, List list, Real* x,
+                        Real* f, cudaStream_t stream) const = 0;
+  virtual void differentiate(const Chunk<Real>& chunk, const Slots<Real>& slots, List list,
+                             cudaStream_t stream) const = 0;
+  virtual void review(const Chunk<Real>& chunk, List problems, Review review,
+                      cudaStream_t stream) const = 0;
+
+  virtual void allow_shared_memory(int bytes) const = 0;
+  virtual void run_fused(const Chunk<Real>& chunk, const FusedPlan& plan,
+                         cudaStream_t stream) const = 0;
+};
+
+extern template class DeviceFunction<double>;
+extern template class DeviceFunction<float>;
+
+}  // namespace slackness::gpu

@@ -1,0 +1,170 @@
+// The fused engine's kernel: a team takes its problem up the first rungs, all in shared memory, and
+// leaves when that problem is done. The methods are the same source as on the CPU.
+#pragma once
+
+#include "kernels/cuda/functor_calls.cuh"
+#include "kernels/cuda/team.cuh"
+#include "kernels/cuda/team_lu.cuh"
+#include "kernels/monitor.hpp"
+
+namespace slackness::gpu {
+
+// An array in shared memory. An offset takes half the registers of a pointer.
+template <class Real>
+struct SharedVector {
+  int offset;
+
+  __device__ Real& operator[](int k) const {
+    extern __shared__ double shared_memory[];
+    return reinterpret_cast<Real*>(shared_memory)[offset + k];
+  }
+  __device__ SharedVector operator+(int k) const { return {offset + k}; }
+  __device__ Span<Real> span(int size) const { return {&(*this)[0], size}; }
+};
+
+// A group of one problem.
+template <class Real, class Functor, class Method>
+class FusedGroup {
+ public:
+  __device__ FusedGroup(const Chunk<Real>& chunk, const FusedPlan& plan, const Method& method,
+                        const Team& team, int first_value, int problem)
+      : chunk_(chunk),
+        method_(method),
+        problem_(problem),
+        factor_{first_value + plan.factor_offset} {
+    static_cast<kernels::Shape&>(p_) = {chunk.inputs.n, kAffine ? 0 : chunk.inputs.parameter_count,
+                                        kAffine};
+    static_cast<Team&>(p_) = team;
+    p_.derive(plan.offsets, [&](int offset) { return SharedVector<Real>{first_value + offset}; });
+  }
+
+  // Runs the rung from the caller's start, and adds what it achieved to `total`.
+  __device__ void run(int rung_iterations, kernels::Attempt& total) {
+    p_.synchronize();
+    if (total.ending == kernels::Ending::running) load_data();
+    for (const int i : p_.rows()) p_.x[i] = chunk_.inputs.x_of(problem_)[i];
+    p_.synchronize();
+    p_.fresh = true;
+    p_.budget =
+        static_cast<Real>(min(rung_iterations, chunk_.rules.max_iterations - total.iterations));
+    kernels::Admission{{}, chunk_.rules.tolerance}(p_);
+    p_.synchronize();
+    evaluate(p_.x, p_.f);
+    method_.start(*this);
+    while (true) {
+      kernels::Monitor{}(p_);
+      if (!p_.running()) break;
+      method_.iterate(*this);
+    }
+
+    const bool first = total.ending == kernels::Ending::running;
+    total.ending = static_cast<kernels::Ending>(p_.ending);
+    total.iterations += static_cast<int>(p_.iterations);
+    total.evaluations += static_cast<int>(p_.evaluations);
+    if (!first && !(p_.best_residual < total.residual)) return;
+    total.residual = p_.best_residual;
+    for (const int i : p_.rows()) chunk_.row(chunk_.points, problem_)[i] = p_.best[i];
+  }
+
+  template <class Step>
+  __device__ void each(Step step) {
+    method_(step, p_);
+    p_.synchronize();
+  }
+
+  __device__ bool any_solving() const { return p_.solving; }
+
+  __device__ void evaluate_trial() { evaluate(p_.trial, p_.f_trial); }
+
+  __device__ void differentiate() {
+    if constexpr (!kAffine) {
+      write_jacobian<Functor, Real>(chunk_, problem_, p_.rank, min(p_.members, kDualThreads),
+                                    p_.x.span(p_.n), p_.params.span(p_.parameter_count),
+                                    {&p_.entries[0], p_.n, Team::padded(p_.n), 1});
+      p_.synchronize();
+    }
+  }
+
+  __device__ void solve(kernels::System system) {
+    if (!p_.solving) return;
+    const bool normal = system == kernels::System::normal;
+    solve_in_team(
+        p_, [&](int i, int j) { return normal ? p_.normal[i * p_.n + j] : p_.jacobian(i, j); },
+        factor_);
+    p_.synchronize();
+  }
+
+ private:
+  static constexpr bool kAffine = kIsAffine<Functor>;
+
+  __device__ void load_data() {
+    const kernels::Inputs<Real>& in = chunk_.inputs;
+    for (const int i : p_.rows()) {
+      p_.lower[i] = in.lower_of(problem_, i);
+      p_.upper[i] = in.upper_of(problem_, i);
+      if constexpr (kAffine) p_.q[i] = in.q.of(problem_)[i];
+    }
+    for (const int k : p_.share(p_.parameter_count)) p_.params[k] = in.params.of(problem_)[k];
+    if constexpr (kAffine) {
+      const int stride = Team::padded(p_.n);
+      for (int outer = 0; outer < p_.n; ++outer)
+        for (const int inner : p_.rows())
+          p_.entries[in.column_major ? inner * stride + outer : outer * stride + inner] =
+              in.m.of(problem_)[outer * p_.n + inner];
+    }
+  }
+
+  __device__ void evaluate(SharedVector<Real> x, SharedVector<Real> f) {
+    if constexpr (kAffine) {
+      for (const int i : p_.rows()) {
+        Real sum = p_.q[i];
+        for (int j = 0; j < p_.n; ++j) sum += p_.jacobian(i, j) * x[j];
+        f[i] = sum;
+      }
+    } else if (p_.rank == 0) {
+      functor_of<Functor>(chunk_)(Span<const Real>(x.span(p_.n)),
+                                  Span<const Real>(p_.params.span(p_.parameter_count)),
+                                  f.span(p_.n));
+    }
+    p_.synchronize();
+  }
+
+  kernels::Problem<Real, SharedVector<Real>, Team, Method> p_{};
+  const Chunk<Real>& chunk_;
+  const Method& method_;
+  int problem_;
+  SharedVector<Real> factor_;
+};
+
+template <class Real, class Functor>
+__global__ void __launch_bounds__(kBlockSize, 1)
+    fused_kernel(const __grid_constant__ Chunk<Real> chunk,
+                 const __grid_constant__ FusedPlan plan) {
+  const int thread = static_cast<int>(threadIdx.x);
+  const int team_in_block = thread / plan.team_size;
+  const int problem = static_cast<int>(blockIdx.x) * plan.teams_per_block + team_in_block;
+  if (static_cast<std::size_t>(problem) >= chunk.inputs.count) return;
+  const int rank = thread % plan.team_size;
+  const Team team{plan.team_size, rank, ~0U >> (32 - plan.team_size) << (thread % 32 - rank)};
+  const int first_value = team_in_block * plan.team_values;
+
+  kernels::Attempt total{kernels::Ending::running, 0, 0, 0};
+  if constexpr (kIsAffine<Functor>) {
+    const kernels::ActiveSet method;
+    if (plan.active_set_iterations >= 0)
+      FusedGroup<Real, Functor, kernels::ActiveSet>(chunk, plan, method, team, first_value, problem)
+          .run(plan.active_set_iterations, total);
+  }
+#pragma unroll 1
+  for (int rung = 0; rung < plan.newton_rungs; ++rung) {
+    const bool climbs =
+        total.ending == kernels::Ending::stopped && total.iterations < chunk.rules.max_iterations;
+    if (!climbs && total.ending != kernels::Ending::running) break;
+    FusedGroup<Real, Functor, kernels::Newton>(chunk, plan, plan.newton[rung], team, first_value,
+                                               problem)
+        .run(plan.newton_iterations[rung], total);
+  }
+  if (rank == 0) chunk.attempts[problem] = total;
+}
+
+}  // namespace slackness::gpu

@@ -1,0 +1,114 @@
+// What the host hands to the kernels. Plain C++, so that the engine itself needs no nvcc.
+#pragma once
+
+#include <cuda_runtime_api.h>
+
+#include <cstddef>
+#include <stdexcept>
+#include <string>
+
+#include "kernels/inputs.hpp"
+#include "kernels/methods.hpp"
+#include "kernels/referee.hpp"
+
+namespace slackness::gpu {
+
+inline void check(cudaError_t status, const char* call) {
+  if (status != cudaSuccess)
+    throw std::runtime_error(std::string(call) + " failed: " + cudaGetErrorString(status));
+}
+
+#define SLACKNESS_CHECK(function, ...) check(function(__VA_ARGS__), #function)
+
+// Some of the numbers from 0 to the capacity.
+struct List {
+  const int* items = nullptr;  // null: the first `count`
+  int count = 0;
+
+  SLACKNESS_HOST_DEVICE int operator[](int position) const {
+    return items == nullptr ? position : items[position];
+  }
+};
+
+// What a slot or a problem waits for. Thrust turns these into lists.
+inline constexpr int kRunning = 1;
+inline constexpr int kWantsCholesky = 2;
+inline constexpr int kWantsLu = 4;
+inline constexpr int kRepeating = 8;
+inline constexpr int kClimbing = 16;
+
+// Dual numbers need this many threads per problem, each with its own x and f.
+inline constexpr int kDualThreads = 8;
+
+// The staged engine's memory. Each problem on a rung has a slot, and entry k of slot s is at
+// k * pitch + s, so that neighbouring threads touch neighbouring addresses.
+template <class Real>
+struct Slots {
+  kernels::Shape shape;
+  kernels::Arrays<Real*> arrays;
+  int pitch;
+  bool shared_matrix;  // `entries` is one plain matrix
+  kernels::Progress<Real>* progress;
+  void* states;
+  int* flags;
+};
+
+// The counts that the referee keeps for the host.
+struct Tally {
+  int statuses[kStatusCount];
+  int repeating;
+  int climbing;
+  unsigned long long worst_residual;  // the bits of a double, which order as it does
+};
+
+// The problems of one part of a batch, on their way up the ladder.
+template <class Real>
+struct Chunk {
+  kernels::Inputs<Real> inputs;
+  kernels::Rules rules;
+  kernels::Ledger* ledgers;
+  kernels::Attempt* attempts;
+  Real* best;    // a row per problem
+  Real* points;  // the same, from the last attempt
+  int* flags;
+  Tally* tally;
+  const void* functor;
+  double* examiner_scratch;  // interleaved, like slots
+  Real* dual_scratch;
+  int pitch;
+  bool first_attempt;  // the ledgers hold nothing yet
+
+  SLACKNESS_HOST_DEVICE Real* row(Real* rows, int problem) const {
+    return rows + static_cast<std::size_t>(problem) * static_cast<std::size_t>(inputs.n);
+  }
+  SLACKNESS_HOST_DEVICE int iterations_left(int problem) const {
+    return rules.max_iterations - (first_attempt ? 0 : ledgers[problem].iterations);
+  }
+};
+
+enum class Review : std::uint8_t {
+  may_repeat,
+  must_climb,
+  conclude,  // there was no attempt: the ladder is at its end
+};
+
+// The scratch of a team's LU: a list of unknowns, and a matrix with the right-hand side beside it.
+constexpr int team_lu_size(int n) { return n + n * ((n + 1) | 1); }
+
+// The first rungs of a ladder, as the fused kernel takes them, and its layout in shared memory.
+struct FusedPlan {
+  static constexpr int kMostNewtonRungs = 3;
+
+  int active_set_iterations = -1;  // -1: there is no such rung
+  int newton_rungs = 0;
+  kernels::Newton newton[kMostNewtonRungs];
+  int newton_iterations[kMostNewtonRungs] = {};
+
+  int team_size = 1;  // threads per problem
+  int teams_per_block = 0;
+  int team_values = 0;  // of shared memory
+  kernels::Arrays<int> offsets{};
+  int factor_offset = 0;
+};
+
+}  // namespace slackness::gpu

@@ -1,0 +1,174 @@
+// Runs any method on the host, with each of its steps as a kernel: a thread per problem.
+#include <variant>
+
+#include "kernels/cuda/grid.cuh"
+#include "kernels/cuda/staged.hpp"
+
+namespace slackness::gpu {
+namespace {
+
+template <class Real>
+struct Interleaver {
+  kernels::Input<Real> source;
+  Real absent;  // the value if there is no source
+  List problems;
+  Real* target;
+  int pitch;
+  int transposed_size;  // of a column-major matrix, or 0
+
+  __device__ Real read(int slot, int k) const {
+    return source.data == nullptr ? absent : source.of(problems[slot])[k];
+  }
+  __device__ void write(int slot, int k, Real value) const {
+    if (transposed_size > 0) k = k % transposed_size * transposed_size + k / transposed_size;
+    Strided<Real>{target + slot, pitch}[k] = value;
+  }
+};
+
+template <class Real>
+void load(const Chunk<Real>& chunk, const StagedPass& pass, const Slots<Real>& slots,
+          cudaStream_t stream) {
+  const kernels::Inputs<Real>& in = chunk.inputs;
+  const auto interleave = [&](kernels::Input<Real> source, int size, Real* target,
+                              Real absent = 0) {
+    move_in_tiles<Real, false>(
+        Interleaver<Real>{source, absent, pass.problems, target, slots.pitch, 0},
+        pass.problems.count, size, stream);
+  };
+  const bool from_best = pass.admission.origin.kind == kernels::Origin::best;
+  interleave({from_best ? chunk.best : in.x, static_cast<std::size_t>(in.n)}, in.n, slots.arrays.x);
+  interleave(in.lower, in.n, slots.arrays.lower);
+  interleave(in.upper, in.n, slots.arrays.upper, kernels::kInfinity<Real>);
+  interleave(in.params, in.parameter_count, slots.arrays.params);
+  if (!in.affine) return;
+  interleave(in.q, in.n, slots.arrays.q);
+  const Interleaver<Real> matrices{in.m,
+                                   0,
+                                   pass.problems,
+                                   slots.arrays.entries,
+                                   slots.shared_matrix ? 1 : slots.pitch,
+                                   in.column_major ? in.n : 0};
+  move_in_tiles<Real, false>(matrices, slots.shared_matrix ? 1 : pass.problems.count,
+                             in.matrix_size(), stream);
+}
+
+// Calls action(p, slot) on each listed slot, and publishes what the slot then waits for.
+template <class Real, class Method, class Action>
+__global__ void __launch_bounds__(kBlockSize)
+    step_kernel(Slots<Real> slots, List list, Action action) {
+  using State = typename Method::template State<Real>;
+  const Task task(list.count);
+  if (task.part > 0) return;
+  const int slot = list[task.position];
+  auto p = view_of<Method>(slots, slot);
+  kernels::Progress<Real>& progress = p;
+  progress = slots.progress[slot];
+  if constexpr (!std::is_empty_v<State>) p.state = static_cast<State*>(slots.states)[slot];
+  action(p, slot);
+  if constexpr (!std::is_empty_v<State>) static_cast<State*>(slots.states)[slot] = p.state;
+  slots.progress[slot] = progress;
+  const int wish = p.symmetric ? kWantsCholesky : kWantsLu;
+  slots.flags[slot] = p.running() ? kRunning | (p.solving ? wish : 0) : 0;
+}
+
+template <class Real>
+struct Admit {
+  Chunk<Real> chunk;
+  List problems;
+  kernels::Admission admission;
+  int iterations;
+
+  __device__ void operator()(SlotProblem<Real>& p, int slot) const {
+    static_cast<kernels::Progress<Real>&>(p) = {};
+    p.fresh = true;
+    p.budget = static_cast<Real>(min(iterations, chunk.iterations_left(problems[slot])));
+    admission(p);
+  }
+};
+
+struct Watch {
+  kernels::Monitor monitor;
+
+  template <class P>
+  __device__ void operator()(P& p, int /*slot*/) const {
+    monitor(p);
+  }
+};
+
+template <class Real>
+struct Retire {
+  Chunk<Real> chunk;
+  List problems;
+
+  __device__ void operator()(SlotProblem<Real>& p, int slot) const {
+    const int problem = problems[slot];
+    chunk.attempts[problem] = {static_cast<kernels::Ending>(p.ending),
+                               static_cast<int>(p.iterations), static_cast<int>(p.evaluations),
+                               p.best_residual};
+    for (const int i : p.rows()) chunk.row(chunk.points, problem)[i] = p.best[i];
+  }
+};
+
+template <class Method, class Step>
+struct Apply {
+  Method method;
+
+  template <class P>
+  __device__ void operator()(P& p, int /*slot*/) const {
+    method(Step{}, p);
+  }
+};
+
+template <class Method = NoMethod, class Real, class Action>
+void for_slots(const Stage<Real>& stage, List list, const Action& action) {
+  launch(step_kernel<Real, Method, Action>, list.count, stage.stream(), stage.slots(), list,
+         action);
+}
+
+template <class Real, class Method>
+struct StagedGroup {
+  Stage<Real>& stage;
+  const Method& method;
+
+  template <class Step>
+  void each(Step /*step*/) {
+    for_slots<Method>(stage, stage.active(), Apply<Method, Step>{method});
+  }
+  bool any_solving() { return stage.any_solving(); }
+  void evaluate_trial() {
+    stage.evaluate(stage.slots().arrays.trial, stage.slots().arrays.f_trial);
+  }
+  void differentiate() { stage.differentiate(); }
+  void solve(kernels::System system) { stage.solve(system); }
+};
+
+template <class Real, class Method>
+void run_method(const Method& method, const StagedPass& pass, Stage<Real>& stage) {
+  const std::size_t state_bytes =
+      sizeof(typename Method::template State<Real>) * pass.problems.count;
+  SLACKNESS_CHECK(cudaMemsetAsync, stage.slots().states, 0, state_bytes, stage.stream());
+  StagedGroup<Real, Method> group{stage, method};
+  method.start(group);
+  while (true) {
+    for_slots(stage, stage.active(), Watch{pass.monitor});
+    if (!stage.drop_finished()) return;
+    method.iterate(group);
+  }
+}
+
+}  // namespace
+
+template <class Real>
+void run_staged(const Chunk<Real>& chunk, const StagedPass& pass, Stage<Real>& stage) {
+  const List all{nullptr, pass.problems.count};
+  load(chunk, pass, stage.slots(), stage.stream());
+  for_slots(stage, all, Admit<Real>{chunk, pass.problems, pass.admission, pass.iterations});
+  stage.evaluate(stage.slots().arrays.x, stage.slots().arrays.f);
+  std::visit([&](const auto& method) { run_method(method, pass, stage); }, *pass.method);
+  for_slots(stage, all, Retire<Real>{chunk, pass.problems});
+}
+
+// The build compiles this file once for each precision.
+template void run_staged(const Chunk<SLACKNESS_REAL>&, const StagedPass&, Stage<SLACKNESS_REAL>&);
+
+}  // namespace slackness::gpu

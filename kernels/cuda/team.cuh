@@ -1,0 +1,49 @@
+// The threads that share a problem in the fused kernel: one, or an aligned part of a warp.
+#pragma once
+
+#include "kernels/problem.hpp"
+
+namespace slackness::gpu {
+
+// Every member must make the same calls. Each gets the same bits from a reduction, so a team never
+// disagrees about a branch.
+struct Team {
+  // The p-norm's powers would cost the kernel its registers.
+  static constexpr bool kHasEveryNcpFunction = false;
+
+  int members;  // a power of two, up to 32
+  int rank;
+  unsigned lanes;
+
+  // An odd stride keeps the members' rows in different banks of shared memory.
+  __device__ static int padded(int row_stride) { return row_stride | 1; }
+  __device__ kernels::Range share(int n) const { return {rank, n, members}; }
+
+  template <class Real>
+  __device__ Real sum(Real partial) const {
+    return combine(partial, [](Real a, Real b) { return a + b; });
+  }
+  template <class Real>
+  __device__ Real largest(Real partial) const {
+    // Not `max`: with a NaN, its result would depend on which member asks.
+    return combine(partial, [](Real a, Real b) { return a < b || a != a ? b : a; });
+  }
+  __device__ bool all(bool partial) const {
+    if (members > 1) return __all_sync(lanes, partial) != 0;
+    return partial;
+  }
+  __device__ void synchronize() const {
+    if (members > 1) __syncwarp(lanes);
+  }
+
+ private:
+  template <class Real, class Operation>
+  __device__ Real combine(Real value, Operation operation) const {
+#pragma unroll 1
+    for (int distance = members / 2; distance > 0; distance /= 2)
+      value = operation(value, __shfl_xor_sync(lanes, value, distance));
+    return value;
+  }
+};
+
+}  // namespace slackness::gpu

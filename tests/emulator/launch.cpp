@@ -1,0 +1,161 @@
+// The hooks through which nvcc's objects register and launch their kernels.
+#include <cstring>
+#include <deque>
+#include <utility>
+
+#include "tests/emulator/emulator.hpp"
+#include "tests/emulator/grid.hpp"
+#include "tests/emulator/streams.hpp"
+
+namespace emulator {
+namespace {
+
+constexpr std::size_t kSharedWithoutOptIn = 48 << 10;
+
+struct Binary {
+  std::string_view image;
+  Module module;
+};
+
+struct Kernel {
+  Binary* binary = nullptr;
+  const char* name = nullptr;
+  std::size_t allowed_dynamic_shared = kSharedWithoutOptIn;
+
+  const Function& function() const {
+    if (binary->module.functions.empty()) {
+      const std::size_t start = binary->image.find(".version ");
+      if (start == std::string_view::npos)
+        throw std::runtime_error("no PTX in the object; compile with --compress-mode=none");
+      parse_ptx(binary->image.data() + start, binary->module);
+    }
+    return binary->module.functions.at(name);
+  }
+};
+
+struct Registry {
+  std::deque<Binary> binaries;
+  std::map<const void*, Kernel> kernels;  // by the address of the host's stub
+  Launch pending{};
+  cudaStream_t pending_stream = nullptr;
+  cudaError_t last_error = cudaSuccess;
+};
+
+Registry& registry() {
+  static auto* const only = new Registry;
+  return *only;
+}
+
+bool is_within_limits(const Launch& launch, const Kernel& kernel) {
+  const unsigned threads = launch.block.x * launch.block.y * launch.block.z;
+  const std::size_t shared = launch.kernel->shared_bytes + launch.dynamic_shared;
+  return threads >= 1 && threads <= launch.kernel->max_threads && launch.grid.x >= 1 &&
+         launch.grid.x < 1U << 31U && launch.grid.y - 1 < 65535 && launch.grid.z - 1 < 65535 &&
+         launch.dynamic_shared <= kernel.allowed_dynamic_shared &&
+         shared <= static_cast<std::size_t>(settings().shared_memory_opt_in);
+}
+
+}  // namespace
+
+std::size_t decode_all_kernels() {
+  for (const auto& entry : registry().kernels) entry.second.function();
+  return registry().kernels.size();
+}
+
+}  // namespace emulator
+
+using emulator::health;
+using emulator::registry;
+
+extern "C" {
+
+void** __cudaRegisterFatBinary(void* wrapper) {
+  struct Header {
+    std::uint32_t magic;
+    std::uint16_t version, size;
+    std::uint64_t payload;
+  };
+  struct Wrapper {
+    int magic, version;
+    const Header* header;
+  };
+  const Header* const header = static_cast<Wrapper*>(wrapper)->header;
+  registry().binaries.push_back(
+      {{reinterpret_cast<const char*>(header), header->size + header->payload}, {}});
+  return reinterpret_cast<void**>(&registry().binaries.back());
+}
+
+void __cudaRegisterFunction(void** binary, const char* stub, char*, const char* name, int, uint3*,
+                            uint3*, dim3*, dim3*, int*) {
+  registry().kernels[stub] = {reinterpret_cast<emulator::Binary*>(binary), name};
+}
+
+// Variables come from the PTX, and the host never addresses them.
+void __cudaRegisterVar(void**, char*, char*, const char*, int, std::size_t, int, int) {}
+void __cudaRegisterFatBinaryEnd(void**) {}
+void __cudaUnregisterFatBinary(void**) {}
+
+unsigned __cudaPushCallConfiguration(dim3 grid, dim3 block, std::size_t shared,
+                                     cudaStream_t stream) {
+  registry().pending = {nullptr, grid, block, shared, {}};
+  registry().pending_stream = stream;
+  return 0;
+}
+
+cudaError_t __cudaPopCallConfiguration(dim3* grid, dim3* block, std::size_t* shared, void* stream) {
+  *grid = registry().pending.grid;
+  *block = registry().pending.block;
+  *shared = registry().pending.dynamic_shared;
+  *static_cast<cudaStream_t*>(stream) = registry().pending_stream;
+  return cudaSuccess;
+}
+
+cudaError_t __cudaGetKernel(cudaKernel_t* handle, const void* stub) {
+  *handle = reinterpret_cast<cudaKernel_t>(&registry().kernels.at(stub));
+  return cudaSuccess;
+}
+
+cudaError_t __cudaLaunchKernel(cudaKernel_t handle, dim3 grid, dim3 block, void** arguments,
+                               std::size_t shared, cudaStream_t stream) {
+  const auto& kernel = *reinterpret_cast<emulator::Kernel*>(handle);
+  emulator::Launch launch{&kernel.function(), grid, block, shared, {}};
+  if (!is_within_limits(launch, kernel))
+    return registry().last_error = cudaErrorInvalidConfiguration;
+  for (const emulator::Variable& parameter : launch.kernel->parameters) {
+    launch.parameters.resize(parameter.offset + parameter.size);
+    std::memcpy(&launch.parameters[parameter.offset], *arguments++, parameter.size);
+  }
+  ++emulator::counters().launches;
+  emulator::counters().threads +=
+      std::size_t{grid.x} * grid.y * grid.z * block.x * block.y * block.z;
+  emulator::enqueue(stream, [launch = std::move(launch)] { run_grid(launch); });
+  return health();
+}
+
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* /*stub*/) {
+  *attributes = {};
+  attributes->ptxVersion = attributes->binaryVersion = 75;
+  return health();
+}
+
+cudaError_t cudaFuncSetAttribute(const void* stub, cudaFuncAttribute attribute, int value) {
+  emulator::Kernel& kernel = registry().kernels.at(stub);
+  if (attribute != cudaFuncAttributeMaxDynamicSharedMemorySize ||
+      value + static_cast<int>(kernel.function().shared_bytes) >
+          emulator::settings().shared_memory_opt_in)
+    return cudaErrorInvalidValue;
+  kernel.allowed_dynamic_shared = static_cast<std::size_t>(value);
+  return health();
+}
+
+cudaError_t cudaPeekAtLastError() {
+  return registry().last_error != cudaSuccess ? registry().last_error : health();
+}
+
+cudaError_t cudaGetLastError() {
+  const cudaError_t error = cudaPeekAtLastError();
+  registry().last_error = cudaSuccess;
+  return error;
+}
+
+}  // extern "C"

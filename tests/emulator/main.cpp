@@ -1,0 +1,8 @@
+// slackness-emulated: the command line, with its GPU code running on the emulator.
+#include <iostream>
+
+#include "host/cli/command_line.hpp"
+
+int main(int argc, char** argv) {
+  return slackness::cli::run_command_line(argc, argv, std::cout, std::cerr, slackness_gpu_plugin);
+}

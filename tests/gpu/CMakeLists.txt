@@ -1,0 +1,33 @@
+# One set of objects, linked once to the emulator and once to NVIDIA's libraries.
+add_library(slackness_engine_tests OBJECT engines_test.cpp)
+slackness_own_target(slackness_engine_tests)
+target_compile_definitions(slackness_engine_tests PUBLIC SLACKNESS_CUDA)
+target_link_libraries(slackness_engine_tests PUBLIC slackness_test_support slackness_gpu_plugin)
+
+add_test_program(emulated_tests costs_test.cpp emulator_test.cpp probes.cu)
+target_link_libraries(emulated_tests PRIVATE slackness_engine_tests slackness_gpu_plugin slackness_emulator)
+gtest_discover_tests(emulated_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST TEST_PREFIX Emulated.
+                     PROPERTIES TIMEOUT 600)
+
+add_test_program(device_tests)
+target_link_libraries(device_tests PRIVATE slackness_engine_tests slackness_gpu_plugin slackness_vendor)
+add_test(NAME Device.Engines COMMAND device_tests)
+set_tests_properties(Device.Engines PROPERTIES SKIP_REGULAR_EXPRESSION "PASSED  \\] 0 tests")
+
+add_test_program(emulated_gpu_sweep)
+target_link_libraries(emulated_gpu_sweep PRIVATE slackness_gpu_sweep slackness_emulator)
+add_test(NAME Emulated.Example COMMAND emulated_gpu_sweep)
+add_test(NAME Device.Example COMMAND slackness-gpu_sweep)
+set_tests_properties(Device.Example PROPERTIES SKIP_RETURN_CODE 77)
+
+add_test(NAME Emulated.CommandLine COMMAND slackness-emulated solve --model nash --engine gpu-fused)
+add_test(NAME Emulated.Info COMMAND slackness-emulated info)
+set_tests_properties(Emulated.Info PROPERTIES PASS_REGULAR_EXPRESSION "compute capability 7.5")
+add_test(NAME Cli.StartsWithoutTheVendorLibraries
+         COMMAND ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:slackness_program>
+                 -P ${CMAKE_CURRENT_SOURCE_DIR}/check_start_up.cmake)
+
+add_test_program(emulated_engines_table)
+target_link_libraries(emulated_engines_table PRIVATE slackness_engines_table slackness_emulator)
+add_test(NAME Emulated.Benchmark COMMAND emulated_engines_table --sizes 4 --batches 8 --passes 1)
+set_tests_properties(Emulated.Benchmark PROPERTIES PASS_REGULAR_EXPRESSION "float, n = 4: the GPU wins")

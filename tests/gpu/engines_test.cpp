@@ -1,0 +1,203 @@
+// Both GPU engines against the reference. These tests run on the emulator and on a real device.
+#include <gmock/gmock.h>
+
+#include <Eigen/Core>
+
+#include "host/io/input.hpp"
+#include "slackness/slackness.hpp"
+#include "tests/gpu/gpu_support.hpp"
+#include "tests/support/kinds.hpp"
+#include "tests/support/structured.hpp"
+#include "workloads/workloads.hpp"
+
+namespace slackness::testing {
+namespace {
+
+using ::testing::DoubleNear;
+using ::testing::Pointwise;
+
+class Gpu : public ::testing::TestWithParam<Engine> {
+ protected:
+  void SetUp() override {
+    if (const GpuInfo info = gpu_info(); !info.usable()) GTEST_SKIP() << info.problem;
+  }
+
+  static Options options() { return {.engine = GetParam(), .gpu_capacity = 200}; }
+
+  // Compares statuses, and x as well if it is unique.
+  static Result expect_agreement(const Job& job, bool unique, const Options& chosen = {}) {
+    const Result reference = solve_on(Engine::reference, job, chosen);
+    Result result = solve_on(GetParam(), job, chosen);
+    EXPECT_EQ(result.engine, GetParam());
+    verified_share(job, result);
+    for (std::size_t b = 0; b < job.count; ++b)
+      EXPECT_EQ(to_string(result.outcomes[b].status), to_string(reference.outcomes[b].status))
+          << "problem " << b;
+    if (unique) {
+      EXPECT_THAT(result.x, Pointwise(DoubleNear(1e-6), reference.x));
+    }
+    return result;
+  }
+};
+
+TEST_P(Gpu, SolvesEveryWorkload) {
+  for (const std::string& name : workloads::workload_names()) {
+    SCOPED_TRACE(name);
+    const bool unique = !name.starts_with("contact") && name != "kojima-shindo";
+    EXPECT_TRUE(
+        expect_agreement(workloads::make_workload(name, 11, 1), unique).report.all_solved());
+  }
+}
+
+TEST_P(Gpu, SolvesInFloat) {
+  for (const char* name : {"spd-4", "box-16", "cournot-10", "taji-10"}) {
+    const Job job = workloads::make_workload(name, 9, 2);
+    EXPECT_EQ(verified_share(job, solve_on(GetParam(), job, {}, true), 1e-4), 1) << name;
+  }
+  const Job duals = cli::make_job({}, &models::built_in_model("scarfanum"));
+  EXPECT_TRUE(solve_on(GetParam(), duals, {}, true).report.all_solved());
+}
+
+TEST_P(Gpu, SolvesSizesAroundAWarp) {
+  for (const int n : {1, 2, 5, 31, 32, 33, 65}) {
+    SCOPED_TRACE(n);
+    EXPECT_TRUE(expect_agreement(affine_job(solvable_kinds().at("box_definite"), n, 3, 3), true)
+                    .report.all_solved());
+    EXPECT_TRUE(expect_agreement(affine_job(solvable_kinds().at("skew"), n, 2, 3), false)
+                    .report.all_solved());
+  }
+}
+
+TEST_P(Gpu, TakesBatchesOfAnySizeAndSplitsLargeOnes) {
+  Solver solver(affine_model(4), options());
+  const Job all = workloads::make_workload("spd-4", 731, 4);
+  const Result reference = solve_on(Engine::reference, all);
+  for (const std::size_t count : {0U, 1U, 731U, 67U}) {
+    std::vector<double> x(4 * count);
+    std::vector<Outcome> outcomes(count);
+    const Batch<> batch{.M = {all.m.data(), 16 * count},
+                        .q = {all.q.data(), 4 * count},
+                        .x = x,
+                        .outcomes = outcomes};
+    EXPECT_EQ(solver.solve(batch).solved(), count);
+    EXPECT_THAT(x, Pointwise(DoubleNear(1e-7), std::span(reference.x).first(x.size())));
+    EXPECT_THAT(outcomes, ::testing::Each(::testing::Field(&Outcome::status, Status::solved)));
+  }
+}
+
+TEST_P(Gpu, SingularInvalidAndUnsolvableMembersKeepToThemselves) {
+  int next = 0;
+  const auto mixed = [&](workloads::Random& random, int n) {
+    const int kind = next++ % 5;
+    workloads::Problem problem =
+        kind == 0 ? infeasible(random, n)
+                  : solvable_kinds().at(kind == 1 ? "skew" : "degenerate")(random, n);
+    if (kind == 2) problem["M"](1, 2) = NAN;
+    if (kind == 3) problem = {{"M", 0 * problem["M"]}, {"q", problem["q"].cwiseAbs()}};
+    problem["x0"] = random.uniform(n, 1, -1, 1);
+    return problem;
+  };
+  for (const int n : {3, 9}) {
+    const Report report = expect_agreement(affine_job(mixed, n, 20, 5), false).report;
+    EXPECT_EQ(report.solved(), 12U);
+    EXPECT_EQ(report.count(Status::invalid_data), 4U);
+    EXPECT_EQ(report.count(Status::unsolvable), 4U);
+    EXPECT_EQ(report.worst_residual(), INFINITY);
+  }
+}
+
+TEST_P(Gpu, ReportsLimitsAndTheRoundingFloor) {
+  const Job contacts = workloads::make_workload("contact-16", 5, 6);
+  EXPECT_EQ(expect_agreement(contacts, false, {.max_iterations = 2})
+                .report.count(Status::iteration_limit),
+            5U);
+  const Job huge = cli::make_job({{"M", {{1, 1}, {3}}}, {"q", {{1}, {-(1e12 + 1)}}}}, nullptr);
+  EXPECT_EQ(expect_agreement(huge, false).outcomes[0].status, Status::rounding_floor);
+  EXPECT_EQ(solve_on(GetParam(), huge, {.relative_tolerance = 1e-12}).outcomes[0].status,
+            Status::solved);
+}
+
+TEST_P(Gpu, RunsEveryMethod) {
+  const Job job = workloads::make_workload("spd-8", 6, 7);
+  for (const MethodInfo& method : methods()) expect_agreement(job, true, {.method = method.name});
+  for (const char* function : {"penalized", "p-norm", "min"})
+    expect_agreement(
+        job, true,
+        {.method = "newton", .settings = {{"function", function}, {"search", "nonmonotone"}}});
+  // A singular Newton matrix, which takes a least-squares step.
+  const Job singular = cli::make_job(
+      {{"M", {{2, 2}, {1, 1, 1, 1}}}, {"q", {{2}, {-2, -2}}}, {"lower", {{}, {-HUGE_VAL}}}},
+      nullptr);
+  EXPECT_TRUE(expect_agreement(singular, false, {.method = "newton"}).report.all_solved());
+}
+
+TEST_P(Gpu, SolvesTheBuiltInModels) {
+  for (const models::BuiltIn& model : models::built_in_models()) {
+    const Job job = cli::make_job({}, &model);
+    Result result = solve_on(GetParam(), job);
+    for (std::size_t b = 0; b < job.count; ++b) {
+      EXPECT_EQ(result.outcomes[b].status, Status::solved) << model.name << ' ' << b;
+      EXPECT_LE(check(job.model<double>(), job.batch(result.x), b).residual, 1e-8) << model.name;
+    }
+  }
+}
+
+TEST_P(Gpu, SolvesTheSiconosFiles) {
+  const auto folder = test_data();
+  if (!folder) GTEST_SKIP() << "SLACKNESS_TEST_DATA is not set";
+  std::size_t solved = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(*folder / "lcp"))
+    if (entry.path().extension() == ".dat")
+      solved += expect_agreement(cli::make_job(io::read_input(entry).arrays, nullptr), false)
+                    .report.solved();
+  EXPECT_EQ(solved, 12U);
+}
+
+TEST_P(Gpu, SolvesStructuredModels) {
+  for (const int n : {1, 2, 3, 40}) expect_tridiagonal_solved(tridiagonal_model(n), options(), 5);
+  const SparseCase sparse(12, 70);
+  sparse.expect_solved(sparse_model(12, sparse.row_starts, sparse.columns, sparse.values),
+                       options());
+  EXPECT_TRUE(expect_agreement(sparse.dense, true).report.all_solved());
+}
+
+TEST_P(Gpu, ReadsAColumnMajorMatrix) {
+  Eigen::MatrixXd m(2, 4);
+  m << 2, 1, 1, 0, 0, 1, 3, 1;
+  const std::vector<double> q = {-4, -2};
+  std::vector<double> x(4);
+  Solver solver(affine_model(2), options());
+  EXPECT_TRUE(solver.solve({.M = m, .q = q, .x = x}).all_solved());
+  EXPECT_THAT(x, Pointwise(DoubleNear(1e-9), std::vector<double>{1, 2, 4, 0}));
+  EXPECT_TRUE(solver.solve({.M = m.rightCols(2), .q = q, .x = x}).all_solved());
+  EXPECT_THAT(x, Pointwise(DoubleNear(1e-9), std::vector<double>{4, 0, 4, 0}));
+}
+
+TEST_P(Gpu, WorksOnDeviceArraysInTheCallersStream) {
+  const Job job = workloads::make_workload("spd-8", 90, 8);
+  const DeviceArray m(job.m), x(job.x0);
+  const DeviceArray outcomes(std::vector<Outcome>(job.count));
+  cudaStream_t stream = nullptr;
+  ASSERT_EQ(cudaStreamCreate(&stream), cudaSuccess);
+  Report report =
+      Solver(affine_model(8), {.engine = GetParam(), .gpu_capacity = 50, .stream = stream})
+          .solve({.M = m, .q = job.q, .x = x, .outcomes = {outcomes.data(), outcomes.size()}});
+  EXPECT_EQ(
+      verified_share(job, {.x = x.download(), .outcomes = outcomes.download(), .report = report}),
+      1);
+  EXPECT_EQ(cudaStreamDestroy(stream), cudaSuccess);
+}
+
+TEST_P(Gpu, RefusesAModelWithoutDeviceCode) {
+  const auto host_only = [](auto x, auto, auto f) { f[0] = x[0]; };
+  EXPECT_THAT(error_of([&] { Solver(callback_model(host_only, 1), options()); }),
+              ::testing::HasSubstr("no GPU code"));
+}
+
+INSTANTIATE_TEST_SUITE_P(, Gpu, ::testing::Values(Engine::gpu, Engine::gpu_fused),
+                         [](const auto& engine) {
+                           return engine.param == Engine::gpu ? "staged" : "fused";
+                         });
+
+}  // namespace
+}  // namespace slackness::testing
