@@ -21,7 +21,7 @@ include(cmake/Cuda.cmake)
 
 add_subdirectory(host)
 if(SLACKNESS_HAS_CUDA)
-  add_subdirectory(host/gpu)
+  add_subdirectory(host/gpu EXCLUDE_FROM_ALL)
 endif()
 if(SLACKNESS_BUILD_TOOLS OR SLACKNESS_BUILD_TESTS OR SLACKNESS_BUILD_PEERS)
   add_subdirectory(models)

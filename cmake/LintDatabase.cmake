@@ -1,5 +1,5 @@
-# Copies the compilation database from FROM to TO with one entry per file, the last, and lists the
-# files in TO/files.txt.
+# Copies the compilation database from FROM to TO with one entry per .cpp file, the last, and lists
+# the files in TO/files.txt.
 cmake_minimum_required(VERSION 3.25)
 file(READ ${FROM}/compile_commands.json database)
 string(JSON count LENGTH "${database}")
@@ -9,7 +9,7 @@ foreach(step RANGE 1 ${count})
   math(EXPR index "${count} - ${step}")
   string(JSON entry GET "${database}" ${index})
   string(JSON file GET "${entry}" file)
-  if(NOT file IN_LIST files)
+  if(file MATCHES "\\.cpp$" AND NOT file IN_LIST files)
     list(APPEND files "${file}")
     string(APPEND entries ",${entry}")
   endif()

@@ -8,7 +8,7 @@ function(slackness_own_target target)
   endif()
   target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${warnings}>")
   # Uncompressed, the PTX in an object can be run by the tests' emulator.
-  set(for_nvcc -Xcompiler=-Wall,-Wextra -lineinfo --compress-mode=none)
+  set(for_nvcc -Xcompiler=-Wall,-Wextra -Xptxas=--warn-on-spills -lineinfo --compress-mode=none)
   if(SLACKNESS_WARNINGS_AS_ERRORS)
     list(APPEND for_nvcc -Werror=all-warnings -Xcompiler=-Werror)
   endif()

@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <slackness/slackness.hpp>
 #include <stdexcept>
+#include <string>
 #include <vector>
 
 using slackness::Span;
@@ -54,7 +55,7 @@ bool sweep(slackness::Engine engine, std::span<double> cost, std::span<double> x
   const double residual =
       check(model, {.params = first_cost, .upper = capacity, .x = first_x}).residual;
 
-  std::printf("%s solved %zu of %zu; outputs in the first:", to_string(engine).data(),
+  std::printf("%s solved %zu of %zu; outputs in the first:", std::string(to_string(engine)).c_str(),
               report.solved(), report.problems());
   for (const double output : first_x) std::printf(" %.3f", output);
   std::printf("\n");

@@ -28,7 +28,7 @@ Solver<Real>::Solver(Model<Real> model, const Options& options) : model_(std::mo
   if (options.engine != Engine::automatic || !data.gpu) return;
   try {
     gpu_ = data.gpu->make_backend(data, plan, options);
-  } catch (const detail::GpuUnavailable&) {  // NOLINT(bugprone-empty-catch): the CPU takes over
+  } catch (const std::runtime_error&) {  // NOLINT(bugprone-empty-catch): the CPU takes over
   }
 }
 

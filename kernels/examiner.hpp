@@ -92,6 +92,8 @@ class Examiner {
         result.residual = residual;
         result.worst_row = i;
       }
+      result.pessimistic = max(result.pessimistic, residual);
+      if (doubt_[i] == 0) continue;
       result.pessimistic = max(result.pessimistic, max(residual_of(problem, i, f_[i] - doubt_[i]),
                                                        residual_of(problem, i, f_[i] + doubt_[i])));
     }

@@ -10,7 +10,7 @@
 namespace slackness::gpu {
 
 template <class Real, class Functor>
-__global__ void __launch_bounds__(kBlockSize)
+__global__ void __launch_bounds__(kBlockSize, 1)
     evaluate_kernel(Chunk<Real> chunk, Slots<Real> slots, List list, Real* x, Real* f) {
   const Task task(list.count);
   if (task.part >= (kIsAffine<Functor> ? slots.shape.n : 1)) return;
@@ -29,7 +29,7 @@ __global__ void __launch_bounds__(kBlockSize)
 }
 
 template <class Real, class Functor>
-__global__ void __launch_bounds__(kBlockSize)
+__global__ void __launch_bounds__(kBlockSize, 1)
     differentiate_kernel(Chunk<Real> chunk, Slots<Real> slots, List list) {
   const Task task(list.count);
   const int slot = list[task.position];

@@ -7,6 +7,8 @@
 
 namespace slackness::gpu {
 
+// The larger kernels also ask for just one block per multiprocessor, or ptxas would spill registers
+// to fit more.
 inline constexpr int kBlockSize = 128;
 
 inline unsigned blocks_for(std::size_t items, int per_block) {

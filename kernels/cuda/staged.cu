@@ -54,7 +54,7 @@ void load(const Chunk<Real>& chunk, const StagedPass& pass, const Slots<Real>& s
 
 // Calls action(p, slot) on each listed slot, and publishes what the slot then waits for.
 template <class Real, class Method, class Action>
-__global__ void __launch_bounds__(kBlockSize)
+__global__ void __launch_bounds__(kBlockSize, 1)
     step_kernel(Slots<Real> slots, List list, Action action) {
   using State = typename Method::template State<Real>;
   const Task task(list.count);

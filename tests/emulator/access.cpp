@@ -9,9 +9,10 @@ namespace {
 
 void check_races(const Thread& thread, const Place& place, std::size_t bytes, Use use) {
   const Block& block = *thread.block;
-  const Access mine{block.first_thread + thread.index, block.now};
+  const std::uint32_t touched = bytes >= 4 ? 15U : ((1U << bytes) - 1) << (place.offset % 4);
+  const Access mine{block.first_thread + thread.index, block.now, touched};
   const auto require_before = [&](const Access& earlier) {
-    if (!block.precedes(earlier, thread))
+    if ((earlier.bytes & touched) != 0 && !block.precedes(earlier, thread))
       throw Fault("a race with thread " + std::to_string(earlier.thread) +
                   " of the grid: no barrier lies between");
   };

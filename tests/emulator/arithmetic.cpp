@@ -170,10 +170,45 @@ Handler decode_bits(const Opcode& opcode) {
   });
 }
 
+enum class Sum : std::uint8_t { add, subtract, low_product, high_product };
+
+// Multi-word arithmetic. A chain's last link need not set the carry, but doing so does no harm.
+template <Sum Kind, bool CarryIn>
+Handler with_carry(std::string_view type) {
+  return for_integer(type, []<class Named>() -> Handler {
+    return [](Thread& thread, const Instruction& at) {
+      using T = std::make_unsigned_t<Named>;
+      auto total = wide(thread.get<T>(at.operands[1]));
+      if constexpr (Kind == Sum::low_product || Kind == Sum::high_product) {
+        const auto product =
+            wide(thread.get<Named>(at.operands[1])) * wide(thread.get<Named>(at.operands[2]));
+        total = static_cast<T>(Kind == Sum::high_product ? product >> kBits<T> : product);
+      }
+      const auto other =
+          wide(thread.get<T>(at.operands.back())) + (CarryIn && thread.carry ? 1 : 0);
+      total = Kind == Sum::subtract ? total - other : total + other;
+      thread.carry = total >> kBits<T> != 0;
+      thread.set(at.operands[0], static_cast<T>(total));
+    };
+  });
+}
+
+Handler decode_with_carry(const Opcode& opcode) {
+  const auto choose = [&]<Sum Kind>() {
+    return opcode.name().ends_with('c') ? with_carry<Kind, true>(opcode.type())
+                                        : with_carry<Kind, false>(opcode.type());
+  };
+  if (opcode.name().starts_with("add")) return choose.operator()<Sum::add>();
+  if (opcode.name().starts_with("sub")) return choose.operator()<Sum::subtract>();
+  return opcode.has("hi") ? choose.operator()<Sum::high_product>()
+                          : choose.operator()<Sum::low_product>();
+}
+
 Handler decode_integer(const Opcode& opcode) {
   const std::string_view name = opcode.name();
   const auto plain = [&](auto operation) { return for_integer(opcode.type(), Plain(operation)); };
-  if (opcode.has("cc")) return nullptr;
+  if (opcode.has("cc") || name == "addc" || name == "subc" || name == "madc")
+    return decode_with_carry(opcode);
   if (name == "add") return plain(std::plus());
   if (name == "sub") return plain(std::minus());
   if (name == "neg") return plain(std::negate());

@@ -15,6 +15,7 @@ constexpr std::size_t kSharedWithoutOptIn = 48 << 10;
 struct Binary {
   std::string_view image;
   Module module;
+  bool decoded = false;
 };
 
 struct Kernel {
@@ -23,11 +24,12 @@ struct Kernel {
   std::size_t allowed_dynamic_shared = kSharedWithoutOptIn;
 
   const Function& function() const {
-    if (binary->module.functions.empty()) {
+    if (!binary->decoded) {
       const std::size_t start = binary->image.find(".version ");
       if (start == std::string_view::npos)
         throw std::runtime_error("no PTX in the object; compile with --compress-mode=none");
       parse_ptx(binary->image.data() + start, binary->module);
+      binary->decoded = true;
     }
     return binary->module.functions.at(name);
   }

@@ -30,6 +30,7 @@ inline bool is_device(const void* pointer) {
 struct Access {
   std::uint32_t thread;
   std::uint32_t time;
+  std::uint32_t bytes;  // which of the four
 };
 
 // One per four bytes.

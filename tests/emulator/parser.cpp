@@ -1,5 +1,6 @@
 #include <charconv>
 #include <cstring>
+#include <deque>
 #include <unordered_map>
 
 #include "tests/emulator/lexer.hpp"
@@ -70,10 +71,12 @@ class FunctionParser {
     }
     if (lexer_.accept(";")) return;
     lexer_.expect("{");
-    for (int depth = 1; depth > 0;) {
+    for (scopes_.emplace_back(); !scopes_.empty();) {
       const std::string_view token = lexer_.next();
-      if (token == "{" || token == "}")
-        depth += token == "{" ? 1 : -1;
+      if (token == "{")
+        scopes_.emplace_back();
+      else if (token == "}")
+        leave_scope();
       else
         parse_statement(token);
     }
@@ -99,6 +102,20 @@ class FunctionParser {
     return variables_[declaration.name] = variable;
   }
 
+  // Inline assembly may reuse the name of a register outside it.
+  void declare_register(std::string_view name) {
+    scopes_.back().emplace_back(name, names_.extract(name));
+    operand_named(name);
+  }
+
+  void leave_scope() {
+    for (auto& [name, hidden] : scopes_.back()) {
+      names_.erase(name);
+      if (hidden) names_.insert(std::move(hidden));
+    }
+    scopes_.pop_back();
+  }
+
   void parse_statement(std::string_view token) {
     if (token == ".loc") {
       // Where a one-line helper was inlined says more than where it was written.
@@ -110,7 +127,7 @@ class FunctionParser {
     } else if (token == ".reg") {
       // Numbered registers come into being when they are first used.
       for (token = lexer_.next(); token != ";"; token = lexer_.next())
-        if (token.starts_with('%')) operand_named(token);
+        if (token[0] == '%' || std::isalpha(token[0]) != 0) declare_register(token);
     } else if (token == ".pragma") {
       lexer_.skip_past(';');
     } else if (token == ".param" || token == ".local") {
@@ -198,6 +215,7 @@ class FunctionParser {
   Module& module_;
   Names names_;
   Function function_;
+  std::deque<std::vector<std::pair<std::string_view, Names::node_type>>> scopes_;
   std::unordered_map<std::string_view, Variable> variables_;
   std::unordered_map<std::string_view, std::size_t> labels_;
   std::vector<std::pair<std::size_t, std::string_view>> branches_;

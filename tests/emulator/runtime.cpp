@@ -30,8 +30,9 @@ bool matches(cudaMemcpyKind kind, const void* to, const void* from) {
 extern "C" {
 
 cudaError_t cudaGetDeviceCount(int* count) {
-  if (settings().has_driver) *count = 1;
-  return health();
+  if (!settings().has_driver) return cudaErrorInsufficientDriver;
+  *count = 1;
+  return cudaSuccess;
 }
 
 cudaError_t cudaGetDevice(int* device) {
@@ -47,7 +48,7 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) 
   properties->major = 7;
   properties->minor = 5;
   properties->totalGlobalMem = settings().memory;
-  return health();
+  return cudaSuccess;
 }
 
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {

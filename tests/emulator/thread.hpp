@@ -28,6 +28,7 @@ struct Thread {
   Block* block = nullptr;
   unsigned index = 0;  // in the block
   State state = State::ready;
+  bool carry = false;
   const Instruction* next = nullptr;
   std::uint64_t* registers = nullptr;  // of the current frame
   std::vector<Frame> frames;
@@ -58,6 +59,7 @@ struct Thread {
     else if constexpr (std::is_same_v<T, float>)
       registers[operand.index] = std::bit_cast<std::uint32_t>(value);
     else
+      // NOLINTNEXTLINE(bugprone-signed-char-misuse): PTX extends the sign
       registers[operand.index] = static_cast<std::uint64_t>(value);
   }
 

@@ -64,9 +64,9 @@ TEST_F(Costs, OnlyCountsComeBackBesideTheResults) {
       EXPECT_LE(counters.bytes_to_host - results, sizeof(gpu::Tally) * counters.synchronizations);
       EXPECT_EQ(counters.bytes_to_device,
                 8 * (job.m.size() + job.q.size() + job.params.size() + job.x0.size()));
-      std::printf("| %s | %s | %zu | %zu | %zu | %zu |\n", name, to_string(engine).data(),
-                  counters.launches, counters.synchronizations, counters.bytes_to_device,
-                  counters.bytes_to_host);
+      std::printf("| %s | %s | %zu | %zu | %zu | %zu |\n", name,
+                  std::string(to_string(engine)).c_str(), counters.launches,
+                  counters.synchronizations, counters.bytes_to_device, counters.bytes_to_host);
     }
   }
 }

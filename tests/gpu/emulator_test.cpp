@@ -29,7 +29,8 @@ class Emulator : public ::testing::Test {
   std::string fault_of(const int* in, Flaw flaw) {
     emulator::reset();
     probes::reverse(in, out_.data(), flaw, nullptr);
-    EXPECT_EQ(cudaDeviceSynchronize() == cudaSuccess, emulator::fault().empty());
+    const cudaError_t status = cudaDeviceSynchronize();
+    EXPECT_EQ(status == cudaSuccess, emulator::fault().empty());
     return emulator::fault();
   }
 

@@ -19,7 +19,9 @@ using ::testing::Pointwise;
 class Gpu : public ::testing::TestWithParam<Engine> {
  protected:
   void SetUp() override {
-    if (const GpuInfo info = gpu_info(); !info.usable()) GTEST_SKIP() << info.problem;
+    const GpuInfo info = gpu_info();
+    if (info.devices.empty()) GTEST_SKIP() << info.problem;
+    ASSERT_EQ(info.problem, "");
   }
 
   static Options options() { return {.engine = GetParam(), .gpu_capacity = 200}; }

@@ -35,7 +35,7 @@ __host__ __device__ void calculate(const double* pair, double* out) {
       std::log(std::abs(b)),
       std::pow(std::abs(a), b),
       std::log1p(std::abs(a)) + std::expm1(b),
-      std::sin(a) + std::cos(b),
+      std::sin(a) + std::cos(1e12 * b),
       std::atan2(a, b),
       std::floor(a) + 10 * std::ceil(b) + 100 * std::rint(a),
       std::copysign(a, b),
