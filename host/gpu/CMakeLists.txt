@@ -1,12 +1,17 @@
 # The engines' code, without the libraries that it calls.
 set(kernels ${PROJECT_SOURCE_DIR}/kernels/cuda)
 add_library(slackness_gpu_code STATIC device_memory.cpp fused_plan.cpp gpu_backend.cpp gpu_info.cpp
-            ${kernels}/affine.cu ${kernels}/compaction.cu ${kernels}/systems.cu)
+            ${kernels}/affine.cu ${kernels}/systems.cu)
 slackness_own_target(slackness_gpu_code)
 target_link_libraries(slackness_gpu_code PUBLIC slackness)
 # A functor's kernels are compiled in the user's file, from the headers in kernels/.
 target_include_directories(slackness_gpu_code INTERFACE ${PROJECT_SOURCE_DIR})
 target_include_directories(slackness_gpu_code SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+
+# Thrust sets its own kernels' register limits.
+add_library(slackness_compaction OBJECT ${kernels}/compaction.cu)
+slackness_own_target(slackness_compaction MAY_SPILL)
+target_sources(slackness_gpu_code PRIVATE $<TARGET_OBJECTS:slackness_compaction>)
 
 foreach(real double float)
   add_library(slackness_staged_${real} OBJECT ${kernels}/staged.cu)
