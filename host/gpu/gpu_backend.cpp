@@ -31,7 +31,7 @@ class GpuBackend final : public detail::Backend<Real> {
         shape_(host::shape_of(model)),
         plan_(std::move(plan)),
         capacity_(choose_capacity(options.gpu_capacity)),
-        pitch_((capacity_ + kAlignment - 1) / kAlignment * kAlignment),
+        pitch_(choose_pitch(model.sparse != nullptr)),
         memory_(stream_),
         transfer_(shape_, model.sparse.get(), capacity_, device_, memory_, stream_),
         staged_(model, function, plan_, pitch_, memory_, stream_) {
@@ -98,10 +98,16 @@ class GpuBackend final : public detail::Backend<Real> {
         examiner_values() * sizeof(double) + 64;
     // Kernels number their threads, up to one per row of each problem, in 32 bits.
     const std::size_t numbered = (std::size_t{1} << 31U) / static_cast<std::size_t>(shape_.n);
-    const std::size_t fitting =
-        (wanted == 0 ? free / 4 : free / 4 * 3) / each / kAlignment * kAlignment;
-    return static_cast<int>(std::min({std::max<std::size_t>(fitting, kAlignment), numbered,
-                                      kLargestCapacity, wanted == 0 ? kLargestCapacity : wanted}));
+    std::size_t fitting = (wanted == 0 ? free / 4 : free / 4 * 3) / each;
+    if (fitting > kAlignment) fitting -= fitting % kAlignment;
+    return static_cast<int>(std::min({std::max<std::size_t>(fitting, 1), numbered, kLargestCapacity,
+                                      wanted == 0 ? kLargestCapacity : wanted}));
+  }
+
+  // A few large problems are not padded, unless SpMM insists.
+  int choose_pitch(bool sparse) const {
+    if (capacity_ < kAlignment && !sparse) return capacity_;
+    return (capacity_ + kAlignment - 1) / kAlignment * kAlignment;
   }
 
   void prepare_fusion() {

@@ -101,6 +101,12 @@ TEST_F(Costs, ABatchLargerThanTheDeviceIsSplit) {
   EXPECT_EQ(verified_share(job, solve_on(Engine::gpu_fused, job)), 1);
 }
 
+TEST_F(Costs, RoomForOneProblemIsEnough) {
+  emulator::settings().memory = 200000;
+  const Job job = workloads::make_workload("nonsym-40", 2, 6);
+  EXPECT_EQ(verified_share(job, solve_on(Engine::gpu, job)), 1);
+}
+
 TEST_F(Costs, TheOrderOfThreadsChangesNoBit) {
   const Job job = workloads::make_workload("contact-8", 20, 7);
   for (const Engine engine : {Engine::gpu, Engine::gpu_fused}) {
