@@ -7,7 +7,7 @@
 
 namespace slackness::gpu {
 
-// The larger kernels also ask for just one block per multiprocessor, or ptxas would spill registers
+// Kernels also ask for just one block per multiprocessor, or ptxas would spill registers
 // to fit more.
 inline constexpr int kBlockSize = 128;
 
@@ -76,7 +76,7 @@ inline constexpr int kTileSide = 32;
 // Moves `size` values for each of `count` items between the interleaved layout and one item after
 // another. It goes through shared memory, so that both sides are coalesced.
 template <class Real, bool FromInterleaved, class Mover>
-__global__ void __launch_bounds__(kBlockSize) tiled_kernel(Mover mover, int count, int size) {
+__global__ void __launch_bounds__(kBlockSize, 1) tiled_kernel(Mover mover, int count, int size) {
   __shared__ Real tile[kTileSide][kTileSide + 1];
   const int tiles_across = (count + kTileSide - 1) / kTileSide;
   const int first_item = static_cast<int>(blockIdx.x) % tiles_across * kTileSide;

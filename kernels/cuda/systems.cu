@@ -56,7 +56,7 @@ struct DenseWriter {
 };
 
 template <class Real>
-__global__ void __launch_bounds__(kBlockSize) write_bands_kernel(Systems<Real> systems) {
+__global__ void __launch_bounds__(kBlockSize, 1) write_bands_kernel(Systems<Real> systems) {
   const Task task(systems.list.count);
   const int i = task.part;
   if (i >= systems.slots.shape.n) return;
@@ -67,7 +67,7 @@ __global__ void __launch_bounds__(kBlockSize) write_bands_kernel(Systems<Real> s
 }
 
 template <class Real>
-__global__ void __launch_bounds__(kBlockSize) read_steps_kernel(Systems<Real> systems) {
+__global__ void __launch_bounds__(kBlockSize, 1) read_steps_kernel(Systems<Real> systems) {
   const Task task(systems.list.count);
   if (task.part > 0) return;
   const int slot = systems.list[task.position];
