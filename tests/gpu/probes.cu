@@ -27,6 +27,7 @@ __host__ __device__ void calculate(const double* pair, double* out) {
   const auto af = static_cast<float>(a), bf = static_cast<float>(b);
   const auto i = static_cast<int>(a * 1e6), j = static_cast<int>(b * 100) | 1;
   const auto u = static_cast<unsigned>(i);
+  // NOLINTBEGIN(bugprone-integer-division): integer division is what is under test
   const double results[kResults] = {
       a / b - a * b,
       std::sqrt(std::abs(a)),
@@ -54,6 +55,7 @@ __host__ __device__ void calculate(const double* pair, double* out) {
       static_cast<double>(std::int64_t{i} * j / 7),
       static_cast<double>(static_cast<std::int8_t>(i) * static_cast<std::uint16_t>(j)),
       static_cast<double>(std::abs(i) / 10)};
+  // NOLINTEND(bugprone-integer-division)
   for (int k = 0; k < kResults; ++k) out[k] = results[k];
 }
 
