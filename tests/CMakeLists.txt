@@ -26,17 +26,16 @@ target_link_libraries(cpu_tests PRIVATE nlohmann_json::nlohmann_json)
 target_include_directories(cpu_tests SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
 gtest_discover_tests(cpu_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
 
-# Tests with the label "native" do not work under sanitizers.
+# A program of its own, since it replaces malloc.
 add_test_program(allocation_tests allocation_test.cpp support/allocations.cpp)
 add_test(NAME Allocation COMMAND allocation_tests)
-set_tests_properties(Allocation PROPERTIES LABELS native)
 
 if(TARGET slackness_avx2)
   add_test_program(old_cpu_tests old_cpu_test.cpp)
   find_program(QEMU qemu-x86_64)
   function(test_on_cpu cpu set)
     add_test(NAME OldCpu.${cpu} COMMAND ${QEMU} -cpu ${cpu} $<TARGET_FILE:old_cpu_tests>)
-    set_tests_properties(OldCpu.${cpu} PROPERTIES LABELS native DISABLED $<NOT:$<BOOL:${QEMU}>>
+    set_tests_properties(OldCpu.${cpu} PROPERTIES DISABLED $<NOT:$<BOOL:${QEMU}>>
                                                   ENVIRONMENT SLACKNESS_EXPECTED_SET=${set})
   endfunction()
   test_on_cpu(Nehalem sse2)
@@ -46,7 +45,6 @@ if(TARGET slackness_avx2)
     add_test(NAME OldCpu.Symbols_${set}
              COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=$<TARGET_OBJECTS:slackness_${set}>"
                      "-DOWN=${own}" -P ${CMAKE_CURRENT_SOURCE_DIR}/check_symbols.cmake)
-    set_tests_properties(OldCpu.Symbols_${set} PROPERTIES LABELS native)
   endfunction()
   test_symbols(avx2 "fma3<xsimd::avx2>|InstructionSet.3|LaneMath<(double, 4|float, 8)>")
   test_symbols(avx512 "xsimd::avx512|InstructionSet.4|LaneMath<(double, 8|float, 16)>")
