@@ -12,6 +12,19 @@ if(SLACKNESS_HAS_CUDA)
   target_link_libraries(slackness-engines PRIVATE slackness::cuda)
 endif()
 
+add_library(slackness_paper_tables STATIC papers/tables.cpp)
+slackness_own_target(slackness_paper_tables)
+target_link_libraries(slackness_paper_tables PUBLIC slackness_workloads)
+target_compile_definitions(slackness_paper_tables INTERFACE
+                           SLACKNESS_EXPECTED_CSV="${CMAKE_CURRENT_SOURCE_DIR}/papers/expected.csv")
+add_executable(slackness-papers papers/print_tables.cpp)
+slackness_own_target(slackness-papers)
+target_link_libraries(slackness-papers PRIVATE slackness_paper_tables)
+
+add_executable(slackness-methods papers/methods_table.cpp)
+slackness_own_target(slackness-methods)
+target_link_libraries(slackness-methods PRIVATE slackness_workloads)
+
 if(NOT SLACKNESS_BUILD_PEERS)
   return()
 endif()

@@ -3,8 +3,8 @@ find_package(TBB REQUIRED)
 find_package(xsimd REQUIRED)
 
 add_library(slackness
-  callback.cpp catalogue.cpp check.cpp default_ladder.cpp model.cpp names.cpp plan.cpp settings.cpp
-  solver.cpp validate.cpp
+  callback.cpp catalogue.cpp check.cpp default_ladder.cpp histories.cpp model.cpp names.cpp plan.cpp
+  recipes.cpp settings.cpp solver.cpp validate.cpp
   cpu/arena.cpp cpu/cpu_backend.cpp cpu/instruction_sets.cpp cpu/reference_algebra.cpp
   cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp)
 add_library(slackness::slackness ALIAS slackness)

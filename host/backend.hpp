@@ -4,11 +4,14 @@
 #include <memory>
 #include <stdexcept>
 
-#include "host/plan.hpp"
 #include "kernels/inputs.hpp"
 #include "slackness/detail/function.hpp"
 #include "slackness/options.hpp"
 #include "slackness/outcome.hpp"
+
+namespace slackness::host {
+struct Plan;
+}
 
 namespace slackness::detail {
 
@@ -35,7 +38,8 @@ class GpuSupport {
  public:
   virtual ~GpuSupport() = default;
   // Throws GpuUnavailable.
-  virtual std::unique_ptr<Backend<Real>> make_backend(const ModelData<Real>& model, host::Plan plan,
+  virtual std::unique_ptr<Backend<Real>> make_backend(const ModelData<Real>& model,
+                                                      const host::Plan& plan,
                                                       const Options& options) const = 0;
 };
 

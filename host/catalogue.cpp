@@ -3,83 +3,87 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "host/settings.hpp"
+#include "host/recipes.hpp"
 #include "slackness/model.hpp"
 
 namespace slackness {
 namespace host {
 namespace {
 
-struct Request {
-  kernels::Shape shape;
-  Settings settings;
-};
-
-Ladder automatic(Request& request) { return default_ladder(request.shape); }
-
-Ladder newton(Request& request) {
-  using Function = kernels::Newton::Function;
-  Settings& settings = request.settings;
-  kernels::Newton method;
-  method.function =
-      settings.choice<Function>("function", {{"fischer-burmeister", Function::fischer_burmeister},
-                                             {"penalized", Function::penalized},
-                                             {"p-norm", Function::p_norm},
-                                             {"min", Function::minimum}});
-  method.search.memory =
-      settings.choice<int>("search", {{"armijo", 1}, {"nonmonotone", kernels::kMaxMemory}});
-  method.penalized.weight = settings.number("weight", 0.8, 0, 1);
-  method.p_norm.p = settings.number("p", 3, 1, 1000);
-  method.scaling = kernels::Scaling::diagonal;
-  return {{method, 200}};
+// Their normal equations are not tridiagonal.
+void forbid_least_squares(Ladder& ladder) {
+  const auto forbid = []<class Method>(Method& method) {
+    if constexpr (std::is_base_of_v<kernels::Newton, Method>) method.least_squares = false;
+  };
+  for (Rung& rung : ladder) std::visit(forbid, rung.method);
 }
 
-Ladder lemke(Request& request) {
-  if (!request.shape.affine)
-    throw std::invalid_argument("method lemke needs F = Mx + q; for this model use auto or newton");
-  if (request.shape.n > kMaxSize)
-    throw std::invalid_argument("method lemke works on a dense matrix, so on at most " +
-                                std::to_string(kMaxSize) + " unknowns; use auto or newton");
-  return {{kernels::Lemke{}, pivot_limit(request.shape.n)}};
+// What a recipe makes of a model.
+struct Offer {
+  Request request;
+  Ladder ladder;
+
+  Offer(const Recipe& recipe, const kernels::Shape& shape, const Options& options)
+      : request{shape, Settings(recipe.name, options.settings), options.least_norm},
+        ladder(recipe.make(request)) {
+    if (shape.tridiagonal) forbid_least_squares(ladder);
+  }
+
+  // Empty if the method fits the model.
+  std::string misfit() const {
+    const kernels::Shape& shape = request.shape;
+    if (request.needs_affine && !shape.affine) return "needs F = Mx + q";
+    const kernels::Footprint needs = footprint_of(ladder, shape.n);
+    const auto n = static_cast<std::size_t>(shape.n);
+    if (shape.n > kMaxDenseSize && (needs.has_dense_systems(shape) || needs.work >= n * n))
+      return "works on a dense matrix, so on at most " + std::to_string(kMaxDenseSize) +
+             " unknowns";
+    return "";
+  }
+};
+
+std::string alternatives(const kernels::Shape& shape, bool for_any_box) {
+  std::vector<std::string> names;
+  for (const Recipe& recipe : recipes()) {
+    const Offer offer(recipe, shape, {});
+    if (offer.misfit().empty() && !(for_any_box && offer.request.needs_lower_bounds_only))
+      names.emplace_back(recipe.name);
+  }
+  return one_of(names);
 }
-
-struct Entry {
-  const char* name;
-  const char* summary;
-  Ladder (*make)(Request&);
-};
-
-constexpr Entry kCatalogue[] = {
-    {"auto", "a ladder of methods, fastest first; each problem climbs until it is solved",
-     automatic},
-    {"newton", "semismooth Newton with a line search", newton},
-    {"lemke", "lexicographic Lemke pivoting, for F = Mx + q", lemke},
-};
 
 }  // namespace
 
-Ladder ladder_of_method(const kernels::Shape& shape, const Options& options) {
-  std::vector<std::string> names;
-  for (const Entry& entry : kCatalogue) {
-    names.emplace_back(entry.name);
-    if (options.method != entry.name) continue;
-    Request request{shape, Settings(options.method, options.settings)};
-    Ladder ladder = entry.make(request);
-    request.settings.refuse_unread_keys();
-    return ladder;
-  }
-  throw std::invalid_argument("there is no method '" + options.method + "'; choose " +
-                              one_of(names));
+Plan plan_of_method(const kernels::Shape& shape, const Options& options) {
+  const auto recipe = std::ranges::find(recipes(), options.method, &Recipe::name);
+  if (recipe == recipes().end())
+    throw std::invalid_argument("there is no method '" + options.method + "'; choose " +
+                                alternatives({.n = 1, .affine = true}, false));
+  if (options.least_norm && options.method != "auto")
+    throw std::invalid_argument("the least-norm option works with method auto, not " +
+                                options.method);
+  const Offer offer(*recipe, shape, options);
+  offer.request.settings.refuse_unread_keys();
+  const std::string subject = "method " + options.method + " ";
+  if (const std::string misfit = offer.misfit(); !misfit.empty())
+    throw std::invalid_argument(subject + misfit + "; for this model use " +
+                                alternatives(shape, false));
+  Plan plan{offer.ladder};
+  if (offer.request.needs_lower_bounds_only)
+    plan.bounds_refusal = subject +
+                          "needs a finite lower bound and no upper bound on every unknown; for "
+                          "other bounds use " +
+                          alternatives(shape, true);
+  return plan;
 }
 
 }  // namespace host
 
 std::vector<MethodInfo> methods() {
   std::vector<MethodInfo> all;
-  for (const host::Entry& entry : host::kCatalogue) {
-    host::Request request{{.n = 1, .affine = true}, host::Settings(entry.name, {})};
-    entry.make(request);
-    all.push_back({entry.name, entry.summary, request.settings.keys()});
+  for (const host::Recipe& recipe : host::recipes()) {
+    const host::Offer offer(recipe, {.n = 1, .affine = true}, {});
+    all.push_back({recipe.name, recipe.summary, offer.request.settings.keys()});
   }
   return all;
 }

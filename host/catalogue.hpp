@@ -5,7 +5,8 @@
 
 namespace slackness::host {
 
-// Throws std::invalid_argument for an unknown name or key, or a method that does not fit the model.
-Ladder ladder_of_method(const kernels::Shape& shape, const Options& options);
+// A plan without its rules. Throws std::invalid_argument for an unknown name or key, or a method
+// that does not fit the model.
+Plan plan_of_method(const kernels::Shape& shape, const Options& options);
 
 }  // namespace slackness::host

@@ -50,6 +50,9 @@ JacobianCheck check_jacobian(const Model<Real>& model,
   const kernels::Inputs<Real> inputs = inputs_with(problem, model, batch);
   if (inputs.affine)
     throw std::invalid_argument("an affine model's Jacobian is M, so there is nothing to check");
+  if (inputs.n > kMaxDenseSize)
+    throw std::invalid_argument("a Jacobian has at most " + std::to_string(kMaxDenseSize) +
+                                " rows");
   const detail::Function<Real>& function = *model.internals().function;
   const auto n = static_cast<std::size_t>(inputs.n);
   std::vector<Real> given(n * n);

@@ -55,7 +55,7 @@ void add_restarts(Ladder& ladder, const kernels::Shape& shape) {
 Ladder affine_rungs(int n) {
   Ladder ladder{{ActiveSet{}, 60}, {regularized_newton(), 100}};
   if (n <= kLargestForLemke) {
-    ladder.push_back({Lemke{}, pivot_limit(n)});
+    ladder.push_back({Lemke{}, kernels::pivot_limit(n)});
     ladder.push_back({ActiveSet{}, 10, {Origin::best}});
   }
   ladder.push_back({proximal(Scaling::balanced, false), 300, {Origin::zero}});
@@ -77,6 +77,18 @@ Ladder default_ladder(const kernels::Shape& shape) {
   Ladder ladder = shape.affine ? affine_rungs(shape.n) : nonlinear_rungs();
   add_restarts(ladder, shape);
   return ladder;
+}
+
+// The same Newton rungs, on ever smaller regularizations: in long strides, and then in short ones.
+Ladder least_norm_ladder(const kernels::Shape& shape) {
+  const auto newton = [](bool projected, int memory) {
+    return Newton{.search = {.memory = memory},
+                  .scaling = Scaling::diagonal,
+                  .projected = projected,
+                  .least_squares = false};
+  };
+  return {{kernels::LeastNorm{newton(!shape.affine, kernels::kMaxMemory), 0.1, 30}, 500},
+          {kernels::LeastNorm{newton(shape.affine, 1), 0.5, 100}, 2000}};
 }
 
 }  // namespace slackness::host

@@ -20,7 +20,7 @@ template <class Real>
 std::shared_ptr<const detail::SparseMatrix<Real>> detail::make_sparse(
     int size, std::span<const int> row_starts, std::span<const int> columns,
     std::span<const Real> values) {
-  check_size(size, kMaxSize);
+  check_size(size, kMaxDenseSize);
   const auto n = static_cast<std::size_t>(size);
   if (columns.size() != values.size())
     throw std::invalid_argument("the sparse matrix has " + std::to_string(columns.size()) +
@@ -56,7 +56,7 @@ std::shared_ptr<const detail::SparseMatrix<Real>> detail::make_sparse(
 template <class Real>
 Model<Real>::Model(detail::ModelData<Real> data) : data_(std::move(data)) {
   constexpr int kMaxParameters = 1 << 26;
-  check_size(data_.size, data_.tridiagonal ? kMaxTridiagonalSize : kMaxSize);
+  check_size(data_.size, data_.is_affine() && !data_.tridiagonal ? kMaxDenseSize : kMaxSize);
   if (data_.parameter_count < 0 || data_.parameter_count > kMaxParameters)
     throw std::invalid_argument("a model has 0 to " + std::to_string(kMaxParameters) +
                                 " parameters, not " + std::to_string(data_.parameter_count));

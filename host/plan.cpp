@@ -17,14 +17,6 @@ double checked_tolerance(double tolerance, const std::string& name) {
   return tolerance;
 }
 
-// Their normal equations are not tridiagonal.
-void forbid_least_squares(Ladder& ladder) {
-  const auto forbid = []<class Method>(Method& method) {
-    if constexpr (std::is_base_of_v<kernels::Newton, Method>) method.least_squares = false;
-  };
-  for (Rung& rung : ladder) std::visit(forbid, rung.method);
-}
-
 }  // namespace
 
 bool Rung::runs_on_lanes() const {
@@ -32,19 +24,19 @@ bool Rung::runs_on_lanes() const {
 }
 
 kernels::Footprint footprint_of(std::span<const Rung> rungs, int n, bool lanes_only) {
-  kernels::Footprint all;
+  kernels::Footprint all{.jacobian = false};
   for (const Rung& rung : rungs) {
     if (lanes_only && !rung.runs_on_lanes()) continue;
     const kernels::Footprint one = std::visit(
         [n](const auto& method) { return method.footprint(static_cast<std::size_t>(n)); },
         rung.method);
-    all = {std::max(all.work, one.work), all.normal || one.normal};
+    all = {std::max(all.work, one.work), all.normal || one.normal, all.jacobian || one.jacobian};
   }
   return all;
 }
 
 Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options) {
-  Plan plan;
+  Plan plan = plan_of_method(shape, options);
   plan.rules.tolerance = {
       checked_tolerance(options.tolerance.value_or(is_double ? kDefaultTolerance<double>
                                                              : kDefaultTolerance<float>),
@@ -56,8 +48,6 @@ Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& optio
   if (options.max_iterations.value_or(0) < 0)
     throw std::invalid_argument("the iteration limit must not be negative");
 
-  plan.ladder = ladder_of_method(shape, options);
-  if (shape.tridiagonal) forbid_least_squares(plan.ladder);
   // Lanes count in their own precision, and a float counts exactly up to here.
   const int countable = is_double ? std::numeric_limits<int>::max() / 64 : 1 << 24;
   plan.rules.max_iterations = std::min(options.max_iterations.value_or(countable), countable);

@@ -3,10 +3,12 @@
 
 #include <cstddef>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "kernels/admission.hpp"
 #include "kernels/methods.hpp"
+#include "kernels/monitor.hpp"
 #include "kernels/referee.hpp"
 #include "slackness/options.hpp"
 
@@ -16,19 +18,27 @@ struct Rung {
   kernels::Method method;
   int iterations = 0;
   kernels::Origin origin{};
+  kernels::Monitor monitor{};
 
   bool runs_on_lanes() const;
 };
 
 using Ladder = std::vector<Rung>;
 
-// How often a rung goes on from an answer that failed verification, and how much lower it aims.
+// A rung goes on from an answer that narrowly failed verification, this often and aiming lower.
 inline constexpr int kRepeats = 3;
-inline constexpr double kAimFactor = 0.125;
+
+inline void prepare_repeat(kernels::Admission& admission, kernels::Monitor& monitor) {
+  admission.origin = {kernels::Origin::best};
+  monitor.aim *= 0.125;
+}
 
 struct Plan {
   Ladder ladder;
-  kernels::Rules rules;
+  kernels::Rules rules{};
+  // If not empty, the method needs a lower bound and no upper one on each unknown, and this says
+  // so.
+  std::string bounds_refusal{};
 };
 
 // Enough for each of these rungs, or for those of them that run on lanes.
@@ -37,9 +47,8 @@ kernels::Footprint footprint_of(std::span<const Rung> rungs, int n, bool lanes_o
 // Throws std::invalid_argument if an option is out of range or does not fit the model.
 Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options);
 
-inline int pivot_limit(int n) { return 1000 + 100 * n; }
-
 // The ladder of the method "auto".
 Ladder default_ladder(const kernels::Shape& shape);
+Ladder least_norm_ladder(const kernels::Shape& shape);
 
 }  // namespace slackness::host

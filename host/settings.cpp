@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <stdexcept>
 
 namespace slackness::host {
@@ -24,15 +25,29 @@ std::string one_of(const std::vector<std::string>& names) {
   return list;
 }
 
-double Settings::number(const std::string& key, double fallback, double above, double at_most) {
-  const std::string range =
-      "a number above " + shortest_text(above) + " and at most " + shortest_text(at_most);
-  const std::string text = take({key, range, shortest_text(fallback)});
+std::string Interval::describe() const {
+  std::string text = (has_low ? "a number of at least " : "a number above ") + shortest_text(low);
+  if (std::isfinite(high))
+    return text + (has_high ? " and at most " : " and below ") + shortest_text(high);
+  return has_high ? text + ", or inf" : text;
+}
+
+double Settings::number(const std::string& key, double fallback, const Interval& interval) {
+  return parse(take({key, interval.describe(), shortest_text(fallback)}), interval);
+}
+
+std::optional<double> Settings::number_or(const std::string& word, const std::string& key,
+                                          const Interval& interval) {
+  const std::string text = take({key, word + " or " + interval.describe(), word});
+  if (text == word) return std::nullopt;
+  return parse(text, interval);
+}
+
+double Settings::parse(const std::string& text, const Interval& interval) const {
   const char* const end = text.data() + text.size();
   double value = 0;
   const auto parsed = std::from_chars(text.data(), end, value);
-  if (parsed.ec != std::errc() || parsed.ptr != end || !(value > above && value <= at_most))
-    refuse(text);
+  if (parsed.ec != std::errc() || parsed.ptr != end || !interval.contains(value)) refuse(text);
   return value;
 }
 

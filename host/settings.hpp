@@ -2,7 +2,9 @@
 #pragma once
 
 #include <initializer_list>
+#include <limits>
 #include <map>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -14,13 +16,29 @@ namespace slackness::host {
 // "a, b or c"
 std::string one_of(const std::vector<std::string>& names);
 
+// The numbers that a key accepts. An infinite end is left out unless it is closed.
+struct Interval {
+  double low;
+  double high = std::numeric_limits<double>::infinity();
+  bool has_low = false;
+  bool has_high = false;
+
+  bool contains(double value) const {
+    return (value > low || (has_low && value == low)) &&
+           (value < high || (has_high && value == high));
+  }
+  std::string describe() const;
+};
+
 class Settings {
  public:
   Settings(std::string method, std::map<std::string, std::string> given)
       : method_(std::move(method)), unread_(std::move(given)) {}
 
-  // A number in (above, at_most].
-  double number(const std::string& key, double fallback, double above, double at_most);
+  double number(const std::string& key, double fallback, const Interval& interval);
+  // The same for a key that may be, and by default is, a word such as "auto".
+  std::optional<double> number_or(const std::string& word, const std::string& key,
+                                  const Interval& interval);
 
   // The first choice is the default.
   template <class Choice>
@@ -36,6 +54,7 @@ class Settings {
 
  private:
   std::size_t index_of_choice(const std::string& key, const std::vector<std::string>& names);
+  double parse(const std::string& text, const Interval& interval) const;
   std::string take(MethodKey key);
   [[noreturn]] void refuse(const std::string& text) const;
 

@@ -4,13 +4,15 @@
 #include <type_traits>
 
 #include "host/cpu/cpu_backend.hpp"
+#include "host/histories.hpp"
 #include "host/plan.hpp"
 #include "host/validate.hpp"
 
 namespace slackness {
 
 template <class Real>
-Solver<Real>::Solver(Model<Real> model, const Options& options) : model_(std::move(model)) {
+Solver<Real>::Solver(Model<Real> model, const Options& options)
+    : model_(std::move(model)), histories_(std::make_unique<detail::Histories>(options.trace)) {
   const detail::ModelData<Real>& data = model_.internals();
   const host::Plan plan =
       host::make_plan(host::shape_of(data), std::is_same_v<Real, double>, options);
@@ -41,13 +43,19 @@ Solver<Real>::~Solver() = default;
 
 template <class Real>
 Report Solver<Real>::solve(const Batch<Real>& batch) {
-  const kernels::Inputs<Real> inputs = host::validate(model_.internals(), batch);
+  kernels::Inputs<Real> inputs = host::validate(model_.internals(), batch);
   host::validate_output(batch);
+  inputs.tracer = histories_->restart();
   const bool on_gpu =
       !cpu_ ||
       (gpu_ && (detail::is_worth_a_gpu(inputs.count, inputs.n) || gpu_->has_device_arrays(inputs)));
   last_used_ = on_gpu ? gpu_.get() : cpu_.get();
   return last_used_->solve(inputs);
+}
+
+template <class Real>
+std::span<const TraceEntry> Solver<Real>::trace(std::size_t problem) const {
+  return histories_->of(problem);
 }
 
 template <class Real>

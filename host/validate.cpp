@@ -58,8 +58,8 @@ kernels::Inputs<Real> validate(const detail::ModelData<Real>& model, const Batch
   kernels::Inputs<Real> inputs;
   static_cast<kernels::Shape&>(inputs) = shape_of(model);
   const std::size_t count = inputs.count = batch.x.size() / n;
-  const auto matrix_size = static_cast<std::size_t>(inputs.matrix_size());
-  inputs.m = input_of(batch.M, "M", inputs.affine && !model.sparse ? matrix_size : 0, count);
+  const auto matrix_size = static_cast<std::size_t>(inputs.affine ? inputs.matrix_size() : 0);
+  inputs.m = input_of(batch.M, "M", model.sparse ? 0 : matrix_size, count);
   check_orientation(batch.M, "M", matrix_size / n, matrix_size);
   inputs.column_major = batch.M.column_major() && !model.tridiagonal;
   if (model.sparse) inputs.m = {model.sparse->dense.data(), 0};
@@ -89,6 +89,19 @@ void validate_output(const Batch<Real>& batch) {
       throw std::invalid_argument("x overlaps an input, which solving would overwrite");
 }
 
+template <class Real>
+void require_lower_bounds_only(const kernels::Inputs<Real>& inputs, const std::string& refusal) {
+  if (refusal.empty()) return;
+  const bool shared = inputs.lower.stride == 0 && inputs.upper.stride == 0;
+  for (std::size_t problem = 0; problem < inputs.count && (problem == 0 || !shared); ++problem)
+    for (int i = 0; i < inputs.n; ++i)
+      if (inputs.lower_of(problem, i) == -kernels::kInfinity<Real> ||
+          inputs.upper_of(problem, i) < kernels::kInfinity<Real>)
+        throw std::invalid_argument(refusal);
+}
+
+template void require_lower_bounds_only(const kernels::Inputs<double>&, const std::string&);
+template void require_lower_bounds_only(const kernels::Inputs<float>&, const std::string&);
 template kernels::Inputs<double> validate(const detail::ModelData<double>&, const Batch<double>&);
 template kernels::Inputs<float> validate(const detail::ModelData<float>&, const Batch<float>&);
 template void validate_output(const Batch<double>&);

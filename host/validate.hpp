@@ -1,6 +1,8 @@
 // Checks the shapes of a caller's arrays against the model.
 #pragma once
 
+#include <string>
+
 #include "kernels/inputs.hpp"
 #include "slackness/batch.hpp"
 #include "slackness/detail/function.hpp"
@@ -19,5 +21,10 @@ kernels::Inputs<Real> validate(const detail::ModelData<Real>& model, const Batch
 // The further checks for a batch whose x will be written.
 template <class Real>
 void validate_output(const Batch<Real>& batch);
+
+// Throws std::invalid_argument with `refusal`, unless that is empty or every unknown has a lower
+// bound and no upper one. The bounds are in host memory. NaN is left to fail its own problem.
+template <class Real>
+void require_lower_bounds_only(const kernels::Inputs<Real>& inputs, const std::string& refusal);
 
 }  // namespace slackness::host

@@ -10,7 +10,7 @@ namespace slackness::kernels {
 
 // Where a run starts.
 struct Origin {
-  enum Kind : std::uint8_t { given, best, zero, scattered };
+  enum Kind : std::uint8_t { given, unprojected, best, zero, scattered };
   Kind kind = given;
   int seed = 0;       // scattered: picks one of many fixed points
   double spread = 1;  // scattered: the largest distance from a bound
@@ -46,7 +46,8 @@ struct Admission {
       valid = valid && is_valid_box(p.lower[i], p.upper[i]);
       const Value start =
           repair_start(start_of(i, p.x[i], p.lower[i], p.upper[i]), p.lower[i], p.upper[i]);
-      assign(p.fresh, p.x[i], start);
+      const auto kept = typename P::Mask(origin.kind == Origin::unprojected) && is_finite(p.x[i]);
+      assign(p.fresh && !kept, p.x[i], start);
       assign(p.fresh, p.best[i], start);
     }
     for (const int k : p.share(p.parameter_count)) valid = valid && p.params[k] == p.params[k];
@@ -56,6 +57,9 @@ struct Admission {
     assign(p.fresh, p.ending,
            select(p.all(valid), P::code(Ending::running), P::code(Ending::invalid)));
     assign(p.fresh, p.iterations, 0);
+    assign(p.fresh, p.inner_iterations, 0);
+    assign(p.fresh, p.step_length, 0);
+    assign(p.fresh, p.merit, Value(NAN));
     assign(p.fresh, p.evaluations, select(p.running(), Value(1), Value(0)));
     assign(p.fresh, p.best_residual, Value(kInfinity<Value>));
   }

@@ -1,7 +1,7 @@
 // The box lower <= x <= upper: its projection and the residual that defines "solved".
 #pragma once
 
-#include "kernels/value.hpp"
+#include "slackness/detail/value.hpp"
 
 namespace slackness::kernels {
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "kernels/problem.hpp"
+#include "kernels/tracer.hpp"
 #include "slackness/outcome.hpp"
 
 namespace slackness::kernels {
@@ -25,6 +26,7 @@ struct Inputs : Shape {
   bool column_major = false;  // M
   Real* x = nullptr;
   Outcome* outcomes = nullptr;  // may be null
+  Tracer tracer;
 
   SLACKNESS_HOST_DEVICE Real* x_of(std::size_t problem) const {
     return x + problem * static_cast<std::size_t>(n);

@@ -1,11 +1,16 @@
 // A basis of w - Az - z0 e = b, kept as its explicit inverse, with the lexicographic ratio test.
 #pragma once
 
-#include <cstddef>
+#include <cstdint>
 
 #include "kernels/standard_lcp.hpp"
 
 namespace slackness::kernels {
+
+enum class Ties : std::uint8_t {
+  lexicographic,
+  lowest_row,  // the textbook's rule, which can cycle
+};
 
 // Unknowns are numbered w_0 to w_(m-1), then z_0 to z_(m-1), then the artificial z0.
 template <class P>
@@ -17,8 +22,9 @@ class LemkeBasis {
   static constexpr int kVectors = 5;  // of m entries each, beside the m x m inverse
   static constexpr int kNoRow = -1;
 
-  SLACKNESS_HOST_DEVICE LemkeBasis(const StandardLcp<P>& lcp, Vector storage)
+  SLACKNESS_HOST_DEVICE LemkeBasis(const StandardLcp<P>& lcp, Ties ties, Vector storage)
       : lcp_(lcp),
+        lexicographic_(ties == Ties::lexicographic),
         m_(lcp.size()),
         unknown_(storage),
         value_(unknown_ + m_),
@@ -42,8 +48,10 @@ class LemkeBasis {
   // The row that z0 replaces: the most negative, and the last of equals.
   SLACKNESS_HOST_DEVICE int first_row() const {
     int row = kNoRow;
-    for (int i = 0; i < m_; ++i)
-      if (value_[i] < 0 && (row == kNoRow || value_[i] <= value_[row])) row = i;
+    for (int i = 0; i < m_; ++i) {
+      const Real lowest = row == kNoRow ? 0 : value_[row];
+      if (value_[i] < lowest || (lexicographic_ && row != kNoRow && value_[i] == lowest)) row = i;
+    }
     return row;
   }
 
@@ -61,7 +69,8 @@ class LemkeBasis {
     int count = collect_ties();
     for (int t = 0; t < count; ++t)
       if (tied(t) == artificial_row) return artificial_row;
-    for (int k = 0; k < m_ && count > 1; ++k) count = keep_lowest(inverse_column(k), count);
+    for (int k = 0; lexicographic_ && k < m_ && count > 1; ++k)
+      count = keep_lowest(inverse_column(k), count);
     return count == 0 ? kNoRow : tied(0);
   }
 
@@ -164,6 +173,7 @@ class LemkeBasis {
   }
 
   const StandardLcp<P>& lcp_;
+  bool lexicographic_;
   int m_;
   Vector unknown_, value_, column_, scratch_, tied_;
   Vector inverse_;  // column after column

@@ -3,7 +3,7 @@
 // A search makes one trial per round, so a problem that backtracks does not hold up its neighbours.
 #pragma once
 
-#include "kernels/value.hpp"
+#include "kernels/problem.hpp"
 
 namespace slackness::kernels {
 
@@ -17,10 +17,48 @@ struct SearchRule {
 };
 
 template <class Value>
-struct LineSearch {
+struct Backtracking {
   using Mask = MaskOf<Value>;
 
-  Value step;                // of the next trial
+  Value step;  // of the next trial
+
+  SLACKNESS_HOST_DEVICE Mask backtracking() const { return step < 1; }
+
+  // Chooses the next step after a trial, and returns where none is left to try.
+  SLACKNESS_HOST_DEVICE Mask advance(const Mask& where, const Mask& accepted, double shrink,
+                                     double smallest_step) {
+    const Value shorter = step * Value(shrink);
+    const Mask exhausted = where && !accepted && shorter < Value(smallest_step);
+    assign(where, step, select(accepted || exhausted, Value(1), shorter));
+    return exhausted;
+  }
+
+  // The same for a method that has nothing else to try. The accepted trial becomes the iterate.
+  template <class P>
+  SLACKNESS_HOST_DEVICE void conclude(P& p, const Mask& accepted, const Value& merit, double shrink,
+                                      double smallest_step) {
+    p.conclude_trial(accepted, step);
+    assign(accepted, p.merit, merit);
+    p.give_up(advance(p.running(), accepted, shrink, smallest_step));
+  }
+};
+
+// Takes the solution of the linear system as the direction, and ends the runs where it has none.
+template <class P>
+SLACKNESS_HOST_DEVICE void adopt_step(P& p, typename P::Vector direction) {
+  typename P::Value singular = 0;
+  for (const int i : p.rows()) {
+    assign(p.solving, direction[i], p.step[i]);
+    taint(singular, p.step[i]);
+  }
+  p.end(p.solving && !(singular == 0), Ending::stopped);
+}
+
+template <class Value>
+struct LineSearch : Backtracking<Value> {
+  using Mask = MaskOf<Value>;
+  using Backtracking<Value>::step;
+
   Value merits[kMaxMemory];  // of the last iterates, newest first
 
   struct Verdict {
@@ -29,7 +67,6 @@ struct LineSearch {
   };
 
   SLACKNESS_HOST_DEVICE Value merit() const { return merits[0]; }
-  SLACKNESS_HOST_DEVICE Mask backtracking() const { return step < 1; }
 
   SLACKNESS_HOST_DEVICE void restart(const Mask& where, const Value& first_merit) {
     assign(where, step, 1);
@@ -46,11 +83,7 @@ struct LineSearch {
                           trial_merit <= reference + Value(rule.decrease) * step * slope;
     for (int k = kMaxMemory - 1; k > 0; --k) assign(accepted, merits[k], merits[k - 1]);
     assign(accepted, merits[0], trial_merit);
-
-    const Value shorter = step * Value(rule.shrink);
-    const Mask exhausted = where && !accepted && shorter < Value(rule.smallest_step);
-    assign(where, step, select(accepted || exhausted, Value(1), shorter));
-    return {accepted, exhausted};
+    return {accepted, this->advance(where, accepted, rule.shrink, rule.smallest_step)};
   }
 };
 

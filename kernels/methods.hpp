@@ -4,12 +4,27 @@
 #include <variant>
 
 #include "kernels/methods/active_set.hpp"
+#include "kernels/methods/averaged_projection.hpp"
+#include "kernels/methods/contraction.hpp"
+#include "kernels/methods/gap_descent.hpp"
+#include "kernels/methods/gap_newton.hpp"
+#include "kernels/methods/gauss_newton.hpp"
+#include "kernels/methods/least_norm.hpp"
 #include "kernels/methods/lemke.hpp"
 #include "kernels/methods/newton.hpp"
+#include "kernels/methods/p_norm_descent.hpp"
+#include "kernels/methods/peng_descent.hpp"
+#include "kernels/methods/projection.hpp"
 #include "kernels/methods/proximal.hpp"
+#include "kernels/methods/smoothing_newton.hpp"
+#include "kernels/methods/sor.hpp"
+#include "kernels/methods/tikhonov_sor.hpp"
 
 namespace slackness::kernels {
 
-using Method = std::variant<ActiveSet, Newton, Proximal, Lemke>;
+using Method = std::variant<ActiveSet, Newton, Proximal, Lemke, LeastNorm, PengDescent,
+                            SmoothingNewton, PNormDescent, GapDescent, GapNewton<LemkeSubsolver>,
+                            GapNewton<GaussSeidelSubsolver>, Projection, Sor, TikhonovSor,
+                            Contraction, AveragedProjection, GaussNewton>;
 
 }  // namespace slackness::kernels

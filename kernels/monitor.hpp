@@ -9,6 +9,8 @@ namespace slackness::kernels {
 struct Monitor {
   // The share of the tolerance to aim for. It is below 1 after an answer has failed verification.
   double aim = 1;
+  bool heeds_tolerance = true;
+  double enough = -1;  // a residual that ends the run without being an answer
 
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(P& p) const {
@@ -27,11 +29,13 @@ struct Monitor {
     const auto finite = is_finite(size);
     residual = select(finite, p.largest(residual), Value(kInfinity<Value>));
 
-    const auto improved = p.running() && residual < p.best_residual;
+    const auto eligible = !p.provisional || p.iterations >= p.budget;
+    const auto improved = p.running() && eligible && residual < p.best_residual;
     assign(improved, p.best_residual, residual);
     for (const int i : p.rows()) assign(improved, p.best[i], p.x[i]);
 
-    const auto converged = residual <= p.tolerance * Value(aim);
+    const auto converged =
+        typename P::Mask(heeds_tolerance) && eligible && residual <= p.tolerance * Value(aim);
     if (p.affine) {
       // Twice the worst rounding error of Mx + q: once for us, and once for whoever checks.
       const Value rounding = Value(p.n + 2) * Value(kEpsilon<Value>) *
@@ -39,7 +43,7 @@ struct Monitor {
       p.end(converged && p.all(inside) && residual + rounding <= p.tolerance, Ending::certain);
     }
     p.end(converged, Ending::converged);
-    p.end(!finite || p.iterations >= p.budget, Ending::stopped);
+    p.end(!finite || residual <= Value(enough) || p.iterations >= p.budget, Ending::stopped);
   }
 };
 

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "kernels/value.hpp"
+#include "slackness/detail/value.hpp"
 
 namespace slackness::kernels {
 
@@ -36,10 +36,19 @@ struct Progress {
   Value best_residual;
   Value largest_m;  // affine models: max|M_ij|
   Value largest_q;
-  MaskOf<Value> symmetric;  // the Jacobian, to the last bit
-  MaskOf<Value> fresh;      // has just been loaded
-  MaskOf<Value> solving;    // takes part in the next linear solve
+  Value merit;                // the method's own at x, or NaN if it has none
+  Value step_length;          // that led to x
+  Value inner_iterations;     // pivots or sweeps in subproblems
+  MaskOf<Value> provisional;  // x is no answer yet, however small its residual
+  MaskOf<Value> symmetric;    // the Jacobian, to the last bit
+  MaskOf<Value> fresh;        // has just been loaded
+  MaskOf<Value> solving;      // takes part in the next linear solve
 };
+
+template <class Real>
+SLACKNESS_HOST_DEVICE int to_count(Real counter) {
+  return static_cast<int>(min(counter, Real(1 << 30)));
+}
 
 struct Range {
   struct Iterator {
@@ -126,6 +135,12 @@ struct Shape {
 struct Footprint {
   std::size_t work = 0;
   bool normal = false;
+  bool jacobian = true;
+
+  bool has_matrix(const Shape& shape) const { return shape.affine || jacobian; }
+  bool has_dense_systems(const Shape& shape) const {
+    return has_matrix(shape) && (normal || !shape.tridiagonal);
+  }
 };
 
 inline Arrays<std::size_t> array_sizes(const Shape& shape, const Footprint& footprint) {
@@ -133,19 +148,18 @@ inline Arrays<std::size_t> array_sizes(const Shape& shape, const Footprint& foot
   Arrays<std::size_t> sizes{};
   sizes.derive(sizes, [n](std::size_t) { return n; });
   sizes.params = static_cast<std::size_t>(shape.parameter_count);
-  sizes.entries = static_cast<std::size_t>(shape.matrix_size());
+  sizes.entries = footprint.has_matrix(shape) ? static_cast<std::size_t>(shape.matrix_size()) : 0;
   sizes.normal = footprint.normal ? n * n : 0;
   sizes.work = footprint.work;
   return sizes;
 }
 
-template <class ValueType, class VectorType, class Team, class Method>
-struct Problem : Shape, Arrays<VectorType>, Progress<ValueType>, Team {
+// The part that is the same for all methods.
+template <class ValueType, class VectorType, class Team>
+struct BareProblem : Shape, Arrays<VectorType>, Progress<ValueType>, Team {
   using Value = ValueType;
   using Mask = MaskOf<Value>;
   using Vector = VectorType;
-
-  typename Method::template State<Value> state;
 
   SLACKNESS_HOST_DEVICE Range rows() const { return Team::share(n); }
   // For j in columns(i).
@@ -165,8 +179,14 @@ struct Problem : Shape, Arrays<VectorType>, Progress<ValueType>, Team {
   // Ends the run once the monitor has seen the current point.
   SLACKNESS_HOST_DEVICE void give_up(const Mask& where) { assign(where, this->budget, 0); }
 
+  // F is shown only finite points, and nothing new from a run that has ended.
+  SLACKNESS_HOST_DEVICE void set_trial(int i, const Value& value) {
+    this->trial[i] = select(running() && is_finite(value), value, this->x[i]);
+  }
+
   // Call after evaluating F at `trial`: counts that, and makes it the next iterate where accepted.
-  SLACKNESS_HOST_DEVICE void conclude_trial(const Mask& accepted) {
+  SLACKNESS_HOST_DEVICE void conclude_trial(const Mask& accepted, const Value& length = Value(1)) {
+    assign(accepted, this->step_length, length);
     increment(running(), this->evaluations);
     increment(accepted, this->iterations);
     for (const int i : rows()) {
@@ -174,6 +194,19 @@ struct Problem : Shape, Arrays<VectorType>, Progress<ValueType>, Team {
       assign(accepted, this->f[i], this->f_trial[i]);
     }
   }
+};
+
+template <class Value, class Vector, class Team, class Method>
+struct Problem : BareProblem<Value, Vector, Team> {
+  typename Method::template State<Value> state;
+
+  SLACKNESS_HOST_DEVICE BareProblem<Value, Vector, Team>& bare() { return *this; }
+};
+
+// For methods that keep nothing but arrays between rounds.
+struct Stateless {
+  template <class Value>
+  struct State {};
 };
 
 }  // namespace slackness::kernels

@@ -54,7 +54,8 @@ class Referee {
       return finish(problem, Status::invalid_data, kInfinity<double>, point, ledger);
     if (attempt.ending == Ending::converged) return verify(problem, point, ledger, best);
 
-    if (attempt.residual < ledger.residual) keep(point, attempt.residual, ledger, best);
+    if (attempt.residual < ledger.residual || !is_finite(ledger.residual))
+      keep(point, attempt.residual, ledger, best);
     if (attempt.ending == Ending::refuted)
       return conclude(problem, ledger, best, Status::unsolvable);
     if (ledger.iterations >= rules_.max_iterations || is_hopeless(problem, ledger, best))

@@ -1,6 +1,6 @@
-add_library(slackness_models STATIC built_in.cpp)
+add_library(slackness_models STATIC built_in.cpp papers.cpp)
 slackness_own_target(slackness_models)
-target_link_libraries(slackness_models PUBLIC slackness)
+target_link_libraries(slackness_models PUBLIC slackness PRIVATE slackness_random)
 
 foreach(real double float)
   add_library(slackness_models_${real} OBJECT functor.cpp)

@@ -4,14 +4,16 @@
 #include <cmath>
 #include <initializer_list>
 #include <limits>
+#include <map>
+#include <mutex>
 #include <stdexcept>
+
+#include "models/papers.hpp"
 
 namespace slackness::models {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-
-Numbers all(std::size_t count, double value) { return Numbers(count, value); }
 
 Numbers joined(std::initializer_list<Numbers> parts) {
   Numbers whole;
@@ -47,30 +49,6 @@ BuiltIn cournot(const char* name, const char* summary) {
           .any_size = true};
 }
 
-// The example of Taji, Fukushima and Ibaraki, with entry (3, 7) corrected so that M - I is skew.
-BuiltIn taji() {
-  struct Entry {
-    std::size_t row, column;
-    double value;
-  };
-  constexpr Entry kAboveDiagonal[] = {{0, 7, 5},  {1, 2, -1}, {2, 4, -2}, {2, 6, 3}, {3, 4, -2},
-                                      {3, 5, -5}, {5, 7, -5}, {7, 9, 5},  {8, 9, -4}};
-  Numbers m = all(100, 0);
-  for (std::size_t i = 0; i < 10; ++i) m[11 * i] = 1;
-  for (const Entry& entry : kAboveDiagonal) {
-    m[10 * entry.row + entry.column] = entry.value;
-    m[10 * entry.column + entry.row] = -entry.value;
-  }
-  return {.name = "taji",
-          .summary = "F = Mx + q + params max(x, 0)^4",
-          .functor = Taji{},
-          .starts = {all(10, 0)},
-          .m = m,
-          .q = {2, 10, 2, 9, -15, 12, -9, 5, 7, -17},
-          .params = {0.004, 0.004, 0.003, 0.003, 0.006, 0.006, 0.004, 0.004, 0.004, 0.002},
-          .any_size = true};
-}
-
 BuiltIn munson() {
   return {.name = "munson1",
           .summary = "a small LCP that is not monotone",
@@ -78,19 +56,6 @@ BuiltIn munson() {
           .starts = {all(3, 0)},
           .m = {1, 2, 3, 0, 1, -1, 1, 1, 0},
           .q = {-1, 1, 1}};
-}
-
-BuiltIn murty() {
-  constexpr std::size_t kSize = 16;
-  Numbers m = all(kSize * kSize, 0);
-  for (std::size_t i = 0; i < kSize; ++i)
-    for (std::size_t j = i; j < kSize; ++j) m[i * kSize + j] = i == j ? 1 : 2;
-  return {.name = "explcp",
-          .summary = "Murty's LCP, which can take exponentially many pivots",
-          .functor = Affine{},
-          .starts = {all(kSize, 0)},
-          .m = m,
-          .q = all(kSize, -1)};
 }
 
 BuiltIn obstacle() {
@@ -175,19 +140,19 @@ BuiltIn scarf(const char* name, const char* summary, PriceLevel level) {
 }
 
 std::vector<BuiltIn> make_all() {
-  return {
+  std::vector<BuiltIn> models = {
       kojima_shindo("kojima-shindo", "four quadratics with two solutions, one degenerate", {}),
       cournot("cournot", "an oligopoly; params holds c, L and beta"),
-      taji(),
+      taji("taji", "F = Mx + q + params max(x, 0)^4"),
       bertsekas(),
       {"billups", "a parabola whose solution lies beyond a hill", Billups{}, {{0}, {3}}},
       choi(),
       {"colvdual",
        "the dual of Colville's cubic program",
-       Colville{{}, true},
+       Colville{{}, true, true},
        {joined({all(6, 0.001), {60}, all(8, 0.001), all(5, 0)})}},
       {"colvnlp", "Colville's cubic program", Colville{}, {joined({all(4, 0), {1}, all(10, 0)})}},
-      murty(),
+      murty("explcp", 16, 0),
       gafni(),
       {"hanskoop",
        "Hansen and Koopmans' capital stock",
@@ -219,6 +184,8 @@ std::vector<BuiltIn> make_all() {
       scarf<ScarfBData>("scarfbnum", "Scarf's 14 goods with a numeraire", PriceLevel::numeraire),
       scarf<ScarfBData>("scarfbsum", "Scarf's 14 goods with prices that sum to 1", PriceLevel::sum),
   };
+  for (const BuiltIn& model : paper_models()) models.push_back(model);
+  return models;
 }
 
 }  // namespace
@@ -230,9 +197,19 @@ const std::vector<BuiltIn>& built_in_models() {
 
 const BuiltIn& built_in_model(const std::string& name) {
   const auto found = std::ranges::find(built_in_models(), name, &BuiltIn::name);
-  if (found == built_in_models().end())
-    throw std::invalid_argument("there is no model '" + name + "'; `slackness models` lists them");
-  return *found;
+  if (found != built_in_models().end()) return *found;
+
+  static std::mutex mutex;
+  static std::map<std::string, BuiltIn> resized;
+  const std::lock_guard lock(mutex);
+  if (!resized.contains(name)) {
+    std::optional<BuiltIn> model = paper_model_of_any_size(name);
+    if (!model)
+      throw std::invalid_argument("there is no model '" + name +
+                                  "'; `slackness models` lists them");
+    resized.emplace(name, std::move(*model));
+  }
+  return resized.at(name);
 }
 
 }  // namespace slackness::models

@@ -10,7 +10,7 @@ Model<Real> make_model(const Functor& functor, int size, int parameter_count) {
   return std::visit(
       [&]<class Chosen>(const Chosen& chosen) {
         if constexpr (std::is_same_v<Chosen, Affine>)
-          return affine_model<Real>(size);
+          return chosen.tridiagonal ? tridiagonal_model<Real>(size) : affine_model<Real>(size);
         else
           return model<Real>(chosen, size, parameter_count);
       },

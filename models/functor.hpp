@@ -4,16 +4,24 @@
 #include <variant>
 
 #include "models/economies.hpp"
+#include "models/kanzow.hpp"
 #include "models/programs.hpp"
 #include "models/workloads.hpp"
 
 namespace slackness::models {
 
-struct Affine {};
+struct Affine {
+  bool tridiagonal = false;
+};
 
 using Functor =
-    std::variant<Affine, KojimaShindo, Cournot, Taji, Billups, Ring, Colville, Powell,
+    std::variant<Affine, KojimaShindo, Cournot, Taji, Kanzow, Billups, Ring, Colville, Powell,
                  HansenKoopmans, Mathiesen, Scarf<ScarfAData>, Scarf<ScarfBData>, Choi, Pies>;
+
+inline bool is_tridiagonal(const Functor& functor) {
+  const Affine* const affine = std::get_if<Affine>(&functor);
+  return affine != nullptr && affine->tridiagonal;
+}
 
 template <class Real>
 Model<Real> make_model(const Functor& functor, int size, int parameter_count);

@@ -31,7 +31,7 @@ struct OneOf : Functors... {
   }
 };
 
-using WithJacobian = OneOf<KojimaShindo, Cournot, Taji>;
+using WithJacobian = OneOf<KojimaShindo, Cournot, Taji, Kanzow>;
 using WithDuals = OneOf<Billups, Ring, Colville, Powell, HansenKoopmans, Mathiesen,
                         Scarf<ScarfAData>, Scarf<ScarfBData>, Choi, Pies>;
 

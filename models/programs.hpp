@@ -44,14 +44,15 @@ struct Ring {
   }
 };
 
-// Colville's cubic program, with x = (z, w), or its dual, with x = (w, z, v).
+// Colville's cubic program, with x = (z, w), or its dual, with x = (w, z, v) or (z, w, v).
 struct Colville : ColvilleData {
   bool dual = false;
+  bool w_first = false;
 
   template <class T>
   SLACKNESS_HOST_DEVICE void operator()(Span<const T> x, Span<const T>, Span<T> f) const {
-    const int first_z = dual ? 10 : 0;
-    const int first_w = dual ? 0 : 5;
+    const int first_z = w_first ? 10 : 0;
+    const int first_w = w_first ? 0 : 5;
     const int first_v = dual ? 15 : 0;  // in the program itself, z plays the part of v
     const auto z = x.subspan(first_z, 5);
     const auto w = x.subspan(first_w, 10);

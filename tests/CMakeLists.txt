@@ -7,7 +7,7 @@ include(GoogleTest)
 add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O1>)
 
 add_library(slackness_test_support STATIC support/kinds.cpp support/solving.cpp
-                                          support/structured.cpp)
+                                          support/structured.cpp support/variants.cpp)
 slackness_own_target(slackness_test_support)
 target_link_libraries(slackness_test_support PUBLIC slackness_workloads GTest::gmock
                                                     GTest::gtest_main)
@@ -20,9 +20,11 @@ function(add_test_program name)
 endfunction()
 
 add_test_program(cpu_tests api_test.cpp cli_test.cpp functor_test.cpp independence_test.cpp
-                 io_test.cpp kernels_test.cpp linear_test.cpp methods_test.cpp models_test.cpp
-                 structured_test.cpp success_test.cpp)
-target_link_libraries(cpu_tests PRIVATE nlohmann_json::nlohmann_json)
+                 io_test.cpp kernels_test.cpp least_norm_test.cpp linear_test.cpp merit_test.cpp
+                 methods_test.cpp models_test.cpp named_methods_test.cpp papers_test.cpp
+                 structured_test.cpp success_test.cpp trace_test.cpp)
+target_link_libraries(cpu_tests PRIVATE slackness_paper_tables nlohmann_json::nlohmann_json)
+target_precompile_headers(cpu_tests PRIVATE <gmock/gmock.h> <Eigen/Core> <filesystem> <random>)
 target_include_directories(cpu_tests SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
 gtest_discover_tests(cpu_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
 

@@ -3,7 +3,7 @@
 #include "slackness/solver.hpp"
 #include "tests/support/allocations.hpp"
 #include "tests/support/kinds.hpp"
-#include "tests/support/solving.hpp"
+#include "tests/support/variants.hpp"
 
 namespace slackness::testing {
 namespace {
@@ -48,6 +48,31 @@ TEST(Allocation, NoneOnTheNonlinearLadder) {
   const auto negative = [](auto x, auto, auto f) { f[0] = -1 - x[0] * x[0]; };
   EXPECT_EQ(solve_without_allocating(model(negative, 1), job, {}).solved(), 0U);
   EXPECT_EQ(solve_without_allocating(callback_model(negative, 1), job, {}).solved(), 0U);
+}
+
+TEST(Allocation, NoneInAnyMethodOrItsTrace) {
+  const Job job = mixed_batch(20, false);
+  for (Options options : method_variants()) {
+    options.max_iterations = 20;
+    options.trace = {{0, 7}};
+    EXPECT_GT(solve_without_allocating(job.model<double>(), job, options).solved(), 0U);
+  }
+}
+
+TEST(Allocation, DerivativeFreeMethodsKeepNoMatrix) {
+  const auto shifted = [](auto x, auto, auto f) {
+    for (int i = 0; i < x.size(); ++i) f[i] = x[i] - 1;
+  };
+  constexpr int kSize = 4000;
+  const auto bytes_for = [&](const char* method) {
+    return allocations_in([&] { Solver(model(shifted, kSize), {.method = method, .threads = 1}); })
+        .bytes;
+  };
+  for (const char* method :
+       {"peng-descent", "p-norm-descent", "gap-descent", "gap-descent-extended", "projection",
+        "contraction", "averaged-projection"})
+    EXPECT_LT(bytes_for(method), 400 * sizeof(double) * kSize) << method;
+  EXPECT_GT(bytes_for("peng-gradient"), sizeof(double) * kSize * kSize);
 }
 
 TEST(Allocation, WorkSpaceDoesNotGrowWithTheBatch) {

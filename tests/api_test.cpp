@@ -150,7 +150,7 @@ TEST(Misuse, NamesTheCauseAndWritesNothing) {
   EXPECT_THAT(error_of([&] { const Array<double> view(rows_of_q.topRows(2)); }), HasSubstr("gaps"));
   EXPECT_THAT(x, ::testing::Each(7));
   EXPECT_THAT(error_of([] { affine_model(0); }), HasSubstr("1 to 4096 unknowns, not 0"));
-  EXPECT_THAT(error_of([] { affine_model(kMaxSize + 1); }), HasSubstr("not 4097"));
+  EXPECT_THAT(error_of([] { affine_model(kMaxDenseSize + 1); }), HasSubstr("not 4097"));
 }
 
 TEST(Float, SolvesInPlace) {

@@ -68,6 +68,37 @@ class Cli : public ::testing::Test {
   std::string out_, errors_;
 };
 
+TEST_F(Cli, WritesATrace) {
+  ASSERT_EQ(
+      run({"solve", "--trace-problems", "1", "in", "--method", "sor", "--trace", "new/t.csv"}), 0);
+  const std::string csv =
+      "problem,iteration,evaluations,inner_iterations,residual,merit,step,gap\n"
+      "1,0,1,0,4,8,0,0\n1,1,2,0,0,0,1,0\n";
+  EXPECT_EQ(io::read_file("new/t.csv"), csv);
+  fs::remove_all("new");
+  ASSERT_EQ(run({"solve", "in", "--method", "sor", "--trace", "-"}), 0);
+  EXPECT_THAT(out_, HasSubstr("\n0,2,3,0,0,0,1,0\n1,0,1,0,4,8,0,0\n"));
+
+  expect_refusal({"solve", "in", "--trace", "t.csv", "--trace-problems", "0,2"}, "the batch has 2");
+  expect_refusal({"solve", "in", "--trace", "in"}, "not a plain file");
+  expect_refusal({"solve", "in", "--trace", "t.csv", "--method", "none"}, "no method");
+  expect_refusal({"solve", "in", "--trace-problems", "0"}, "--trace");
+  EXPECT_FALSE(fs::exists("t.csv"));
+}
+
+TEST_F(Cli, TakesThePapersProblemsAndTheLeastNormOption) {
+  EXPECT_EQ(run({"solve", "--model", "tridiagonal20000", "--method", "smoothing-newton"}), 0);
+  expect_refusal({"solve", "--model", "murty99999999999"}, "a size from 2 to 4096");
+  expect_refusal({"solve", "--model", "gafni", "--method", "peng-bfgs"}, "no upper bound");
+  save("start/x0", {}, {1});
+  EXPECT_EQ(run({"solve", "start", "--model", "taji10"}), 0);
+  save("in/M", {2, 2}, {1, 1, 1, 1});
+  save("in/q", {2}, {-2, -2});
+  save("in/x0", {2}, {2, 0});
+  ASSERT_EQ(run({"solve", "in", "--least-norm", "--out", "out"}), 0);
+  EXPECT_THAT(load("out/x").values, Pointwise(DoubleNear(1e-6), Numbers{1, 1}));
+}
+
 TEST_F(Cli, WritesArraysAndJson) {
   ASSERT_EQ(run({"solve", "in", "--out", "out", "--json", "--engine", "cpu", "--repeat", "3"}), 0);
   const auto json = nlohmann::json::parse(out_);
@@ -180,7 +211,7 @@ TEST_F(Cli, AFailedWriteLeavesEarlierResultsWhole) {
 
 TEST_F(Cli, ListsModelsAndMethods) {
   EXPECT_EQ(run({"models"}), 0);
-  EXPECT_THAT(out_, HasSubstr("scarfbsum        40"));
+  EXPECT_THAT(out_, HasSubstr("scarfbsum            40"));
   EXPECT_EQ(run({"methods"}), 0);
   EXPECT_THAT(out_, HasSubstr("armijo or nonmonotone (default armijo)"));
 }

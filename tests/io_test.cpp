@@ -64,7 +64,7 @@ TEST(Siconos, ReadsWhatWindowsSaves) {
   std::string wide = "\xFF\xFE";
   for (const char letter : std::string(kDense))
     wide += letter == '\n' ? "\r\0\n\0"s : letter + "\0"s;
-  for (const std::string& bytes : {wide, "\xEF\xBB\xBF"s + kDense})
+  for (const std::string& bytes : {wide, "\xEF\xBB\xBF"s.append(kDense)})
     EXPECT_THAT(io::parse_siconos(bytes).at("M").values, ElementsAre(1, 2, 3, 4));
 }
 

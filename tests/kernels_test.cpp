@@ -5,10 +5,12 @@
 
 #include "kernels/box.hpp"
 #include "kernels/line_search.hpp"
-#include "kernels/ncp_functions.hpp"
+#include "kernels/reformulation.hpp"
 
 namespace slackness::kernels {
 namespace {
+
+using namespace ncp;
 
 template <class Function>
 class NcpFunction : public ::testing::Test {};

@@ -84,7 +84,12 @@ TEST(Methods, AllKeepTheIterationLimit) {
   for (const MethodInfo& method : methods()) {
     const Result result = solve(job, {.method = method.name, .max_iterations = 2});
     verified_share(job, result);
-    EXPECT_GE(result.report.count(Status::iteration_limit), 38U) << method.name;
+    // On an affine problem, these two are done after their first subproblem.
+    const bool direct = method.name == "gap-newton" || method.name == "josephy-newton";
+    // A singular M can stop this one sooner.
+    const std::size_t least = method.name == "smoothing-newton" ? 20 : 38;
+    EXPECT_GE(result.report.count(direct ? Status::solved : Status::iteration_limit), least)
+        << method.name;
     for (const Outcome& outcome : result.outcomes) EXPECT_LE(outcome.iterations, 2);
   }
 }
@@ -104,8 +109,9 @@ TEST(Methods, RefusalsSayWhatWouldWork) {
   const auto refusal = [&](const Options& options) {
     return error_of([&] { solve(job, options); });
   };
-  EXPECT_THAT(refusal({.method = "simplex"}), HasSubstr("'simplex'; choose auto, newton or lemke"));
-  EXPECT_THAT(refusal({.method = "lemke"}), HasSubstr("use auto or newton"));
+  EXPECT_THAT(refusal({.method = "simplex"}), HasSubstr("'simplex'; choose auto, newton, peng-"));
+  EXPECT_THAT(refusal({.method = "lemke"}),
+              HasSubstr("needs F = Mx + q; for this model use auto, "));
   EXPECT_THAT(refusal({.settings = {{"p", "2"}}}), HasSubstr("no key 'p'; it takes none"));
   EXPECT_THAT(refusal({.method = "newton", .settings = {{"search", "wolfe"}}}),
               HasSubstr("armijo or nonmonotone, not 'wolfe'"));

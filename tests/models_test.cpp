@@ -29,7 +29,7 @@ TEST(BuiltIn, EveryStandardStartIsSolved) {
       }
     }
   }
-  EXPECT_EQ(starts, 45U + 8 + 4 + 1);  // MCPLIB, and the three workloads' models
+  EXPECT_EQ(starts, 45U + 13 + 97);  // of MCPLIB, the workloads' models and the papers
 }
 
 TEST(BuiltIn, JacobiansAreRight) {
@@ -47,6 +47,12 @@ TEST(BuiltIn, PublishedSolutionsAreFound) {
       {"nash", {7.441546697, 4.097810447, 2.590643747, 0.935385768, 17.948952342}},
       {"taji", {0, 0, 0, 1.976681177, 5.511240709, 0, 5.455855481, 0, 3.523649375, 2.785072005}},
       {"colvnlp", {0.3, 0.333467607, 0.4, 0.428310105, 0.223964874}},
+      {"colville1", {0.3, 0.333467607, 0.4, 0.428310105, 0.223964874, 0, 0, 5.174040728}},
+      {"colville2", {0.3, 0.333467607, 0.4, 0.428310105, 0.223964874, 0, 0, 5.174040728}},
+      {"hs76", {3.0 / 11, 23.0 / 11, 0, 6.0 / 11, 5.0 / 11, 0, 0}},
+      {"kanzow", {0, 0, 1, 2, 3}},
+      {"tridiagonal10", {0.408124732}},
+      {"murty3", {0, 0, 1}},
       {"mathisum", {3, 6.0 / 12, 1.0 / 12, 5.0 / 12}}};
   for (const auto& [name, expected] : first_entries) {
     const Result result = solve(cli::make_job({}, &models::built_in_model(name)));

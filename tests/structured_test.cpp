@@ -27,12 +27,12 @@ TEST(Tridiagonal, PivotsOnAZeroDiagonal) {
 }
 
 TEST(Tridiagonal, ReachesItsLargestSize) {
-  std::vector<double> m, q, x(kMaxTridiagonalSize);
-  for (int i = 0; i < kMaxTridiagonalSize; ++i) {
+  std::vector<double> m, q, x(kMaxSize);
+  for (int i = 0; i < kMaxSize; ++i) {
     m.insert(m.end(), {1, 4, -2});
     q.push_back(std::sin(i));
   }
-  const Model<double> model = tridiagonal_model(kMaxTridiagonalSize);
+  const Model<double> model = tridiagonal_model(kMaxSize);
   EXPECT_TRUE(Solver(model).solve({.M = m, .q = q, .x = x}).all_solved());
   for (std::size_t i = 1; i + 1 < x.size(); ++i)
     ASSERT_NEAR(std::min(x[i], x[i - 1] + 4 * x[i] - 2 * x[i + 1] + q[i]), 0, 1e-8);

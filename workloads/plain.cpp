@@ -91,7 +91,8 @@ double Plain::upper(int i) const { return upper_ == nullptr ? INFINITY : upper_[
 void Plain::function(const double* x, double* f) const {
   if (std::holds_alternative<models::KojimaShindo>(functor_)) return kojima_shindo(x, f);
   if (std::holds_alternative<models::Cournot>(functor_)) return cournot(n_, params_, x, f);
-  if (m_ == nullptr) throw std::invalid_argument("this model has no plain version");
+  if (m_ == nullptr || models::is_tridiagonal(functor_))
+    throw std::invalid_argument("this model has no plain version");
   std::copy_n(q_, n_, f);
   Vector(f, n_).noalias() += ConstMatrix(m_, n_, n_).transpose() * ConstVector(x, n_);
   for (int i = 0; params_ != nullptr && i < n_; ++i)

@@ -1,10 +1,9 @@
 #include "workloads/workloads.hpp"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <stdexcept>
 
-#include "workloads/random.hpp"
+#include "workloads/families.hpp"
 
 namespace slackness::workloads {
 namespace {
@@ -28,11 +27,7 @@ Problem contact(Random& random, int n) {
 }
 
 Problem nonsymmetric(Random& random, int n) {
-  Matrix m = random.uniform(n, n, -1, 1);
-  const Matrix symmetric_part = (m + m.transpose()) / 2;
-  const Eigen::SelfAdjointEigenSolver<Matrix> spectrum(symmetric_part, Eigen::EigenvaluesOnly);
-  m.diagonal().array() += std::max(-spectrum.eigenvalues()[0], 0.0);
-  return planted(random, m, 0, random.uniform(n, 1, 0, 1000));
+  return planted_semidefinite(random, random.uniform(n, n, -1, 1));
 }
 
 Problem kojima_shindo(Random& random, int n) { return {{"x0", random.uniform(n, 1, 0, 10)}}; }
@@ -44,16 +39,7 @@ Problem cournot(Random& random, int n) {
   return {{"params", params}, {"x0", Vector::Ones(n)}};
 }
 
-Problem taji(Random& random, int n) {
-  Matrix sparse = Matrix::Zero(n, n);
-  for (int i = 0; i < n; ++i) {
-    const int column = (i + 1 + random.below(n - 1)) % n;
-    sparse(i, column) = random.uniform(-5, 5);
-  }
-  return {{"M", Matrix::Identity(n, n) + sparse - sparse.transpose()},
-          {"q", random.uniform(n, 1, -25, 25)},
-          {"params", random.uniform(n, 1, 0.001, 0.006)}};
-}
+Problem taji(Random& random, int n) { return random_quartic(random, n, 1); }
 
 struct Workload {
   std::string_view name;

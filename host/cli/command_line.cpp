@@ -17,6 +17,8 @@ struct SolveCommand {
   std::optional<std::string> input;
   std::optional<std::string> model;
   std::optional<std::string> out;
+  std::optional<std::string> trace;
+  std::vector<int> traced;
   std::vector<std::string> assignments;
   std::string precision = "double";
   bool json = false;
@@ -67,6 +69,14 @@ void declare(CLI::App& app, SolveCommand& command) {
   app.add_option("--relative-tolerance", options.relative_tolerance,
                  "Also accept a residual up to this times max|q_i|");
   add_optional(app, "--max-iterations", options.max_iterations, "Per problem");
+  app.add_flag("--least-norm", options.least_norm,
+               "Find a monotone problem's solution of least norm");
+  CLI::Option* const trace = add_optional(app, "--trace", command.trace,
+                                          "Write each iteration to this CSV file; - prints it");
+  app.add_option("--trace-problems", command.traced, "Such as 0,7; the first 16 by default")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->needs(trace);
   app.add_option("--repeat", command.settings.repeat, "Solve this often, and report the fastest")
       ->check(CLI::Range(1, 1000000000));
   add_optional(app, "--out", command.out, "Write x.npy and the outcomes to this folder");
@@ -84,6 +94,23 @@ Job load(const SolveCommand& command, std::ostream& errors) {
   return make_job(std::move(input.arrays), model);
 }
 
+TraceOptions choose_traced(const SolveCommand& command, const Job& job) {
+  constexpr std::size_t kByDefault = 16;
+  constexpr int kEntries = 1000000;  // in all
+  TraceOptions trace;
+  for (const int problem : command.traced) {
+    if (problem < 0 || static_cast<std::size_t>(problem) >= job.count)
+      throw std::invalid_argument("--trace-problems names problem " + std::to_string(problem) +
+                                  ", but the batch has " + std::to_string(job.count) +
+                                  ", counted from 0");
+    trace.problems.push_back(static_cast<std::size_t>(problem));
+  }
+  for (std::size_t k = 0; command.traced.empty() && k < std::min(job.count, kByDefault); ++k)
+    trace.problems.push_back(k);
+  trace.capacity = std::max(kEntries / std::max(static_cast<int>(trace.problems.size()), 1), 100);
+  return trace;
+}
+
 int solve(SolveCommand& command, std::ostream& out, std::ostream& errors) {
   RunSettings& settings = command.settings;
   settings.use_float = command.precision == "float";
@@ -96,8 +123,18 @@ int solve(SolveCommand& command, std::ostream& out, std::ostream& errors) {
   const Job job = load(command, errors);
   std::optional<io::OutputFolder> folder;
   if (command.out) folder.emplace(*command.out);
+  if (command.trace) settings.options.trace = choose_traced(command, job);
+  std::optional<io::OutputFile> trace_file;
+  if (command.trace == "-" && command.json)
+    throw std::invalid_argument("--trace - and --json would share the output; name a file");
+  if (command.trace && command.trace != "-") trace_file.emplace(*command.trace);
+
   const Result result = run(job, settings);
   if (folder) write_arrays(*folder, job, result);
+  if (trace_file) trace_file->write(trace_csv(result));
+  if (folder) folder->commit();
+  if (trace_file) trace_file->commit();
+  if (command.trace == "-") out << trace_csv(result);
   (command.json ? print_json : print_summary)(out, job, settings, result);
   return result.report.all_solved() ? 0 : kSomeUnsolved;
 }

@@ -16,12 +16,15 @@ using io::Table;
 // Which arrays a model reads, beside bounds and starts.
 struct Needs {
   bool affine_part = true;
+  bool tridiagonal = false;
   std::size_t parameter_rows = 0;
 
   explicit Needs(const models::BuiltIn* model) {
     if (model == nullptr) return;
     affine_part = !model->m.empty();
-    parameter_rows = model->params.size() / static_cast<std::size_t>(model->size());
+    tridiagonal = models::is_tridiagonal(model->functor);
+    parameter_rows = model->params.size() / std::max<std::size_t>(model->count, 1) /
+                     static_cast<std::size_t>(model->size());
   }
 
   std::vector<std::string> data() const {
@@ -33,7 +36,7 @@ struct Needs {
 
   // The shape for one problem.
   Shape shape_of(const std::string& name, std::size_t n) const {
-    if (name == "M") return {n, n};
+    if (name == "M") return {n, tridiagonal ? 3 : n};
     if (name == "params" && parameter_rows > 1) return {parameter_rows, n};
     return {n};
   }
@@ -55,9 +58,10 @@ std::size_t find_size(const Dataset& arrays, const models::BuiltIn* model) {
     for (const char* name : {"M", "q", "params", "x0"}) {
       if (!arrays.contains(name)) continue;
       const Shape& shape = arrays.at(name).shape;
-      if (!shape.empty() && shape.back() >= 1 && shape.back() <= kMaxSize) return shape.back();
+      if (shape.empty() && std::string_view(name) == "x0") continue;  // one number fits any size
+      if (!shape.empty() && shape.back() >= 1 && shape.back() <= kMaxDenseSize) return shape.back();
       throw std::invalid_argument(name + (" has the shape " + describe(shape)) +
-                                  ", but a problem has 1 to " + std::to_string(kMaxSize) +
+                                  ", but a problem has 1 to " + std::to_string(kMaxDenseSize) +
                                   " unknowns");
     }
   }
@@ -74,7 +78,9 @@ void add_standard_data(Dataset& arrays, const Needs& needs, const models::BuiltI
   for (const std::string& name : names) {
     if (standard) {
       const auto& values = name == "M" ? model->m : name == "q" ? model->q : model->params;
-      arrays[name] = {needs.shape_of(name, n), values};
+      Shape shape = needs.shape_of(name, n);
+      if (model->count > 0) shape.insert(shape.begin(), model->count);
+      arrays[name] = {shape, values};
     } else if (!arrays.contains(name)) {
       throw std::invalid_argument(
           "the input has no " + name +

@@ -11,18 +11,19 @@ namespace slackness::cli {
 
 void list_models(std::ostream& out) {
   const auto line = [&](const auto& name, const auto& size, const auto& starts, const auto& text) {
-    out << std::left << std::setw(15) << name << std::right << std::setw(4) << size << std::setw(8)
+    out << std::left << std::setw(19) << name << std::right << std::setw(4) << size << std::setw(8)
         << starts << "  " << text << '\n';
   };
   line("model", "n", "starts", "summary");
   for (const models::BuiltIn& model : models::built_in_models())
     line(model.name, model.any_size ? "any" : std::to_string(model.size()), model.starts.size(),
          model.summary);
+  out << "murty, tridiagonal and the random models take any size at the end of their names.\n";
 }
 
 void list_methods(std::ostream& out) {
   for (const MethodInfo& method : methods()) {
-    out << std::left << std::setw(8) << method.name << ' ' << method.summary << '\n';
+    out << std::left << std::setw(21) << method.name << ' ' << method.summary << '\n';
     for (const MethodKey& key : method.keys)
       out << "    " << std::setw(10) << key.name << ' ' << key.values << " (default "
           << key.default_value << ")\n";

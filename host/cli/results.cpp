@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <iomanip>
 #include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "host/io/npy.hpp"
 
@@ -30,6 +31,9 @@ std::string advice_on(Status status, const Job& job, const RunSettings& settings
       return std::string("raise --max-iterations, or give a closer x0") +
              (automatic ? "" : ", or try --method auto");
     case Status::stalled:
+      if (const auto& keys = settings.options.settings;
+          keys.contains("stop") && keys.at("stop") == "paper")
+        return "the run ended by its paper's rules, above the tolerance; raise --tolerance";
       return automatic ? "no method found a solution, and there may be none; try another x0"
                        : "this method made no more progress; try --method auto";
     case Status::rounding_floor:
@@ -128,7 +132,18 @@ void write_arrays(io::OutputFolder& folder, const Job& job, const Result& result
   add_column("residual", "<f8", [](const Outcome& o) { return o.residual; });
   add_column("iterations", "<i4", [](const Outcome& o) { return o.iterations; });
   add_column("evaluations", "<i4", [](const Outcome& o) { return o.evaluations; });
-  folder.commit();
+}
+
+std::string trace_csv(const Result& result) {
+  std::ostringstream csv;
+  csv << std::setprecision(10)
+      << "problem,iteration,evaluations,inner_iterations,residual,merit,step,gap\n";
+  for (const auto& [problem, entries] : result.traces)
+    for (const TraceEntry& entry : entries)
+      csv << problem << ',' << entry.iteration << ',' << entry.evaluations << ','
+          << entry.inner_iterations << ',' << entry.residual << ',' << entry.merit << ','
+          << entry.step << ',' << entry.gap << '\n';
+  return csv.str();
 }
 
 }  // namespace slackness::cli

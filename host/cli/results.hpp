@@ -14,4 +14,7 @@ void print_json(std::ostream& out, const Job& job, const RunSettings& settings,
                 const Result& result);
 void write_arrays(io::OutputFolder& folder, const Job& job, const Result& result);
 
+// A header, and a line for each iterate of each traced problem.
+std::string trace_csv(const Result& result);
+
 }  // namespace slackness::cli

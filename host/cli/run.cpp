@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "host/backend.hpp"
+#include "kernels/admission.hpp"
 #include "slackness/check.hpp"
 #include "slackness/solver.hpp"
 
@@ -48,6 +49,8 @@ Result run_in(const Job& job, const Arrays<Real>& arrays, const RunSettings& set
     result.seconds = std::min(result.seconds, elapsed.count());
   }
   result.x = converted<double>(x);
+  for (const std::size_t problem : options.trace.problems)
+    result.traces[problem].assign(solver.trace(problem).begin(), solver.trace(problem).end());
   result.engine = solver.engine();
   result.instruction_set = solver.instruction_set();
   return result;
@@ -67,11 +70,12 @@ void restore_bounds(const std::vector<double>& bounds, const Job& job, std::size
 }
 
 double tolerance_of(const Job& job, const Options& options, std::size_t problem) {
-  double tolerance = options.tolerance.value_or(kDefaultTolerance<float>);
+  double largest_q = 0;
   const double* const q = values_of(job.q, job, problem);
-  for (int i = 0; !job.q.empty() && i < job.n; ++i)
-    tolerance = std::max(tolerance, options.relative_tolerance * std::abs(q[i]));
-  return tolerance;
+  for (int i = 0; !job.q.empty() && i < job.n; ++i) largest_q = std::max(largest_q, std::abs(q[i]));
+  return kernels::Tolerance{options.tolerance.value_or(kDefaultTolerance<float>),
+                            options.relative_tolerance}
+      .at(largest_q);
 }
 
 // The solver saw the data rounded to float, but "solved" has to hold for the data in the files.

@@ -1,6 +1,7 @@
 // Solves a job and times it.
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "host/cli/gpu_plugin.hpp"
@@ -20,6 +21,7 @@ struct Result {
   std::vector<double> x;
   std::vector<Outcome> outcomes;
   Report report;
+  std::map<std::size_t, std::vector<TraceEntry>> traces{};  // by problem
   Engine engine = Engine::automatic;
   InstructionSet instruction_set = InstructionSet::automatic;
   double seconds = 0;  // the fastest call of Solver::solve

@@ -15,6 +15,14 @@
 namespace slackness::host {
 namespace {
 
+// Beyond some size, a group's dense matrices leave the cache.
+template <class Real>
+bool fits_lanes(const detail::ModelData<Real>& model, const Plan& plan) {
+  if (!model.is_affine() && !model.function->has_lanes()) return false;
+  return model.size <= kLargestOnLanes ||
+         !footprint_of(plan.ladder, model.size, true).has_dense_systems(shape_of(model));
+}
+
 template <class Real>
 class CpuBackend final : public detail::Backend<Real> {
  public:
@@ -23,8 +31,7 @@ class CpuBackend final : public detail::Backend<Real> {
         reference_(options.engine == Engine::reference),
         code_(choose_vector_code<Real>(reference_ ? InstructionSet::automatic
                                                   : options.instruction_set)),
-        on_lanes_(!reference_ && (model.size <= kLargestOnLanes || model.tridiagonal) &&
-                  (model.is_affine() || model.function->has_lanes())),
+        on_lanes_(!reference_ && fits_lanes(model, plan_)),
         team_(options.threads) {
     for (int thread = 0; thread < team_.size(); ++thread) workers_.push_back(make_worker(model));
   }
@@ -32,6 +39,7 @@ class CpuBackend final : public detail::Backend<Real> {
   Report solve(const kernels::Inputs<Real>& inputs) override {
     Report total;
     if (inputs.count == 0) return total;
+    require_lower_bounds_only(inputs, plan_.bounds_refusal);
     const std::size_t capacity = Worker<Real>::chunk_capacity(inputs.n);
     // Waking a thread takes microseconds, so it needs at least that much work.
     const std::size_t least = on_lanes_ ? std::max(16U, 512U / static_cast<unsigned>(inputs.n)) : 1;
@@ -73,13 +81,14 @@ class CpuBackend final : public detail::Backend<Real> {
       sparse = {model.sparse->row_starts.data(), model.sparse->columns.data(),
                 model.sparse->values.data()};
     const auto setup = [&](bool lanes_only) {
-      return RunnerSetup<Real>{
-          shape_of(model), model.function.get(), sparse,
-          kernels::array_sizes(shape_of(model), footprint_of(plan_.ladder, n, lanes_only))};
+      const kernels::Footprint footprint = footprint_of(plan_.ladder, n, lanes_only);
+      return RunnerSetup<Real>{shape_of(model), model.function.get(), sparse,
+                               kernels::array_sizes(shape_of(model), footprint),
+                               footprint.has_dense_systems(shape_of(model))};
     };
     std::unique_ptr<Runner<Real>> lanes(on_lanes_ ? code_.new_lane_runner(setup(true)) : nullptr);
     std::unique_ptr<DenseAlgebra<Real>> algebra;
-    if (!model.tridiagonal)
+    if (setup(false).dense_systems)
       algebra = reference_ ? make_reference_algebra<Real>(n)
                            : std::unique_ptr<DenseAlgebra<Real>>(code_.new_blocked_algebra(n));
     auto single = make_single_runner(setup(false), std::move(algebra));

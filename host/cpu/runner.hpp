@@ -65,7 +65,11 @@ struct RunnerSetup {
   const detail::Function<Real>* function;
   kernels::SparseRows<Real> sparse;
   kernels::Arrays<std::size_t> sizes;
+  bool dense_systems;
 };
+
+template <class Real>
+void record(const kernels::Tracer& tracer, std::size_t problem, const kernels::Snapshot<Real>& now);
 
 // Defined by vector_path.cpp, once for each instruction set. The caller owns the results.
 template <InstructionSet Set, class Real>

@@ -23,7 +23,7 @@ struct VectorLanes {
   Value* scratch;
 
   explicit VectorLanes(const host::RunnerSetup<Real>& setup) : memory(setup) {
-    const auto n = static_cast<std::size_t>(setup.shape.tridiagonal ? 0 : setup.shape.n);
+    const auto n = static_cast<std::size_t>(setup.dense_systems ? setup.shape.n : 0);
     scratch = memory.arena.template take<Value>(
         max(kernels::LaneLdlt<Value>::scratch_size(n), kernels::LaneLu<Value>::scratch_size(n)));
   }

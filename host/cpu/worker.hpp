@@ -67,7 +67,7 @@ class alignas(64) Worker {
     Pass<Real> pass{.inputs = &inputs,
                     .method = &rung.method,
                     .admission = {rung.origin, plan_.rules.tolerance},
-                    .monitor = {},
+                    .monitor = rung.monitor,
                     .rung_iterations = rung.iterations,
                     .max_iterations = plan_.rules.max_iterations,
                     .first = first,
@@ -91,8 +91,7 @@ class alignas(64) Worker {
           climbers_[climbing++] = member;
       }
       pass.member_count = repeating;
-      pass.admission.origin = {kernels::Origin::best};
-      pass.monitor.aim *= kAimFactor;
+      prepare_repeat(pass.admission, pass.monitor);
     }
     std::swap(members_, climbers_);
     return climbing;

@@ -13,20 +13,20 @@ namespace slackness::gpu {
 template <class Real>
 class BatchedSolver {
  public:
-  // Systems of one or two rows are dense anyway, and cuSPARSE does not promise to take them.
-  static bool is_banded(const kernels::Shape& shape) { return shape.tridiagonal && shape.n >= 3; }
-
-  static std::size_t values_per_system(const kernels::Shape& shape) {
+  static std::size_t values_per_system(const kernels::Shape& shape,
+                                       const kernels::Footprint& needs) {
+    if (!needs.has_matrix(shape)) return 0;
     return static_cast<std::size_t>(shape.n) *
-           static_cast<std::size_t>(is_banded(shape) ? 4 : shape.n + 1);
+           static_cast<std::size_t>(is_banded(shape, needs) ? 4 : shape.n + 1);
   }
 
-  BatchedSolver(const kernels::Shape& shape, int capacity, const Libraries& libraries,
-                DeviceMemory& memory, cudaStream_t stream)
-      : libraries_(libraries), stream_(stream), n_(shape.n) {
+  BatchedSolver(const kernels::Shape& shape, const kernels::Footprint& needs, int capacity,
+                const Libraries& libraries, DeviceMemory& memory, cudaStream_t stream)
+      : libraries_(libraries), stream_(stream), n_(shape.n), banded_(is_banded(shape, needs)) {
+    if (!needs.has_matrix(shape)) return;
     const auto count = static_cast<std::size_t>(capacity);
-    storage_ = memory.take<Real>(values_per_system(shape) * count);
-    if (is_banded(shape)) {
+    storage_ = memory.take<Real>(values_per_system(shape, needs) * count);
+    if (banded_) {
       band_bytes_ = bytes_for_bands(capacity);
       band_buffer_ = memory.take<char>(std::max<std::size_t>(band_bytes_, 1));
       return;
@@ -35,11 +35,14 @@ class BatchedSolver {
     info_ = memory.take<int>(count);
     argument_info_ = memory.take<int>(1);
     std::vector<Real*> pointers(count);
-    for (std::size_t k = 0; k < count; ++k) pointers[k] = storage_ + k * values_per_system(shape);
+    for (std::size_t k = 0; k < count; ++k)
+      pointers[k] = storage_ + k * values_per_system(shape, needs);
     matrices_ = memory.upload<Real*>(pointers);
     for (Real*& pointer : pointers) pointer += n_ * n_;
     right_sides_ = memory.upload<Real*>(pointers);
   }
+
+  bool is_banded() const { return banded_; }
 
   void solve(const Slots<Real>& slots, List list, kernels::System system,
              Factorization factorization) {
@@ -55,6 +58,11 @@ class BatchedSolver {
  private:
   using Call = Vendor<Real>;
   static constexpr int kPivotedLu = 1;  // gtsvInterleavedBatch's algorithm
+
+  // Systems of one or two rows are dense anyway, and cuSPARSE does not promise to take them.
+  static bool is_banded(const kernels::Shape& shape, const kernels::Footprint& needs) {
+    return shape.tridiagonal && shape.n >= 3 && !needs.normal;
+  }
 
   void cholesky(int count) {
     auto* const handle = libraries_.solver.get();
@@ -93,6 +101,7 @@ class BatchedSolver {
   const Libraries& libraries_;
   cudaStream_t stream_;
   int n_;
+  bool banded_;
   Real* storage_ = nullptr;
   Real** matrices_ = nullptr;
   Real** right_sides_ = nullptr;

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstddef>
 
+#include "host/gpu/device_histories.hpp"
 #include "host/gpu/fused_plan.hpp"
 #include "host/gpu/staged_engine.hpp"
 #include "host/gpu/transfer.hpp"
@@ -34,6 +35,7 @@ class GpuBackend final : public detail::Backend<Real> {
         pitch_(choose_pitch(model.sparse != nullptr)),
         memory_(stream_),
         transfer_(shape_, model.sparse.get(), capacity_, device_, memory_, stream_),
+        histories_(options.trace, memory_, stream_),
         staged_(model, function, plan_, pitch_, memory_, stream_) {
     const auto count = static_cast<std::size_t>(pitch_);
     const auto n = static_cast<std::size_t>(shape_.n);
@@ -49,20 +51,27 @@ class GpuBackend final : public detail::Backend<Real> {
               .examiner_scratch = memory_.take<double>(examiner_values() * count),
               .dual_scratch = memory_.take<Real>(dual_values() * count),
               .pitch = pitch_,
-              .first_attempt = true};
+              .first_attempt = true,
+              .first = 0};
     members_ = memory_.take<int>(count);
-    if (engine_ == Engine::gpu_fused) prepare_fusion();
+    // The fused kernel has no registers to spare for a history.
+    if (engine_ == Engine::gpu_fused && options.trace.problems.empty()) prepare_fusion();
   }
 
   Report solve(const kernels::Inputs<Real>& batch) override {
     const DeviceScope scope(device_);
+    check_bounds(batch);
+    const kernels::Tracer tracer = histories_.restart();
     Report report;
     for (std::size_t first = 0; first < batch.count; first += chunk_.inputs.count) {
       chunk_.inputs = transfer_.bring(
           batch, first, std::min(batch.count - first, static_cast<std::size_t>(capacity_)));
+      chunk_.inputs.tracer = tracer;
+      chunk_.first = first;
       solve_chunk(report);
       transfer_.send_back(chunk_.inputs, batch, first);
     }
+    histories_.send_back(batch.tracer);
     return report;
   }
 
@@ -119,6 +128,14 @@ class GpuBackend final : public detail::Backend<Real> {
     if (fusion_.rungs > 0) function_.allow_shared_memory(limit);
   }
 
+  void check_bounds(const kernels::Inputs<Real>& batch) const {
+    if (plan_.bounds_refusal.empty()) return;
+    if (is_on_device(batch.lower.data, device_) || is_on_device(batch.upper.data, device_))
+      throw std::invalid_argument("bounds in device memory cannot be inspected, and " +
+                                  plan_.bounds_refusal);
+    host::require_lower_bounds_only(batch, plan_.bounds_refusal);
+  }
+
   void solve_chunk(Report& report) {
     chunk_.first_attempt = true;
     tally_ = {};
@@ -138,8 +155,11 @@ class GpuBackend final : public detail::Backend<Real> {
 
   // Returns the problems that have to climb.
   List run_rung(const host::Rung& rung, List problems, bool fused) {
-    StagedPass pass{
-        problems, &rung.method, {rung.origin, plan_.rules.tolerance}, {}, rung.iterations};
+    StagedPass pass{problems,
+                    &rung.method,
+                    {rung.origin, plan_.rules.tolerance},
+                    rung.monitor,
+                    rung.iterations};
     const int climbed_before = tally_.climbing;
     for (int repeat = 0; pass.problems.count > 0; ++repeat) {
       if (fused && repeat == 0)
@@ -149,8 +169,7 @@ class GpuBackend final : public detail::Backend<Real> {
       const int repeated_before = tally_.repeating;
       review(pass.problems, repeat < host::kRepeats ? Review::may_repeat : Review::must_climb);
       pass.problems = tally_.repeating > repeated_before ? problems_with(kRepeating) : List{};
-      pass.admission.origin = {kernels::Origin::best};
-      pass.monitor.aim *= host::kAimFactor;
+      host::prepare_repeat(pass.admission, pass.monitor);
     }
     return tally_.climbing > climbed_before ? problems_with(kClimbing) : List{};
   }
@@ -178,6 +197,7 @@ class GpuBackend final : public detail::Backend<Real> {
   const int pitch_;
   DeviceMemory memory_;
   Transfer<Real> transfer_;
+  DeviceHistories histories_;
   StagedEngine<Real> staged_;
   Fusion fusion_;
   Chunk<Real> chunk_{};
@@ -189,8 +209,8 @@ class GpuBackend final : public detail::Backend<Real> {
 
 template <class Real>
 std::unique_ptr<detail::Backend<Real>> DeviceFunction<Real>::make_backend(
-    const detail::ModelData<Real>& model, host::Plan plan, const Options& options) const {
-  return std::make_unique<GpuBackend<Real>>(model, *this, std::move(plan), options);
+    const detail::ModelData<Real>& model, const host::Plan& plan, const Options& options) const {
+  return std::make_unique<GpuBackend<Real>>(model, *this, plan, options);
 }
 
 template class DeviceFunction<double>;

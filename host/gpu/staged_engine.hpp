@@ -7,6 +7,7 @@
 
 #include "host/gpu/batched_solver.hpp"
 #include "host/gpu/shared_product.hpp"
+#include "host/plan.hpp"
 #include "host/validate.hpp"
 #include "kernels/cuda/compaction.hpp"
 #include "kernels/cuda/device_function.hpp"
@@ -19,7 +20,8 @@ class StagedEngine final : public Stage<Real> {
  public:
   static std::size_t bytes_per_slot(const kernels::Shape& shape, const host::Plan& plan) {
     std::size_t values =
-        BatchedSolver<Real>::values_per_system(shape) + static_cast<std::size_t>(shape.n);
+        BatchedSolver<Real>::values_per_system(shape, host::footprint_of(plan.ladder, shape.n)) +
+        static_cast<std::size_t>(shape.n);
     auto sizes = sizes_for(shape, plan);
     sizes.derive(sizes, [&](std::size_t size) { return values += size; });
     return values * sizeof(Real) + kStateBytes + sizeof(kernels::Progress<Real>) + 64;
@@ -31,7 +33,8 @@ class StagedEngine final : public Stage<Real> {
         stream_(stream),
         libraries_(stream),
         slots_(make_slots(host::shape_of(model), plan, capacity, memory)),
-        solver_(slots_.shape, capacity, libraries_, memory, stream),
+        solver_(slots_.shape, host::footprint_of(plan.ladder, model.size), capacity, libraries_,
+                memory, stream),
         product_(model.sparse.get(), slots_, libraries_, memory, stream),
         scratch_(memory.take<char>(compaction_bytes(capacity)), compaction_bytes(capacity)) {
     for (int** list : {&running_, &spare_, &solving_})
@@ -103,7 +106,7 @@ class StagedEngine final : public Stage<Real> {
     const auto factorize = [&](int wanted, Factorization factorization) {
       solver_.solve(slots_, pick(active_, slots_.flags, wanted, solving_), system, factorization);
     };
-    if (solver_.is_banded(slots_.shape))
+    if (solver_.is_banded())
       return factorize(kWantsCholesky | kWantsLu, Factorization::tridiagonal);
     if (system == kernels::System::normal)
       factorize(kWantsCholesky | kWantsLu, Factorization::cholesky);

@@ -21,6 +21,15 @@ using File = std::unique_ptr<std::FILE, Close>;
 
 std::string last_error() { return std::generic_category().message(errno); }
 
+// Renaming would put a plain file in the place of a device or a link.
+std::string checked_name(const fs::path& path) {
+  std::error_code ignored;
+  const fs::file_status status = fs::symlink_status(path, ignored);
+  if (!path.has_filename() || (fs::exists(status) && !fs::is_regular_file(status)))
+    throw FileError(path, "cannot be written: it is not a plain file");
+  return path.filename();
+}
+
 }  // namespace
 
 std::string read_file(const fs::path& path) {
@@ -77,5 +86,8 @@ void OutputFolder::commit() {
   for (const std::string& name : names_) fs::rename(staging_ / name, folder_ / name);
   created_.clear();
 }
+
+OutputFile::OutputFile(const fs::path& path)
+    : name_(checked_name(path)), folder_(path.has_parent_path() ? path.parent_path() : ".") {}
 
 }  // namespace slackness::io

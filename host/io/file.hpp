@@ -31,4 +31,17 @@ class OutputFolder {
   std::vector<std::string> names_;
 };
 
+// The same for a single file.
+class OutputFile {
+ public:
+  explicit OutputFile(const std::filesystem::path& path);
+
+  void write(std::string_view bytes) { folder_.add(name_, "", bytes); }
+  void commit() { folder_.commit(); }
+
+ private:
+  std::string name_;
+  OutputFolder folder_;
+};
+
 }  // namespace slackness::io

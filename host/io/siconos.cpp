@@ -65,7 +65,7 @@ Dataset parse_siconos(std::string_view bytes) {
   Words words(bytes);
   if (is_friction(words))
     throw std::invalid_argument("this is a friction problem, and this version reads only LCPs");
-  const std::size_t n = words.whole_number("the problem's size", 1, kMaxSize);
+  const std::size_t n = words.whole_number("the problem's size", 1, kMaxDenseSize);
   const bool dense = words.whole_number("the storage code, dense or sparse block", 0, 1) == 0;
   for (int k = 0; k < (dense ? 4 : 2); ++k) words.whole_number("the matrix's size", n, n);
   if (words.most_words_left() < (dense ? n * n + n : n))

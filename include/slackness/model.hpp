@@ -26,8 +26,10 @@
 
 namespace slackness {
 
-inline constexpr int kMaxSize = 4096;  // unknowns per problem
-inline constexpr int kMaxTridiagonalSize = 65536;
+// Unknowns per problem. The larger limit holds where no dense matrix is needed: for a tridiagonal
+// model, and for a functor or callback with a derivative-free method.
+inline constexpr int kMaxDenseSize = 4096;
+inline constexpr int kMaxSize = 65536;
 
 // Cheap to copy, and safe to share between solvers and threads.
 template <class Real = double>
@@ -122,7 +124,8 @@ Model<Real> model(Functor functor, int size, int parameter_count = 0) {
 using Callback = std::function<void(std::span<const double> x, std::span<const double> params,
                                     std::span<double> out)>;
 
-// F from plain code, at scalar speed. Without `jacobian`, finite differences stand in.
+// F from plain code, at scalar speed. Without `jacobian`, finite differences stand in, for the
+// methods that need one.
 Model<double> callback_model(Callback function, int size, int parameter_count = 0,
                              Callback jacobian = {});
 

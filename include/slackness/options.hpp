@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "slackness/trace.hpp"
+
 struct CUstream_st;
 
 namespace slackness {
@@ -43,6 +45,11 @@ struct Options {
 
   // Per problem. Left out, each method has limits of its own that suit the size.
   std::optional<int> max_iterations{};
+
+  // Of all solutions of a monotone problem, find the one of least Euclidean norm. For "auto" only.
+  bool least_norm = false;
+
+  TraceOptions trace{};  // see Solver::trace
 
   // GPU engines. A batch of more than `gpu_capacity` problems is solved in parts; 0 takes as many
   // as fit in a quarter of the free memory.

@@ -6,6 +6,7 @@
 #include "slackness/dual.hpp"
 #include "slackness/gpu.hpp"
 #include "slackness/model.hpp"
+#include "slackness/ncp.hpp"
 #include "slackness/options.hpp"
 #include "slackness/outcome.hpp"
 #include "slackness/solver.hpp"

@@ -4,7 +4,9 @@
 //   const slackness::Report report = solver.solve({.M = M, .q = q, .x = x});
 #pragma once
 
+#include <cstddef>
 #include <memory>
+#include <span>
 
 #include "slackness/batch.hpp"
 #include "slackness/model.hpp"
@@ -15,7 +17,8 @@ namespace slackness {
 namespace detail {
 template <class Real>
 class Backend;
-}
+class Histories;
+}  // namespace detail
 
 // Owns the work space and the threads. One call at a time; separate solvers are independent.
 template <class Real = double>
@@ -29,8 +32,13 @@ class Solver {
   ~Solver();
 
   // Takes a batch of any size, and allocates nothing. Bad numbers fail their own problem. Arrays of
-  // the wrong shape throw std::invalid_argument before anything is written.
+  // the wrong shape, or bounds that the method cannot take, throw std::invalid_argument before
+  // anything is written.
   Report solve(const Batch<Real>& batch);
+
+  // The history, in the last batch, of a problem that Options::trace names. It is valid until the
+  // next call of `solve`.
+  std::span<const TraceEntry> trace(std::size_t problem) const;
 
   // What `automatic` turned into, for the last batch.
   Engine engine() const;
@@ -38,6 +46,7 @@ class Solver {
 
  private:
   Model<Real> model_;
+  std::unique_ptr<detail::Histories> histories_;
   std::unique_ptr<detail::Backend<Real>> cpu_;
   std::unique_ptr<detail::Backend<Real>> gpu_;
   detail::Backend<Real>* last_used_ = nullptr;

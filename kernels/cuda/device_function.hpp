@@ -13,7 +13,7 @@ template <class Real>
 class DeviceFunction : public detail::GpuSupport<Real> {
  public:
   std::unique_ptr<detail::Backend<Real>> make_backend(const detail::ModelData<Real>& model,
-                                                      host::Plan plan,
+                                                      const host::Plan& plan,
                                                       const Options& options) const final;
 
   // The engine copies these to the device, and passes them back as Chunk::functor.

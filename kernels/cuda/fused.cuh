@@ -5,6 +5,7 @@
 #include "kernels/cuda/functor_calls.cuh"
 #include "kernels/cuda/team.cuh"
 #include "kernels/cuda/team_lu.cuh"
+#include "kernels/methods/active_set.hpp"
 #include "kernels/monitor.hpp"
 
 namespace slackness::gpu {

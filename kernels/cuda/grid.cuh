@@ -52,17 +52,11 @@ __device__ Strided<Real> slot_of(const Slots<Real>& slots, Real* array, int slot
   return {array + slot, slots.pitch};
 }
 
-// For kernels that use no method.
-struct NoMethod {
-  template <class Value>
-  struct State {};
-};
-
-template <class Real, class Method = NoMethod>
+template <class Real, class Method = kernels::Stateless>
 using SlotProblem = kernels::Problem<Real, Strided<Real>, kernels::Alone, Method>;
 
 // A slot's shape and arrays; its progress and state are left to the caller.
-template <class Method = NoMethod, class Real>
+template <class Method = kernels::Stateless, class Real>
 __device__ SlotProblem<Real, Method> view_of(const Slots<Real>& slots, int slot) {
   SlotProblem<Real, Method> p;
   static_cast<kernels::Shape&>(p) = slots.shape;

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "kernels/inputs.hpp"
-#include "kernels/methods.hpp"
+#include "kernels/methods/newton.hpp"
 #include "kernels/referee.hpp"
 
 namespace slackness::gpu {
@@ -77,12 +77,13 @@ struct Chunk {
   Real* dual_scratch;
   int pitch;
   bool first_attempt;  // the ledgers hold nothing yet
+  std::size_t first;   // the position of problem 0 in the batch
 
   SLACKNESS_HOST_DEVICE Real* row(Real* rows, int problem) const {
     return rows + static_cast<std::size_t>(problem) * static_cast<std::size_t>(inputs.n);
   }
-  SLACKNESS_HOST_DEVICE int iterations_left(int problem) const {
-    return rules.max_iterations - (first_attempt ? 0 : ledgers[problem].iterations);
+  SLACKNESS_HOST_DEVICE kernels::Ledger ledger_of(int problem) const {
+    return first_attempt ? kernels::new_ledger() : ledgers[problem];
   }
 };
 

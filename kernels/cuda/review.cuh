@@ -36,7 +36,7 @@ __global__ void __launch_bounds__(kBlockSize, 1)
                     scratch.span(vectors));
   kernels::Referee<Real, Examiner> referee(chunk.inputs, chunk.rules, examiner);
 
-  kernels::Ledger ledger = chunk.first_attempt ? kernels::new_ledger() : chunk.ledgers[problem];
+  kernels::Ledger ledger = chunk.ledger_of(problem);
   Real* const best = chunk.row(chunk.best, problem);
   kernels::Ruling ruling = kernels::Ruling::final;
   if (review == Review::conclude) {

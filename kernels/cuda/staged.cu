@@ -81,7 +81,8 @@ struct Admit {
   __device__ void operator()(SlotProblem<Real>& p, int slot) const {
     static_cast<kernels::Progress<Real>&>(p) = {};
     p.fresh = true;
-    p.budget = static_cast<Real>(min(iterations, chunk.iterations_left(problems[slot])));
+    const int left = chunk.rules.max_iterations - chunk.ledger_of(problems[slot]).iterations;
+    p.budget = static_cast<Real>(min(iterations, left));
     admission(p);
   }
 };
@@ -96,6 +97,29 @@ struct Watch {
 };
 
 template <class Real>
+struct Trace {
+  Chunk<Real> chunk;
+  List problems;
+
+  __device__ void operator()(SlotProblem<Real>& p, int slot) const {
+    if (p.evaluations == 0) return;
+    const int problem = problems[slot];
+    const kernels::Ledger before = chunk.ledger_of(problem);
+    chunk.inputs.tracer.template record<Real>(
+        chunk.first + static_cast<std::size_t>(problem),
+        {p.x.span(p.n),
+         p.f.span(p.n),
+         p.lower.span(p.n),
+         p.upper.span(p.n),
+         {.iteration = before.iterations + kernels::to_count(p.iterations),
+          .evaluations = before.evaluations + kernels::to_count(p.evaluations),
+          .inner_iterations = kernels::to_count(p.inner_iterations),
+          .merit = p.merit,
+          .step = p.step_length}});
+  }
+};
+
+template <class Real>
 struct Retire {
   Chunk<Real> chunk;
   List problems;
@@ -103,7 +127,7 @@ struct Retire {
   __device__ void operator()(SlotProblem<Real>& p, int slot) const {
     const int problem = problems[slot];
     chunk.attempts[problem] = {static_cast<kernels::Ending>(p.ending),
-                               static_cast<int>(p.iterations), static_cast<int>(p.evaluations),
+                               kernels::to_count(p.iterations), kernels::to_count(p.evaluations),
                                p.best_residual};
     for (const int i : p.rows()) chunk.row(chunk.points, problem)[i] = p.best[i];
   }
@@ -119,7 +143,7 @@ struct Apply {
   }
 };
 
-template <class Method = NoMethod, class Real, class Action>
+template <class Method = kernels::Stateless, class Real, class Action>
 void for_slots(const Stage<Real>& stage, List list, const Action& action) {
   launch(step_kernel<Real, Method, Action>, list.count, stage.stream(), stage.slots(), list,
          action);
@@ -143,7 +167,8 @@ struct StagedGroup {
 };
 
 template <class Real, class Method>
-void run_method(const Method& method, const StagedPass& pass, Stage<Real>& stage) {
+void run_method(const Method& method, const Chunk<Real>& chunk, const StagedPass& pass,
+                Stage<Real>& stage) {
   const std::size_t state_bytes =
       sizeof(typename Method::template State<Real>) * pass.problems.count;
   SLACKNESS_CHECK(cudaMemsetAsync, stage.slots().states, 0, state_bytes, stage.stream());
@@ -151,6 +176,8 @@ void run_method(const Method& method, const StagedPass& pass, Stage<Real>& stage
   method.start(group);
   while (true) {
     for_slots(stage, stage.active(), Watch{pass.monitor});
+    if (chunk.inputs.tracer.count > 0)
+      for_slots(stage, stage.active(), Trace<Real>{chunk, pass.problems});
     if (!stage.drop_finished()) return;
     method.iterate(group);
   }
@@ -164,7 +191,7 @@ void run_staged(const Chunk<Real>& chunk, const StagedPass& pass, Stage<Real>& s
   load(chunk, pass, stage.slots(), stage.stream());
   for_slots(stage, all, Admit<Real>{chunk, pass.problems, pass.admission, pass.iterations});
   stage.evaluate(stage.slots().arrays.x, stage.slots().arrays.f);
-  std::visit([&](const auto& method) { run_method(method, pass, stage); }, *pass.method);
+  std::visit([&](const auto& method) { run_method(method, chunk, pass, stage); }, *pass.method);
   for_slots(stage, all, Retire<Real>{chunk, pass.problems});
 }
 

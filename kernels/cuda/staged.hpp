@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/cuda/launch.hpp"
+#include "kernels/methods.hpp"
 #include "kernels/monitor.hpp"
 
 namespace slackness::gpu {

@@ -4,7 +4,7 @@
 #include <cstddef>
 
 #include "kernels/linear/system.hpp"
-#include "kernels/value.hpp"
+#include "slackness/detail/value.hpp"
 
 namespace slackness::kernels {
 

@@ -14,12 +14,62 @@
 
 namespace slackness::kernels {
 
-struct Lemke {
+// Solves the problem with F = (the Jacobian) x + p.q.
+struct LemkePivoting {
   Scaling scaling = Scaling::balanced;
+  Ties ties = Ties::lexicographic;
+
+  static constexpr std::size_t kVectors = 19;  // of n entries, beside an inverse of up to 2n x 2n
+  static std::size_t work(std::size_t n) { return (4 * n + kVectors) * n; }
+
+  struct Result {
+    int pivots = 0;
+    bool solved = false;
+    bool refuted = false;
+  };
+
+  // Leaves its last point in p.trial.
+  template <class P>
+  SLACKNESS_COMPILED_ONCE SLACKNESS_HOST_DEVICE Result run(P& p, typename P::Vector storage,
+                                                           int most_pivots) const {
+    static_assert(StandardLcp<P>::kVectors + 2 * LemkeBasis<P>::kVectors == kVectors);
+    const StandardLcp<P> lcp(p, scaling, storage);
+    LemkeBasis<P> basis(lcp, ties, storage + StandardLcp<P>::kVectors * p.n);
+
+    const int artificial_row = basis.first_row();
+    Result result{.solved = artificial_row == basis.kNoRow, .refuted = has_impossible_row(p)};
+    int entering = basis.artificial();
+    while (!result.solved && !result.refuted && result.pivots < most_pivots) {
+      basis.bring_up(entering);
+      const int row =
+          entering == basis.artificial() ? artificial_row : basis.blocking_row(artificial_row);
+      if (row == basis.kNoRow) {
+        for (int i = 0; i < p.n; ++i) p.step[i] = 0;
+        basis.write_ray(entering, p.step);
+        result.refuted = refutes(p, p.step);
+        break;
+      }
+      const int leaving = basis.unknown(row);
+      basis.pivot(row, entering);
+      ++result.pivots;
+      result.solved = leaving == basis.artificial() || basis.is_zero(artificial_row);
+      entering = basis.complement(leaving);
+    }
+
+    for (int i = 0; i < p.n; ++i) p.trial[i] = lcp.anchor(i);
+    basis.write_point(p.trial);
+    for (int i = 0; i < p.n; ++i) p.trial[i] = project(p.trial[i], p.lower[i], p.upper[i]);
+    return result;
+  }
+};
+
+SLACKNESS_HOST_DEVICE inline int pivot_limit(int n) { return 1000 + 100 * n; }
+
+struct Lemke {
+  LemkePivoting pivoting{};
 
   static constexpr bool kRunsOnLanes = false;
-  static constexpr std::size_t kVectors = 19;  // of n entries, beside an inverse of up to 2n x 2n
-  static Footprint footprint(std::size_t n) { return {(4 * n + kVectors) * n}; }
+  static Footprint footprint(std::size_t n) { return {LemkePivoting::work(n)}; }
 
   template <class Value>
   struct State {
@@ -29,13 +79,11 @@ struct Lemke {
   struct Pivot {};
   struct Finish {};
 
-  SLACKNESS_EITHER_SIDE
   template <class Group>
-  SLACKNESS_HOST_DEVICE void start(Group&) const {}
+  void start(Group&) const {}
 
-  SLACKNESS_EITHER_SIDE
   template <class Group>
-  SLACKNESS_HOST_DEVICE void iterate(Group& group) const {
+  void iterate(Group& group) const {
     group.each(Pivot{});
     group.evaluate_trial();
     group.each(Finish{});
@@ -43,33 +91,9 @@ struct Lemke {
 
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Pivot, P& p) const {
-    static_assert(StandardLcp<P>::kVectors + 2 * LemkeBasis<P>::kVectors == kVectors);
-    const StandardLcp<P> lcp(p, scaling, p.work);
-    LemkeBasis<P> basis(lcp, p.work + StandardLcp<P>::kVectors * p.n);
-    p.state.refuted = has_impossible_row(p);
-
-    const int artificial_row = basis.first_row();
-    int entering = basis.artificial();
-    while (artificial_row != basis.kNoRow && !p.state.refuted && p.iterations < p.budget) {
-      basis.bring_up(entering);
-      const int row =
-          entering == basis.artificial() ? artificial_row : basis.blocking_row(artificial_row);
-      if (row == basis.kNoRow) {
-        for (int i = 0; i < p.n; ++i) p.step[i] = 0;
-        basis.write_ray(entering, p.step);
-        p.state.refuted = refutes(p, p.step);
-        break;
-      }
-      const int leaving = basis.unknown(row);
-      basis.pivot(row, entering);
-      p.iterations += 1;
-      if (leaving == basis.artificial() || basis.is_zero(artificial_row)) break;
-      entering = basis.complement(leaving);
-    }
-
-    for (int i = 0; i < p.n; ++i) p.trial[i] = lcp.anchor(i);
-    basis.write_point(p.trial);
-    for (int i = 0; i < p.n; ++i) p.trial[i] = project(p.trial[i], p.lower[i], p.upper[i]);
+    const auto result = pivoting.run(p.bare(), p.work, static_cast<int>(p.budget));
+    p.iterations = static_cast<typename P::Value>(result.pivots);
+    p.state.refuted = result.refuted;
   }
 
   template <class P>

@@ -10,8 +10,9 @@
 
 #include "kernels/box.hpp"
 #include "kernels/line_search.hpp"
-#include "kernels/ncp_functions.hpp"
+#include "kernels/normal_equations.hpp"
 #include "kernels/problem.hpp"
+#include "kernels/reformulation.hpp"
 #include "kernels/scaling.hpp"
 
 namespace slackness::kernels {
@@ -20,8 +21,8 @@ struct Newton {
   enum class Function : std::uint8_t { fischer_burmeister, penalized, p_norm, minimum };
 
   Function function = Function::fischer_burmeister;
-  PenalizedFischerBurmeister penalized{};
-  PNormFischerBurmeister p_norm{};
+  ncp::PenalizedFischerBurmeister penalized{};
+  ncp::PNormFischerBurmeister p_norm{};
   SearchRule search{};
   Scaling scaling = Scaling::none;
   bool projected = false;  // trial points stay within the bounds
@@ -56,7 +57,10 @@ struct Newton {
     MaskOf<Value> moved, stuck;   // the results of the last trial
 
     // A method built on this one solves F_i(x) + pull (x_i - centre_i) = 0, in scaled units.
-    SLACKNESS_HOST_DEVICE Value pull() const { return 0; }
+    template <class P>
+    SLACKNESS_HOST_DEVICE Value pull(const P&, int) const {
+      return 0;
+    }
     template <class P>
     SLACKNESS_HOST_DEVICE Value add_pull(const P&, int, const Value&, const Value& f) const {
       return f;
@@ -123,12 +127,13 @@ struct Newton {
   SLACKNESS_HOST_DEVICE void operator()(PoseNewton, P& p) const {
     using Value = typename P::Value;
     const Work<P> work(p);
-    Value shift = p.state.pull();
+    Value shift = 0;
     if (regularization > 0)
-      shift += Value(regularization) *
-               sqrt(min(Value(1), p.state.search.merit() / p.state.typical_merit));
+      shift = Value(regularization) *
+              sqrt(min(Value(1), p.state.search.merit() / p.state.typical_merit));
     for (const int i : p.rows()) {
-      p.diagonal[i] = work.x_scale[i] * multiply_add(work.by_f[i], shift, work.by_x[i]);
+      p.diagonal[i] =
+          work.x_scale[i] * multiply_add(work.by_f[i], shift + p.state.pull(p, i), work.by_x[i]);
       p.weight[i] = work.f_scale[i] * work.by_f[i];
       p.rhs[i] = -work.phi[i];
     }
@@ -154,32 +159,12 @@ struct Newton {
   SLACKNESS_HOST_DEVICE void operator()(PoseLeastSquares, P& p) const {
     using Value = typename P::Value;
     const Work<P> work(p);
-    const int n = p.n;
-    const auto entry = [&](int i, int j) {
-      const Value product = p.weight[i] * p.jacobian(i, j);
-      return i == j ? product + p.diagonal[i] : product;
-    };
-    for (const int i : p.rows()) {
-      const auto row = p.normal + i * n;
-      for (int j = 0; j < n; ++j) row[j] = 0;
-      p.rhs[i] = 0;
-    }
-    for (int k = 0; k < n; ++k) {
-      for (const int j : p.rows()) p.trial[j] = entry(k, j);
-      p.synchronize();
-      for (const int i : p.rows()) {
-        const Value factor = p.trial[i];
-        const auto row = p.normal + i * n;
-        for (int j = 0; j < n; ++j) row[j] = multiply_add(factor, p.trial[j], row[j]);
-        p.rhs[i] -= factor * work.phi[k];
-      }
-      p.synchronize();
-    }
+    form_normal_equations(p, work.phi);
     const Value damping =
         Value(kDamping) * sqrt(min(Value(1), p.state.search.merit() / p.state.typical_merit));
     for (const int i : p.rows()) {
       p.diagonal[i] = damping * work.x_scale[i] * work.x_scale[i] +
-                      Value(64 * kEpsilon<Value>) * p.normal[i * n + i];
+                      Value(64 * kEpsilon<Value>) * p.normal[i * p.n + i];
       p.weight[i] = 1;
     }
   }
@@ -187,13 +172,11 @@ struct Newton {
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Propose, P& p) const {
     const Work<P> work(p);
-    const auto running = p.running();
     const auto reach = projected ? typename P::Value(kInfinity<typename P::Value>) : p.tolerance;
     for (const int i : p.rows()) {
       assign(p.solving, work.direction[i], p.step[i]);
       const auto point = multiply_add(p.state.search.step, work.direction[i], p.x[i]);
-      const auto trial = snap_into_box(point, p.lower[i], p.upper[i], reach);
-      p.trial[i] = select(running && is_finite(trial), trial, p.x[i]);
+      p.set_trial(i, snap_into_box(point, p.lower[i], p.upper[i], reach));
     }
   }
 
@@ -201,8 +184,10 @@ struct Newton {
   SLACKNESS_HOST_DEVICE void operator()(Judge, P& p) const {
     auto& state = p.state;
     const auto merit = reformulate(p, p.trial, p.f_trial);
+    const auto step = state.search.step;
     const auto verdict = state.search.judge(search, p.running(), merit, -2 * state.search.merit());
-    p.conclude_trial(verdict.accepted);
+    p.conclude_trial(verdict.accepted, step);
+    p.merit = state.search.merit();
     state.moved = verdict.accepted;
     state.stuck = least_squares ? verdict.exhausted && state.least_squares : verdict.exhausted;
     state.least_squares = verdict.exhausted || (state.least_squares && !verdict.accepted);
@@ -226,6 +211,7 @@ struct Newton {
   SLACKNESS_HOST_DEVICE static void restart(P& p, const typename P::Mask& where,
                                             const typename P::Value& merit) {
     p.state.search.restart(where, merit);
+    assign(where, p.merit, merit);
     p.state.progress.restart(where);
     p.state.least_squares = p.state.least_squares && !where;
   }
@@ -234,21 +220,23 @@ struct Newton {
   template <class P>
   SLACKNESS_HOST_DEVICE typename P::Value reformulate(P& p, typename P::Vector x,
                                                       typename P::Vector f) const {
-    if constexpr (!P::kHasEveryNcpFunction) {
+    // Methods built on this one are not offered the other functions, which are slow to compile.
+    if constexpr (!P::kHasEveryNcpFunction ||
+                  !std::is_same_v<decltype(p.state), State<typename P::Value>>) {
       const double weight = function == Function::penalized ? penalized.weight : 1;
-      return reformulate_with(PenalizedFischerBurmeister{weight}, p, x, f);
+      return reformulate_with(ncp::PenalizedFischerBurmeister{weight}, p, x, f);
     } else {
       if (function == Function::penalized) return reformulate_with(penalized, p, x, f);
       if (function == Function::p_norm) return reformulate_with(p_norm, p, x, f);
-      if (function == Function::minimum) return reformulate_with(Minimum{}, p, x, f);
-      return reformulate_with(FischerBurmeister{}, p, x, f);
+      if (function == Function::minimum) return reformulate_with(ncp::Minimum{}, p, x, f);
+      return reformulate_with(ncp::FischerBurmeister{}, p, x, f);
     }
   }
 
  private:
   template <class NcpFunction, class P>
   SLACKNESS_COMPILED_ONCE SLACKNESS_HOST_DEVICE static typename P::Value reformulate_with(
-      const NcpFunction& ncp, P& p, typename P::Vector x, typename P::Vector f) {
+      const NcpFunction& phi_of, P& p, typename P::Vector x, typename P::Vector f) {
     using Value = typename P::Value;
     const Work<P> work(p);
     Value merit = 0;
@@ -256,7 +244,7 @@ struct Newton {
     for (const int i : p.rows()) {
       const Value scale = work.x_scale[i];
       const Phi<Value> phi =
-          in_box(ncp, scale * (x[i] - p.lower[i]), scale * (p.upper[i] - x[i]),
+          in_box(phi_of, scale * (x[i] - p.lower[i]), scale * (p.upper[i] - x[i]),
                  p.state.add_pull(p, i, x[i], work.f_scale[i] * f[i]), p.lower[i] == p.upper[i]);
       work.phi[i] = phi.value;
       work.by_x[i] = phi.by_a;

@@ -32,7 +32,10 @@ struct Proximal : Newton {
     Value goal;  // for the subproblem's merit
     Value steps;
 
-    SLACKNESS_HOST_DEVICE Value pull() const { return strength; }
+    template <class P>
+    SLACKNESS_HOST_DEVICE Value pull(const P&, int) const {
+      return strength;
+    }
     template <class P>
     SLACKNESS_HOST_DEVICE Value add_pull(const P& p, int i, const Value& x, const Value& f) const {
       return multiply_add(strength * Work<P>(p).x_scale[i], x - centre(p)[i], f);
@@ -44,17 +47,15 @@ struct Proximal : Newton {
   struct Continue {};
   using Newton::operator();
 
-  SLACKNESS_EITHER_SIDE
   template <class Group>
-  SLACKNESS_HOST_DEVICE void start(Group& group) const {
+  void start(Group& group) const {
     group.each(PlaceCentre{});
     Newton::start(group);
     group.each(SetGoal{});
   }
 
-  SLACKNESS_EITHER_SIDE
   template <class Group>
-  SLACKNESS_HOST_DEVICE void iterate(Group& group) const {
+  void iterate(Group& group) const {
     make_trial(group);
     group.each(Continue{});
   }

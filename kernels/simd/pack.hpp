@@ -17,7 +17,7 @@
 #include <xsimd/xsimd.hpp>
 #pragma GCC diagnostic pop
 
-#include "kernels/value.hpp"
+#include "slackness/detail/value.hpp"
 
 namespace slackness::kernels {
 

@@ -8,6 +8,7 @@
 #include "tests/gpu/gpu_support.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/structured.hpp"
+#include "tests/support/variants.hpp"
 #include "workloads/workloads.hpp"
 
 namespace slackness::testing {
@@ -119,10 +120,57 @@ TEST_P(Gpu, ReportsLimitsAndTheRoundingFloor) {
             Status::solved);
 }
 
-TEST_P(Gpu, RunsEveryMethod) {
+TEST_P(Gpu, EveryMethodTakesTheReferencesCourse) {
+  // Beyond the default method, the fused engine is the staged one, so it takes a part of these.
+  for (const bool nonlinear : {true, false}) {
+    if (!nonlinear && GetParam() == Engine::gpu_fused) break;
+    const Job job = mixed_batch(12, nonlinear);
+    for (Options chosen : method_variants()) {
+      SCOPED_TRACE(describe(chosen));
+      chosen.max_iterations = chosen.least_norm ? 40 : 12;
+      if (!fits(job, chosen)) continue;
+      const Result result = solve_on(GetParam(), job, chosen);
+      verified_share(job, result);
+      expect_same_course(job, result, solve_on(Engine::reference, job, chosen));
+    }
+  }
+}
+
+TEST_P(Gpu, RunsThePapersMethodsInFloatAndOnATridiagonalModel) {
+  const Job job = cli::make_job({}, &models::built_in_model("tridiagonal6"));
+  for (const MethodInfo& method : methods()) {
+    const Options chosen{.method = method.name, .max_iterations = 3};
+    EXPECT_THAT(solve_on(GetParam(), job, chosen, true).x,
+                Pointwise(DoubleNear(1e-3), solve_on(Engine::reference, job, chosen).x))
+        << method.name;
+  }
+}
+
+TEST_P(Gpu, TracesProblemsInEveryPartOfABatch) {
+  const Job job = workloads::make_workload("taji-10", 9, 1);
+  const Options chosen{.method = "newton", .trace = {{1, 8}, 20}, .gpu_capacity = 4};
+  const Result reference = solve_on(Engine::reference, job, chosen);
+  for (const auto& [problem, history] : solve_on(GetParam(), job, chosen).traces) {
+    ASSERT_EQ(history.size(), reference.traces.at(problem).size());
+    ASSERT_GT(history.size(), 3U);
+    for (std::size_t k = 0; k < history.size(); ++k) {
+      const TraceEntry& expected = reference.traces.at(problem)[k];
+      EXPECT_NEAR(history[k].residual, expected.residual, 1e-9);
+      EXPECT_NEAR(history[k].merit, expected.merit, 1e-7);
+      EXPECT_EQ(history[k].step, expected.step);
+    }
+  }
+}
+
+TEST_P(Gpu, RefusesBoundsThatAMethodCannotTake) {
+  const Job job = workloads::make_workload("box-16", 2, 1);
+  EXPECT_THAT(error_of([&] { solve_on(GetParam(), job, {.method = "peng-bfgs"}); }),
+              ::testing::HasSubstr("no upper bound"));
+}
+
+TEST_P(Gpu, RunsNewtonWithEveryFunction) {
   const Job job = workloads::make_workload("spd-8", 6, 7);
-  for (const MethodInfo& method : methods()) expect_agreement(job, true, {.method = method.name});
-  for (const char* function : {"penalized", "p-norm", "min"})
+  for (const char* function : {"fischer-burmeister", "penalized", "p-norm", "min"})
     expect_agreement(
         job, true,
         {.method = "newton", .settings = {{"function", function}, {"search", "nonmonotone"}}});
@@ -135,7 +183,8 @@ TEST_P(Gpu, RunsEveryMethod) {
 
 TEST_P(Gpu, SolvesTheBuiltInModels) {
   for (const models::BuiltIn& model : models::built_in_models()) {
-    const Job job = cli::make_job({}, &model);
+    Job job = cli::make_job({}, &model);
+    if (model.count > 0) job = subset(job, {0, 1});
     Result result = solve_on(GetParam(), job);
     for (std::size_t b = 0; b < job.count; ++b) {
       EXPECT_EQ(result.outcomes[b].status, Status::solved) << model.name << ' ' << b;

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "slackness/ncp.hpp"
 #include "tests/gpu/probes.hpp"
 
 namespace probes {
@@ -54,7 +55,8 @@ __host__ __device__ void calculate(const double* pair, double* out) {
       static_cast<double>(u << (j & 15U) ^ u >> 7U),
       static_cast<double>(std::int64_t{i} * j / 7),
       static_cast<double>(static_cast<std::int8_t>(i) * static_cast<std::uint16_t>(j)),
-      static_cast<double>(std::abs(i) / 10)};
+      static_cast<double>(std::abs(i) / 10),
+      slackness::ncp::apply(slackness::ncp::ImplicitLagrangian{}, 1, pair, pair + 1)};
   // NOLINTEND(bugprone-integer-division)
   for (int k = 0; k < kResults; ++k) out[k] = results[k];
 }

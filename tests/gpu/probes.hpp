@@ -24,7 +24,7 @@ inline constexpr int kThreads = 64;
 // Without a flaw, reverses kThreads values.
 void reverse(const int* in, int* out, Flaw flaw, cudaStream_t stream);
 
-inline constexpr int kResults = 24;
+inline constexpr int kResults = 25;
 
 // The same calculations on either side: kResults for each pair of inputs.
 void calculate_on_device(const double* pairs, double* results, int count);
