@@ -21,9 +21,12 @@ add_executable(slackness-papers papers/print_tables.cpp)
 slackness_own_target(slackness-papers)
 target_link_libraries(slackness-papers PRIVATE slackness_paper_tables)
 
-add_executable(slackness-methods papers/methods_table.cpp)
-slackness_own_target(slackness-methods)
-target_link_libraries(slackness-methods PRIVATE slackness_workloads)
+add_executable(slackness-methods EXCLUDE_FROM_ALL papers/methods_table.cpp)
+add_executable(slackness-sizes EXCLUDE_FROM_ALL sizes_table.cpp)
+foreach(program slackness-methods slackness-sizes)
+  slackness_own_target(${program})
+  target_link_libraries(${program} PRIVATE slackness_workloads)
+endforeach()
 
 if(NOT SLACKNESS_BUILD_PEERS)
   return()
@@ -33,7 +36,7 @@ pkg_check_modules(PEERS REQUIRED IMPORTED_TARGET mpi-c petsc bullet-float64 ode 
 find_path(SICONOS_INCLUDE SiconosConfig.h PATH_SUFFIXES siconos REQUIRED)
 find_library(SICONOS_NUMERICS siconos_numerics REQUIRED)
 
-add_executable(slackness-peers EXCLUDE_FROM_ALL measure.cpp peers_table.cpp
+add_executable(slackness-peers EXCLUDE_FROM_ALL files_table.cpp measure.cpp peers_table.cpp
                peers/bullet.cpp peers/ode.cpp peers/petsc.cpp peers/siconos.cpp)
 slackness_own_target(slackness-peers)
 target_compile_definitions(slackness-peers PRIVATE OMPI_SKIP_MPICXX)

@@ -12,8 +12,6 @@
 namespace slackness::bench {
 namespace {
 
-constexpr double kTarget = 1e-8;
-
 // Some peers print when they fail.
 class Silence {
  public:
@@ -39,14 +37,15 @@ class Silence {
   int errors_ = dup(STDERR_FILENO);
 };
 
-bool solves(const cli::Job& job, const std::vector<double>& x, std::size_t problem) {
+bool solves(const cli::Job& job, const std::vector<double>& x, std::size_t problem, double target) {
   const double* const point = &x[problem * static_cast<std::size_t>(job.n)];
-  return workloads::Plain(job, problem).residual(point) <= kTarget;
+  return workloads::Plain(job, problem).residual(point) <= target;
 }
 
-Measurement judge(const cli::Job& job, const std::vector<double>& x, double seconds) {
+Measurement judge(const cli::Job& job, const std::vector<double>& x, double seconds,
+                  double target) {
   double solved = 0;
-  for (std::size_t b = 0; b < job.count; ++b) solved += solves(job, x, b) ? 1 : 0;
+  for (std::size_t b = 0; b < job.count; ++b) solved += solves(job, x, b, target) ? 1 : 0;
   const auto count = static_cast<double>(job.count);
   return {1e6 * seconds / count, solved / count};
 }
@@ -54,21 +53,22 @@ Measurement judge(const cli::Job& job, const std::vector<double>& x, double seco
 }  // namespace
 
 Measurement measure_ours(const cli::Job& job, const Options& options, int passes) {
+  const double target = options.tolerance.value_or(kTarget);
   const cli::Result result = cli::run(job, {.options = options, .repeat = passes});
   for (std::size_t b = 0; b < job.count; ++b)
-    if (result.outcomes[b].status == Status::solved && !solves(job, result.x, b))
+    if (result.outcomes[b].status == Status::solved && !solves(job, result.x, b, target))
       throw std::runtime_error("problem " + std::to_string(b) + " is falsely called solved");
-  return judge(job, result.x, result.seconds);
+  return judge(job, result.x, result.seconds, target);
 }
 
-Measurement measure_peer(const cli::Job& job, Prepare prepare, double tolerance) {
+Measurement measure_peer(const cli::Job& job, Prepare prepare, double tolerance, double target) {
   const Silence silence;
   const Solve solve = prepare(job, tolerance);
   std::vector<double> x = job.x0;
   const auto start = std::chrono::steady_clock::now();
   for (std::size_t b = 0; b < job.count; ++b) solve(b, &x[b * static_cast<std::size_t>(job.n)]);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  return judge(job, x, elapsed.count());
+  return judge(job, x, elapsed.count(), target);
 }
 
 double find_tolerance(const cli::Job& job, Prepare prepare) {

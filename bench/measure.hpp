@@ -8,6 +8,8 @@
 
 namespace slackness::bench {
 
+inline constexpr double kTarget = 1e-8;  // for the residual
+
 struct Measurement {
   double microseconds = INFINITY;  // per problem
   double share_solved = 0;
@@ -20,7 +22,8 @@ struct Measurement {
 // Throws if the library calls a problem solved that is not.
 Measurement measure_ours(const cli::Job& job, const Options& options, int passes);
 
-Measurement measure_peer(const cli::Job& job, Prepare prepare, double tolerance);
+Measurement measure_peer(const cli::Job& job, Prepare prepare, double tolerance,
+                         double target = kTarget);
 
 // Each peer stops on a measure of its own. This finds the loosest tolerance at which it solves 99%.
 double find_tolerance(const cli::Job& job, Prepare prepare);

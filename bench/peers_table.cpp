@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <filesystem>
 
+#include "bench/files_table.hpp"
 #include "bench/measure.hpp"
 #include "host/io/input.hpp"
 #include "slackness/solver.hpp"
@@ -37,6 +38,8 @@ std::vector<Pairing> pairings() {
           {"cournot-10", "Siconos Newton FB", siconos_newton},
           {"taji-10", "Siconos Newton FB", siconos_newton},
           {"taji-30", "Siconos Newton FB", siconos_newton},
+          {"friction-1", "Siconos quartic", siconos_quartic},
+          {"friction-4", "Siconos PROX", siconos_proximal},
           {"kojima-shindo", "PETSc SSLS full step", petsc_semismooth},
           {"kojima-shindo", "Siconos Newton min/FB (not in the mean)", siconos_newton_min, false}};
 }
@@ -47,6 +50,7 @@ struct Arguments {
   int rounds = 7;
   std::string only;
   std::filesystem::path input;
+  std::filesystem::path files;
 };
 
 cli::Job load(const std::string& name, const Arguments& arguments) {
@@ -60,8 +64,7 @@ cli::Job load(const std::string& name, const Arguments& arguments) {
 cli::Job enlarged(const cli::Job& job, double microseconds) {
   cli::Job large = job;
   while (static_cast<double>(large.count) * microseconds < 5e4) {
-    for (const auto array : {&cli::Job::m, &cli::Job::q, &cli::Job::params, &cli::Job::lower,
-                             &cli::Job::upper, &cli::Job::x0})
+    for (const auto array : cli::kNumberArrays<double>)
       (large.*array).insert((large.*array).end(), (job.*array).begin(), (job.*array).end());
     large.count += job.count;
   }
@@ -80,6 +83,12 @@ double gain_of_two_threads(const cli::Job& job, int rounds) {
   return gains[gains.size() / 2];
 }
 
+// A turn lasts 3 ms or more, since a core takes a millisecond to settle after a change of work.
+int passes_after(const Measurement& so_far, const cli::Job& job) {
+  return std::max(2,
+                  static_cast<int>(3000 / (so_far.microseconds * static_cast<double>(job.count))));
+}
+
 // Prints a row, and returns its ratio.
 double compare(const Pairing& pairing, const Arguments& arguments) {
   const cli::Job job = load(pairing.workload, arguments);
@@ -88,9 +97,10 @@ double compare(const Pairing& pairing, const Arguments& arguments) {
   Measurement cpu;
   // The two take turns, so that a busy spell of the machine slows both.
   for (int round = 0; round < arguments.rounds; ++round) {
-    for (int pass = 0; pass < 2; ++pass)
+    for (int pass = passes_after(peer, job); pass > 0; --pass)
       peer.keep_fastest(measure_peer(job, pairing.prepare, tolerance));
-    cpu.keep_fastest(measure_ours(job, {.engine = Engine::cpu, .threads = 1}, 2));
+    cpu.keep_fastest(
+        measure_ours(job, {.engine = Engine::cpu, .threads = 1}, passes_after(cpu, job)));
   }
   const Measurement reference = measure_ours(job, {.engine = Engine::reference, .threads = 1}, 2);
   const double ratio = peer.microseconds / cpu.microseconds;
@@ -135,9 +145,13 @@ int main(int argc, char** argv) try {
   app.add_option("--rounds", arguments.rounds, "Turns for each solver")->check(CLI::Range(1, 1000));
   app.add_option("--only", arguments.only, "Workloads whose name contains this");
   app.add_option("--input", arguments.input, "Read each workload from a subfolder of .npy files");
+  app.add_option("--files", arguments.files, "Instead, time the friction files of this folder");
   CLI11_PARSE(app, argc, argv);
   openblas_set_num_threads(1);
-  slackness::bench::print_table(arguments);
+  if (arguments.files.empty())
+    slackness::bench::print_table(arguments);
+  else
+    slackness::bench::print_files_table(arguments.files);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 2;

@@ -40,7 +40,8 @@ __global__ void set_up(double* cost, double* x) {
 bool sweep(slackness::Engine engine, std::span<double> cost, std::span<double> x,
            cudaStream_t stream) {
   const auto model = slackness::model(Market{}, kFirms, kFirms);
-  slackness::Solver solver(model, {.engine = engine, .gpu_capacity = kScenarios, .stream = stream});
+  const slackness::Options options{.engine = engine, .gpu_capacity = kScenarios, .stream = stream};
+  slackness::Solver solver(model, options);
   const std::vector<double> capacity(kFirms, 1.0);  // host and device arrays can be mixed
 
   set_up<<<kScenarios, kFirms, 0, stream>>>(cost.data(), x.data());
@@ -55,11 +56,23 @@ bool sweep(slackness::Engine engine, std::span<double> cost, std::span<double> x
   const double residual =
       check(model, {.params = first_cost, .upper = capacity, .x = first_x}).residual;
 
+  // How the outputs respond if every cost rises, on the GPU and again on the CPU.
+  const std::vector<double> rise(kFirms, 1.0);
+  std::vector<double> slopes(x.size());
+  std::vector<double> first_slopes(kFirms);
+  slackness::Differentiator(model, options)
+      .jvp({.params = cost, .upper = capacity, .x = x}, {.params = rise, .x = slopes});
+  slackness::Differentiator(model, {.engine = slackness::Engine::cpu})
+      .jvp({.params = first_cost, .upper = capacity, .x = first_x},
+           {.params = rise, .x = first_slopes});
+  bool agree = first_slopes.back() < 0;
+  for (int i = 0; i < kFirms; ++i) agree = agree && std::abs(slopes[i] - first_slopes[i]) < 1e-10;
+
   std::printf("%s solved %zu of %zu; outputs in the first:", std::string(to_string(engine)).c_str(),
               report.solved(), report.problems());
   for (const double output : first_x) std::printf(" %.3f", output);
   std::printf("\n");
-  return report.all_solved() && residual <= 1e-8;
+  return report.all_solved() && residual <= 1e-8 && agree;
 }
 
 }  // namespace

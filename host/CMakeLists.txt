@@ -3,9 +3,10 @@ find_package(TBB REQUIRED)
 find_package(xsimd REQUIRED)
 
 add_library(slackness
-  callback.cpp catalogue.cpp check.cpp default_ladder.cpp histories.cpp model.cpp names.cpp plan.cpp
-  recipes.cpp settings.cpp solver.cpp validate.cpp
-  cpu/arena.cpp cpu/cpu_backend.cpp cpu/instruction_sets.cpp cpu/reference_algebra.cpp
+  callback.cpp catalogue.cpp check.cpp default_ladder.cpp differentiator.cpp histories.cpp model.cpp names.cpp plan.cpp
+  recipes.cpp saved_problem.cpp settings.cpp solver.cpp sorter.cpp validate.cpp
+  cpu/arena.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp
+  cpu/instruction_sets.cpp cpu/reference_algebra.cpp
   cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp)
 add_library(slackness::slackness ALIAS slackness)
 slackness_own_target(slackness)
@@ -24,7 +25,7 @@ function(add_vector_path set arch)
   add_library(slackness_${set} OBJECT cpu/lane_math.cpp cpu/vector_path.cpp)
   slackness_own_target(slackness_${set})
   target_compile_definitions(slackness_${set} PRIVATE SLACKNESS_SET=${set} "SLACKNESS_ARCH=${arch}")
-  target_compile_options(slackness_${set} PRIVATE -O2 ${arithmetic} ${ARGN})
+  target_compile_options(slackness_${set} PRIVATE -O2 -fpeel-loops ${arithmetic} ${ARGN})
   # Not the xsimd target: Debian's asks for a library, xtl, that does not exist.
   target_include_directories(slackness_${set} SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
   target_sources(slackness PRIVATE $<TARGET_OBJECTS:slackness_${set}>)

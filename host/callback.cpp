@@ -48,6 +48,25 @@ class CallbackFunction final : public detail::Function<double> {
     }
   }
 
+  // Central differences in how far the parameters move, which is of the order of their own size.
+  void differentiate_along(const double* x, const double* params, const double* direction,
+                           double* change, double* scratch) const override {
+    double speed = 0;
+    for (std::size_t k = 0; k < parameter_count_; ++k)
+      speed = std::max(speed, std::abs(direction[k]) / std::max(1.0, std::abs(params[k])));
+    double* const moved = scratch + 2 * n_;
+    const auto at = [&](std::span<const double> distance, std::span<double> f) {
+      for (std::size_t k = 0; k < parameter_count_; ++k)
+        moved[k] = params[k] + (speed > 0 ? distance[0] * direction[k] / speed : 0);
+      evaluate_plainly(x, moved, f.data());
+    };
+    double distance = 0;
+    evaluate_plainly(x, params, scratch);
+    host::difference_column(at, {&distance, 1}, {scratch, n_}, 0, true, {change, n_},
+                            {scratch + n_, n_});
+    for (std::size_t i = 0; i < n_; ++i) change[i] *= speed;
+  }
+
  private:
   Callback function_;
   Callback jacobian_;

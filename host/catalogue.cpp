@@ -32,6 +32,9 @@ struct Offer {
   // Empty if the method fits the model.
   std::string misfit() const {
     const kernels::Shape& shape = request.shape;
+    if (shape.contacts() > 0 && !std::holds_alternative<kernels::OneContact>(ladder.front().method))
+      return request.least_norm ? "has no least-norm option with friction"
+                                : "cannot solve friction problems";
     if (request.needs_affine && !shape.affine) return "needs F = Mx + q";
     const kernels::Footprint needs = footprint_of(ladder, shape.n);
     const auto n = static_cast<std::size_t>(shape.n);
@@ -67,7 +70,8 @@ Plan plan_of_method(const kernels::Shape& shape, const Options& options) {
   const std::string subject = "method " + options.method + " ";
   if (const std::string misfit = offer.misfit(); !misfit.empty())
     throw std::invalid_argument(subject + misfit + "; for this model use " +
-                                alternatives(shape, false));
+                                alternatives(shape, false) +
+                                (options.least_norm ? " without it" : ""));
   Plan plan{offer.ladder};
   if (offer.request.needs_lower_bounds_only)
     plan.bounds_refusal = subject +

@@ -13,16 +13,6 @@
 namespace slackness {
 namespace {
 
-template <class Real>
-kernels::Inputs<Real> inputs_with(std::size_t problem, const Model<Real>& model,
-                                  const Batch<Real>& batch) {
-  const kernels::Inputs<Real> inputs = host::validate(model.internals(), batch);
-  if (problem >= inputs.count)
-    throw std::invalid_argument("there is no problem " + std::to_string(problem) + "; x holds " +
-                                std::to_string(inputs.count));
-  return inputs;
-}
-
 double mismatch(double given, double estimated) {
   if (!std::isfinite(given) || !std::isfinite(estimated)) return INFINITY;
   return std::abs(given - estimated) / std::max({1.0, std::abs(given), std::abs(estimated)});
@@ -33,21 +23,26 @@ double mismatch(double given, double estimated) {
 template <class Real>
 PointCheck check(const Model<Real>& model, const std::type_identity_t<Batch<Real>>& batch,
                  std::size_t problem) {
-  const kernels::Inputs<Real> inputs = inputs_with(problem, model, batch);
-  const Real* const x = inputs.x_of(problem);
+  const kernels::Inputs<Real> inputs = host::one_problem(model.internals(), batch, problem);
+  const Real* const x = inputs.x_of(0);
   host::ExaminerMemory<Real> memory(model.internals());
-  const kernels::Assessment assessment = memory.examiner(inputs).assess(problem, x, true);
+  const kernels::Assessment assessment = memory.examiner(inputs).assess(0, x, true);
   PointCheck result{assessment.residual, assessment.worst_row};
   for (int i = 0; i < inputs.n; ++i)
-    if (!(inputs.lower_of(problem, i) <= x[i] && x[i] <= inputs.upper_of(problem, i)))
+    if (!(inputs.lower_of(0, i) <= x[i] && x[i] <= inputs.upper_of(0, i)))
       result.within_bounds = false;
+  for (int c = 0; c < inputs.contacts(); ++c) {
+    const auto r = kernels::triple_of<double>(x, c);
+    if (!kernels::is_in_cone<double>(r, r.tangential(), inputs.params.data[c]))
+      result.within_bounds = false;
+  }
   return result;
 }
 
 template <class Real>
 JacobianCheck check_jacobian(const Model<Real>& model,
                              const std::type_identity_t<Batch<Real>>& batch, std::size_t problem) {
-  const kernels::Inputs<Real> inputs = inputs_with(problem, model, batch);
+  const kernels::Inputs<Real> inputs = host::one_problem(model.internals(), batch, problem);
   if (inputs.affine)
     throw std::invalid_argument("an affine model's Jacobian is M, so there is nothing to check");
   if (inputs.n > kMaxDenseSize)
@@ -57,14 +52,13 @@ JacobianCheck check_jacobian(const Model<Real>& model,
   const auto n = static_cast<std::size_t>(inputs.n);
   std::vector<Real> given(n * n);
   std::vector<Real> scratch(function.scratch_size());
-  function.differentiate(1, inputs.x_of(problem), inputs.params.of(problem), given.data(),
-                         scratch.data());
+  function.differentiate(1, inputs.x_of(0), inputs.params.of(0), given.data(), scratch.data());
 
   host::ExaminerMemory<Real> memory(model.internals());
   const auto evaluate = [&](std::span<const double> point, std::span<double> values) {
-    memory.function(inputs)(problem, {point.data(), inputs.n}, {values.data(), inputs.n});
+    memory.function(inputs)(0, {point.data(), inputs.n}, {values.data(), inputs.n});
   };
-  std::vector<double> x(inputs.x_of(problem), inputs.x_of(problem) + n);
+  std::vector<double> x(inputs.x_of(0), inputs.x_of(0) + n);
   std::vector<double> f(n);
   std::vector<double> column(n);
   std::vector<double> other(n);

@@ -63,6 +63,23 @@ Ladder affine_rungs(int n) {
   return ladder;
 }
 
+Ladder friction_rungs() {
+  using kernels::AlartCurnier;
+  const AlartCurnier cautious{.first_pull = 1,
+                              .accuracy = 0.6,
+                              .inner_steps = 12,
+                              .relax = 0.4,
+                              .tighten = 3,
+                              .patience = 200};
+  Ladder ladder{
+      {kernels::OneContact{}, 1}, {AlartCurnier{}, 400}, {cautious, 1500, {Origin::zero}}};
+  for (int seed = 0; seed < 4; ++seed)
+    ladder.push_back({AlartCurnier{.first_pull = 0.1},
+                      400,
+                      {Origin::scattered, seed, seed % 2 == 0 ? 1.0 : 100.0}});
+  return ladder;
+}
+
 Ladder nonlinear_rungs() {
   return {{projected_newton(Scaling::diagonal), 100},
           {projected_newton(Scaling::none), 100},
@@ -74,7 +91,9 @@ Ladder nonlinear_rungs() {
 }  // namespace
 
 Ladder default_ladder(const kernels::Shape& shape) {
-  Ladder ladder = shape.affine ? affine_rungs(shape.n) : nonlinear_rungs();
+  Ladder ladder = shape.contacts() > 0 ? friction_rungs() : Ladder{};
+  for (const Rung& rung : shape.affine ? affine_rungs(shape.n) : nonlinear_rungs())
+    ladder.push_back(rung);
   add_restarts(ladder, shape);
   return ladder;
 }

@@ -57,6 +57,11 @@ template <class Real>
 Model<Real>::Model(detail::ModelData<Real> data) : data_(std::move(data)) {
   constexpr int kMaxParameters = 1 << 26;
   check_size(data_.size, data_.is_affine() && !data_.tridiagonal ? kMaxDenseSize : kMaxSize);
+  if (data_.contacts < 0 || data_.contacts > data_.size / 3)
+    throw std::invalid_argument("a contact has 3 unknowns, so a model of size " +
+                                std::to_string(data_.size) + " has 0 to " +
+                                std::to_string(data_.size / 3) + " contacts, not " +
+                                std::to_string(data_.contacts));
   if (data_.parameter_count < 0 || data_.parameter_count > kMaxParameters)
     throw std::invalid_argument("a model has 0 to " + std::to_string(kMaxParameters) +
                                 " parameters, not " + std::to_string(data_.parameter_count));

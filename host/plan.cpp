@@ -23,6 +23,16 @@ bool Rung::runs_on_lanes() const {
   return std::visit([](const auto& chosen) { return chosen.kRunsOnLanes; }, method);
 }
 
+std::span<const Rung> Plan::rungs_for(const kernels::Shape& shape) const {
+  if (shape.n == 0) return {};
+  const auto without_contacts = std::ranges::find_if(ladder, [](const Rung& rung) {
+    return !std::holds_alternative<kernels::OneContact>(rung.method) &&
+           !std::holds_alternative<kernels::AlartCurnier>(rung.method);
+  });
+  if (shape.contacts() == 0) return {without_contacts, ladder.end()};
+  return {ladder.begin() + (shape.n == 3 ? 0 : 1), without_contacts};
+}
+
 kernels::Footprint footprint_of(std::span<const Rung> rungs, int n, bool lanes_only) {
   kernels::Footprint all{.jacobian = false};
   for (const Rung& rung : rungs) {
@@ -30,14 +40,15 @@ kernels::Footprint footprint_of(std::span<const Rung> rungs, int n, bool lanes_o
     const kernels::Footprint one = std::visit(
         [n](const auto& method) { return method.footprint(static_cast<std::size_t>(n)); },
         rung.method);
-    all = {std::max(all.work, one.work), all.normal || one.normal, all.jacobian || one.jacobian};
+    all = {std::max(all.work, one.work), all.own_matrix || one.own_matrix,
+           all.jacobian || one.jacobian};
   }
   return all;
 }
 
-Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options) {
-  Plan plan = plan_of_method(shape, options);
-  plan.rules.tolerance = {
+kernels::Tolerance tolerance_of(const kernels::Shape& shape, bool is_double,
+                                const Options& options) {
+  const kernels::Tolerance tolerance{
       checked_tolerance(options.tolerance.value_or(is_double ? kDefaultTolerance<double>
                                                              : kDefaultTolerance<float>),
                         "tolerance"),
@@ -45,6 +56,12 @@ Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& optio
   if (options.relative_tolerance > 0 && !shape.affine)
     throw std::invalid_argument(
         "a relative tolerance needs the q of an affine model; use the absolute tolerance");
+  return tolerance;
+}
+
+Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options) {
+  Plan plan = plan_of_method(shape, options);
+  plan.rules.tolerance = tolerance_of(shape, is_double, options);
   if (options.max_iterations.value_or(0) < 0)
     throw std::invalid_argument("the iteration limit must not be negative");
 

@@ -39,12 +39,17 @@ struct Plan {
   // If not empty, the method needs a lower bound and no upper one on each unknown, and this says
   // so.
   std::string bounds_refusal{};
+
+  // A model with contacts has rungs for one contact, then for several, and then for none.
+  std::span<const Rung> rungs_for(const kernels::Shape& shape) const;
 };
 
 // Enough for each of these rungs, or for those of them that run on lanes.
 kernels::Footprint footprint_of(std::span<const Rung> rungs, int n, bool lanes_only = false);
 
-// Throws std::invalid_argument if an option is out of range or does not fit the model.
+// Both throw std::invalid_argument if an option is out of range or does not fit the model.
+kernels::Tolerance tolerance_of(const kernels::Shape& shape, bool is_double,
+                                const Options& options);
 Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options);
 
 // The ladder of the method "auto".

@@ -16,22 +16,10 @@ Solver<Real>::Solver(Model<Real> model, const Options& options)
   const detail::ModelData<Real>& data = model_.internals();
   const host::Plan plan =
       host::make_plan(host::shape_of(data), std::is_same_v<Real, double>, options);
-  if (options.engine == Engine::gpu || options.engine == Engine::gpu_fused) {
-    if (!data.gpu)
-      throw std::invalid_argument(
-          "this model has no GPU code: link slackness::cuda, and make a functor's model in a .cu "
-          "file; a callback runs only on the CPU");
-    gpu_ = data.gpu->make_backend(data, plan, options);
-    last_used_ = gpu_.get();
-    return;
-  }
-  cpu_ = host::make_cpu_backend(data, plan, options);
-  last_used_ = cpu_.get();
-  if (options.engine != Engine::automatic || !data.gpu) return;
-  try {
-    gpu_ = data.gpu->make_backend(data, plan, options);
-  } catch (const std::runtime_error&) {  // NOLINT(bugprone-empty-catch): the CPU takes over
-  }
+  detail::choose_backends(
+      data, options.engine, cpu_, gpu_, [&] { return host::make_cpu_backend(data, plan, options); },
+      [&] { return data.gpu->make_backend(data, plan, options); });
+  last_used_ = cpu_ ? cpu_.get() : gpu_.get();
 }
 
 template <class Real>
@@ -43,14 +31,15 @@ Solver<Real>::~Solver() = default;
 
 template <class Real>
 Report Solver<Real>::solve(const Batch<Real>& batch) {
-  kernels::Inputs<Real> inputs = host::validate(model_.internals(), batch);
-  host::validate_output(batch);
-  inputs.tracer = histories_->restart();
+  const bool on_device = gpu_ && detail::has_device_arrays(*gpu_, batch);
+  host::Call<Real> call = host::validate(model_.internals(), batch);
+  host::validate_output(batch.x, "x",
+                        {batch.M, batch.q, batch.mu, batch.params, batch.lower, batch.upper});
+  call.inputs.tracer = histories_->restart();
   const bool on_gpu =
-      !cpu_ ||
-      (gpu_ && (detail::is_worth_a_gpu(inputs.count, inputs.n) || gpu_->has_device_arrays(inputs)));
+      !cpu_ || on_device || (gpu_ && detail::is_worth_a_gpu(call.inputs.count, call.inputs.n));
   last_used_ = on_gpu ? gpu_.get() : cpu_.get();
-  return last_used_->solve(inputs);
+  return last_used_->solve(call);
 }
 
 template <class Real>

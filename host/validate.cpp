@@ -20,91 +20,167 @@ void check_orientation(const Array<Real>& array, const char* name, std::size_t e
                               to_string(each) + " values, not " + to_string(inner));
 }
 
-// `each` values per problem, or for all problems together.
+// Finds out whether an array is per problem or shared.
 template <class Real>
-kernels::Input<Real> input_of(const Array<Real>& array, const char* name, std::size_t each,
-                              std::size_t count) {
-  if (array.size() == each) return {array.data(), 0};
-  if (array.size() == each * count) return {array.data(), each};
-  if (each == 0)
-    throw std::invalid_argument(std::string(name) + " was given, but this model takes none");
-  throw std::invalid_argument(std::string(name) + " has " + to_string(array.size()) +
-                              " values; it needs " + to_string(each) + " for each of the " +
-                              to_string(count) + " problems in x, or " + to_string(each) +
-                              " shared by all");
+struct InputReader {
+  kernels::Place each;  // problem
+  kernels::Place total;
+  bool packed;
+  bool optional;
+
+  kernels::Input<Real> operator()(const Array<Real>& array, const char* name,
+                                  std::size_t kernels::Place::* kind, bool used = true) const {
+    const std::size_t one = used ? each.*kind : 0;
+    if (array.size() == 0 && (one == 0 || optional)) return {};
+    if (one == 0)
+      throw std::invalid_argument(std::string(name) + " was given, but this model takes none");
+    if (kind != &kernels::Place::entry && !packed) check_orientation(array, name, one, one);
+    if (array.size() == one && !packed) return {array.data(), 0};
+    if (array.size() == total.*kind) return {array.data(), one};
+    const std::string has = name + (" has " + to_string(array.size())) + " values; it needs ";
+    if (packed)
+      throw std::invalid_argument(has + to_string(total.*kind) + " for the sizes in offsets");
+    throw std::invalid_argument(has + to_string(one) + " for each of the " +
+                                to_string(total.problem) + " problems in x, or " + to_string(one) +
+                                " shared by all");
+  }
+};
+
+void check_length(std::size_t length, const char* name, std::size_t count) {
+  if (length != 0 && length != count)
+    throw std::invalid_argument(name + (" has " + to_string(length)) + " entries, but x holds " +
+                                to_string(count) + " problems");
 }
 
 template <class Real>
-kernels::Input<Real> vectors_of(const Array<Real>& array, const char* name, std::size_t each,
-                                std::size_t count) {
-  const auto input = input_of(array, name, each, count);
-  check_orientation(array, name, each, each);
-  return input;
+std::size_t count_problems(const Batch<Real>& batch, std::size_t n) {
+  if (!batch.x.given())
+    throw std::invalid_argument("x is missing; it holds a start, such as 0, for each problem");
+  if (batch.offsets.empty()) {
+    if (batch.x.size() % n != 0)
+      throw std::invalid_argument("x has " + to_string(batch.x.size()) +
+                                  " values, which is not a multiple of the model's size " +
+                                  to_string(n));
+    check_orientation(batch.x, "x", n, n);
+    return batch.x.size() / n;
+  }
+  if (!batch.sizes.empty())
+    throw std::invalid_argument(
+        "give sizes for padded arrays or offsets for packed ones, not both");
+  if (batch.offsets.front() != 0 || !std::ranges::is_sorted(batch.offsets) ||
+      static_cast<std::size_t>(batch.offsets.back()) != batch.x.size())
+    throw std::invalid_argument("offsets must rise from 0 to " + to_string(batch.x.size()) +
+                                ", the length of x");
+  return batch.offsets.size() - 1;
+}
+
+void check_sizes(const Layout& layout, const kernels::Shape& model, std::size_t count) {
+  check_length(layout.sizes.size(), "sizes", count);
+  check_length(layout.contacts.size(), "contacts", count);
+  for (std::size_t problem = 0; problem < count; ++problem) {
+    const kernels::Shape shape = layout.shape_of(problem, model);
+    if (shape.n < 0 || shape.n > model.n)
+      throw std::invalid_argument("problem " + to_string(problem) + " has the size " +
+                                  to_string(shape.n) + ", but the model's capacity is 0 to " +
+                                  to_string(model.n));
+    const int most = std::min(model.contacts(), shape.n / 3);
+    if (shape.contacts() < 0 || shape.contacts() > most)
+      throw std::invalid_argument(
+          "problem " + to_string(problem) + " has " + to_string(shape.contacts()) +
+          " contacts, but its size and the model allow 0 to " + to_string(most));
+  }
 }
 
 }  // namespace
 
 template <class Real>
-kernels::Inputs<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& batch) {
+Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& batch, bool optional) {
+  using kernels::Place;
+  const kernels::Shape shape = shape_of(model);
+  const Layout layout{batch.sizes, batch.offsets, batch.contacts};
   const auto n = static_cast<std::size_t>(model.size);
-  if (batch.x.size() % n != 0)
-    throw std::invalid_argument("x has " + to_string(batch.x.size()) +
-                                " values, which is not a multiple of the model's size " +
-                                to_string(n));
-  check_orientation(batch.x, "x", n, n);
-  if (!batch.x.given())
-    throw std::invalid_argument("x is missing; it holds a start, such as 0, for each problem");
+  const std::size_t count = count_problems(batch, n);
+  if (layout.is_mixed()) {
+    if (!model.is_dense())
+      throw std::invalid_argument("sizes can differ only with affine_model or friction_model");
+    check_sizes(layout, shape, count);
+  }
+  check_length(batch.outcomes.size(), "outcomes", count);
+  check_length(batch.cold.size(), "cold", count);
 
   kernels::Inputs<Real> inputs;
-  static_cast<kernels::Shape&>(inputs) = shape_of(model);
-  const std::size_t count = inputs.count = batch.x.size() / n;
-  const auto matrix_size = static_cast<std::size_t>(inputs.affine ? inputs.matrix_size() : 0);
-  inputs.m = input_of(batch.M, "M", model.sparse ? 0 : matrix_size, count);
-  check_orientation(batch.M, "M", matrix_size / n, matrix_size);
+  static_cast<kernels::Shape&>(inputs) = shape;
+  inputs.count = count;
+  inputs.pitch = shape.n;
+  inputs.parameter_pitch = shape.parameter_count;
+  const InputReader<Real> read{Layout{}.place_of(1, shape), layout.place_of(count, shape),
+                               layout.is_packed(), optional};
+  inputs.m = read(batch.M, "M", &Place::entry, !model.sparse);
+  if (!read.packed) check_orientation(batch.M, "M", read.each.entry / n, read.each.entry);
   inputs.column_major = batch.M.column_major() && !model.tridiagonal;
-  if (model.sparse) inputs.m = {model.sparse->dense.data(), 0};
-  inputs.q = vectors_of(batch.q, "q", inputs.affine ? n : 0, count);
-  inputs.params =
-      vectors_of(batch.params, "params", static_cast<std::size_t>(model.parameter_count), count);
-  if (batch.lower.size() > 0) inputs.lower = vectors_of(batch.lower, "lower", n, count);
-  if (batch.upper.size() > 0) inputs.upper = vectors_of(batch.upper, "upper", n, count);
+  if (model.sparse && !optional) inputs.m = {model.sparse->dense.data(), 0};
+  inputs.q = read(batch.q, "q", &Place::row, shape.affine);
+  const auto mu = read(batch.mu, "mu", &Place::parameter, shape.affine);
+  const auto params = read(batch.params, "params", &Place::parameter, !shape.affine);
+  inputs.params = shape.affine ? mu : params;
+  if (batch.lower.size() > 0) inputs.lower = read(batch.lower, "lower", &Place::row);
+  if (batch.upper.size() > 0) inputs.upper = read(batch.upper, "upper", &Place::row);
   inputs.x = const_cast<Real*>(batch.x.data());  // validate_output guards every write
-
-  if (!batch.outcomes.empty() && batch.outcomes.size() != count)
-    throw std::invalid_argument("outcomes has " + to_string(batch.outcomes.size()) +
-                                " entries, but x holds " + to_string(count) + " problems");
   if (!batch.outcomes.empty()) inputs.outcomes = batch.outcomes.data();
-  return inputs;
+  if (!batch.cold.empty()) inputs.cold = batch.cold.data();
+  return {inputs, layout};
 }
 
 template <class Real>
-void validate_output(const Batch<Real>& batch) {
-  const Array<Real>& x = batch.x;
-  if (x.size() == 0) return;
-  if (!x.writable()) throw std::invalid_argument("x is const, but it has to receive the solution");
+kernels::Inputs<Real> one_problem(const detail::ModelData<Real>& model, const Batch<Real>& batch,
+                                  std::size_t problem) {
+  const auto [inputs, layout] = validate(model, batch);
+  if (problem >= inputs.count)
+    throw std::invalid_argument("there is no problem " + to_string(problem) + "; x holds " +
+                                to_string(inputs.count));
+  kernels::Inputs<Real> one = cut(inputs, layout.place_of(problem, inputs), 1);
+  one.resize(layout.shape_of(problem, inputs), layout.is_packed());
+  return one;
+}
+
+template <class Real>
+void validate_output(const Array<Real>& output, const char* name,
+                     std::initializer_list<Array<Real>> others) {
+  if (output.size() == 0) return;
+  if (!output.writable())
+    throw std::invalid_argument(std::string(name) + " is const, but it has to receive the result");
   const std::less<const Real*> before;
-  for (const Array<Real>& input : {batch.M, batch.q, batch.params, batch.lower, batch.upper})
-    if (input.size() > 0 && before(input.data(), x.data() + x.size()) &&
-        before(x.data(), input.data() + input.size()))
-      throw std::invalid_argument("x overlaps an input, which solving would overwrite");
+  for (const Array<Real>& other : others)
+    if (other.size() > 0 && before(other.data(), output.data() + output.size()) &&
+        before(output.data(), other.data() + other.size()))
+      throw std::invalid_argument(std::string(name) +
+                                  " overlaps an input, which it would overwrite");
 }
 
 template <class Real>
-void require_lower_bounds_only(const kernels::Inputs<Real>& inputs, const std::string& refusal) {
-  if (refusal.empty()) return;
-  const bool shared = inputs.lower.stride == 0 && inputs.upper.stride == 0;
-  for (std::size_t problem = 0; problem < inputs.count && (problem == 0 || !shared); ++problem)
-    for (int i = 0; i < inputs.n; ++i)
-      if (inputs.lower_of(problem, i) == -kernels::kInfinity<Real> ||
-          inputs.upper_of(problem, i) < kernels::kInfinity<Real>)
+void require_lower_bounds_only(const Call<Real>& call, const std::string& refusal) {
+  const kernels::Inputs<Real>& all = call.inputs;
+  if (refusal.empty() || (all.lower.data == nullptr && all.upper.data == nullptr)) return;
+  for (kernels::Place place; place.problem < all.count;) {
+    const kernels::Inputs<Real> one = cut(all, place, 1);
+    const kernels::Shape shape = call.layout.shape_of(place.problem, all);
+    for (int i = 0; i < shape.n; ++i)
+      if (one.lower_of(0, i) == -kernels::kInfinity<Real> ||
+          one.upper_of(0, i) < kernels::kInfinity<Real>)
         throw std::invalid_argument(refusal);
+    Layout::advance(place, call.layout.is_packed() ? shape : all);
+  }
 }
 
-template void require_lower_bounds_only(const kernels::Inputs<double>&, const std::string&);
-template void require_lower_bounds_only(const kernels::Inputs<float>&, const std::string&);
-template kernels::Inputs<double> validate(const detail::ModelData<double>&, const Batch<double>&);
-template kernels::Inputs<float> validate(const detail::ModelData<float>&, const Batch<float>&);
-template void validate_output(const Batch<double>&);
-template void validate_output(const Batch<float>&);
+#define SLACKNESS_INSTANTIATE(Real)                                                              \
+  template Call<Real> validate(const detail::ModelData<Real>&, const Batch<Real>&, bool);        \
+  template kernels::Inputs<Real> one_problem(const detail::ModelData<Real>&, const Batch<Real>&, \
+                                             std::size_t);                                       \
+  template void validate_output(const Array<Real>&, const char*,                                 \
+                                std::initializer_list<Array<Real>>);                             \
+  template void require_lower_bounds_only(const Call<Real>&, const std::string&);
+SLACKNESS_INSTANTIATE(double)
+SLACKNESS_INSTANTIATE(float)
+#undef SLACKNESS_INSTANTIATE
 
 }  // namespace slackness::host

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "kernels/inputs.hpp"
+#include "host/call.hpp"
 #include "slackness/batch.hpp"
 #include "slackness/detail/function.hpp"
 
@@ -11,20 +11,29 @@ namespace slackness::host {
 
 template <class Real>
 kernels::Shape shape_of(const detail::ModelData<Real>& model) {
-  return {model.size, model.parameter_count, model.is_affine(), model.tridiagonal};
+  return {model.size, model.is_affine() ? model.contacts : model.parameter_count, model.is_affine(),
+          model.tridiagonal};
 }
 
-// Throws std::invalid_argument. It reads no number, and allocates only to throw.
+// Throws std::invalid_argument. It reads no number but the sizes, and allocates only to throw. With
+// `optional`, any input may be left out.
 template <class Real>
-kernels::Inputs<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& batch);
+Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& batch,
+                    bool optional = false);
 
-// The further checks for a batch whose x will be written.
+// One problem of a batch, with its own shape.
 template <class Real>
-void validate_output(const Batch<Real>& batch);
+kernels::Inputs<Real> one_problem(const detail::ModelData<Real>& model, const Batch<Real>& batch,
+                                  std::size_t problem);
+
+// The further checks for an array that will be written, and must not be any of the others.
+template <class Real>
+void validate_output(const Array<Real>& output, const char* name,
+                     std::initializer_list<Array<Real>> others);
 
 // Throws std::invalid_argument with `refusal`, unless that is empty or every unknown has a lower
 // bound and no upper one. The bounds are in host memory. NaN is left to fail its own problem.
 template <class Real>
-void require_lower_bounds_only(const kernels::Inputs<Real>& inputs, const std::string& refusal);
+void require_lower_bounds_only(const Call<Real>& call, const std::string& refusal);
 
 }  // namespace slackness::host

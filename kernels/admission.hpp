@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "kernels/box.hpp"
+#include "kernels/cone.hpp"
 #include "kernels/problem.hpp"
 
 namespace slackness::kernels {
@@ -42,6 +43,10 @@ struct Admission {
   SLACKNESS_HOST_DEVICE void operator()(P& p) const {
     using Value = typename P::Value;
     typename P::Mask valid = true;
+    for (const int i : p.share(3 * p.contacts())) {
+      p.lower[i] = Value(-kInfinity<Value>);
+      p.upper[i] = Value(kInfinity<Value>);
+    }
     for (const int i : p.rows()) {
       valid = valid && is_valid_box(p.lower[i], p.upper[i]);
       const Value start =
@@ -51,6 +56,7 @@ struct Admission {
       assign(p.fresh, p.best[i], start);
     }
     for (const int k : p.share(p.parameter_count)) valid = valid && p.params[k] == p.params[k];
+    if (p.contacts() > 0) valid = admit_contacts(p) && valid;
     if (p.affine) valid = inspect_affine(p) && valid;
 
     p.tolerance = tolerance.at(p.largest_q);
@@ -74,6 +80,23 @@ struct Admission {
     const Value from = max(lower, anchor - Value(origin.spread));
     const Value to = min(upper, anchor + Value(origin.spread));
     return from + Value(scatter(origin.seed, row)) * (to - from);
+  }
+
+  // Moves the start into the cones. Returns whether there are such cones.
+  template <class P>
+  SLACKNESS_HOST_DEVICE static typename P::Mask admit_contacts(P& p) {
+    using Value = typename P::Value;
+    typename P::Mask valid = true;
+    p.synchronize();
+    for (const int c : p.share(p.contacts())) {
+      const Value mu = p.params[c];
+      const auto usable = is_valid_coefficient(mu);
+      const Triple<Value> start = project_on_cone(triple_of<Value>(p.x, c), mu);
+      assign_triple(p.fresh && usable, p.x, c, start);
+      assign_triple(p.fresh && usable, p.best, c, start);
+      valid = valid && usable;
+    }
+    return valid;
   }
 
   // Finds the largest entries and whether M is symmetric. Returns whether M and q are finite.

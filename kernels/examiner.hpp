@@ -7,6 +7,7 @@
 
 #include "kernels/admission.hpp"
 #include "kernels/box.hpp"
+#include "kernels/cone.hpp"
 #include "kernels/inputs.hpp"
 
 namespace slackness::kernels {
@@ -64,6 +65,12 @@ struct Assessment {
   double residual = 0;
   double pessimistic = 0;  // allowing for doubt
   int worst_row = 0;
+
+  SLACKNESS_HOST_DEVICE void add(int row, double its_residual) {
+    if (its_residual > residual) worst_row = row;
+    residual = max(residual, its_residual);
+    pessimistic = max(pessimistic, its_residual);
+  }
 };
 
 inline constexpr int kExaminerVectors = 4;  // of n doubles, as scratch
@@ -86,13 +93,13 @@ class Examiner {
     for (int i = 0; i < in_.n; ++i) x_[i] = point[i];
     evaluate(problem, precisely);
     Assessment result;
-    for (int i = 0; i < in_.n; ++i) {
-      const double residual = residual_of(problem, i, f_[i]);
-      if (residual > result.residual) {
-        result.residual = residual;
-        result.worst_row = i;
-      }
-      result.pessimistic = max(result.pessimistic, residual);
+    for (int c = 0; c < in_.contacts(); ++c) {
+      const Estimate law = contact_at(problem, c, 1);
+      result.add(3 * c, law.value);
+      result.pessimistic = max(result.pessimistic, law.value + law.doubt);
+    }
+    for (int i = 3 * in_.contacts(); i < in_.n; ++i) {
+      result.add(i, residual_of(problem, i, f_[i]));
       if (doubt_[i] == 0) continue;
       result.pessimistic = max(result.pessimistic, max(residual_of(problem, i, f_[i] - doubt_[i]),
                                                        residual_of(problem, i, f_[i] + doubt_[i])));
@@ -116,7 +123,12 @@ class Examiner {
     constexpr double kNudge = 1e-7;
     constexpr double kRoundings = 16;
     assess(problem, point, false);
-    for (int i = 0; i < in_.n; ++i) pending_[i] = f_[i];
+    for (int c = 0; c < in_.contacts(); ++c) {
+      const Estimate law = contact_at(problem, c, kEpsilon<Real> / kEpsilon<double>);
+      if (!(law.value <= max(tolerance, 4 * law.doubt) && is_finite(law.value))) return false;
+    }
+    for (int i = 0; i < in_.n; ++i)
+      pending_[i] = i < 3 * in_.contacts() ? kInfinity<double> : f_[i];
     // Each probe adds its evidence, so a row may pass on any of them.
     for (int probe = 0; probe < kProbes; ++probe) {
       for (int i = 0; i < in_.n; ++i) {
@@ -138,7 +150,26 @@ class Examiner {
     return true;
   }
 
+  // F at the point that was last assessed.
+  SLACKNESS_HOST_DEVICE Span<const double> f() const { return f_; }
+
  private:
+  // The residual of a contact, and its doubt in arithmetic that is `coarseness` times as coarse.
+  SLACKNESS_HOST_DEVICE Estimate contact_at(std::size_t problem, int c, double coarseness) const {
+    const double mu = in_.params.of(problem)[c];
+    if (!is_valid_coefficient(mu)) return {kInfinity<double>};
+    const Triple<double> r = triple_of<double>(x_, c);
+    const Triple<double> v = triple_of<double>(f_, c);
+    const Triple<double> doubt = triple_of<double>(doubt_, c);
+    const double v_error = max(doubt.n, max(doubt.t1, doubt.t2));
+    const double size = max(abs(r.n), r.tangential()) + max(abs(v.n), v.tangential());
+    const double residual = contact_residual(r, r.tangential(), v, mu);
+    if (!is_finite(residual)) return {residual};
+    // However fast it moves, a contact that clearly opens has no doubt about its zero force.
+    if (r.n == 0 && r.t1 == 0 && r.t2 == 0 && v.n >= v_error) return {};
+    return {residual, coarseness * contact_doubt(v_error, size, mu)};
+  }
+
   SLACKNESS_RARE SLACKNESS_HOST_DEVICE void evaluate(std::size_t problem, bool precisely) {
     if (!in_.affine) function_(problem, x_, f_);
     for (int i = 0; i < in_.n; ++i) {

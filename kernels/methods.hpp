@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "kernels/methods/active_set.hpp"
+#include "kernels/methods/alart_curnier.hpp"
 #include "kernels/methods/averaged_projection.hpp"
 #include "kernels/methods/contraction.hpp"
 #include "kernels/methods/gap_descent.hpp"
@@ -12,6 +13,7 @@
 #include "kernels/methods/least_norm.hpp"
 #include "kernels/methods/lemke.hpp"
 #include "kernels/methods/newton.hpp"
+#include "kernels/methods/one_contact.hpp"
 #include "kernels/methods/p_norm_descent.hpp"
 #include "kernels/methods/peng_descent.hpp"
 #include "kernels/methods/projection.hpp"
@@ -22,9 +24,9 @@
 
 namespace slackness::kernels {
 
-using Method = std::variant<ActiveSet, Newton, Proximal, Lemke, LeastNorm, PengDescent,
-                            SmoothingNewton, PNormDescent, GapDescent, GapNewton<LemkeSubsolver>,
-                            GapNewton<GaussSeidelSubsolver>, Projection, Sor, TikhonovSor,
-                            Contraction, AveragedProjection, GaussNewton>;
+using Method = std::variant<ActiveSet, Newton, Proximal, Lemke, OneContact, AlartCurnier, LeastNorm,
+                            PengDescent, SmoothingNewton, PNormDescent, GapDescent,
+                            GapNewton<LemkeSubsolver>, GapNewton<GaussSeidelSubsolver>, Projection,
+                            Sor, TikhonovSor, Contraction, AveragedProjection, GaussNewton>;
 
 }  // namespace slackness::kernels

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/box.hpp"
+#include "kernels/cone.hpp"
 #include "kernels/problem.hpp"
 
 namespace slackness::kernels {
@@ -19,15 +20,25 @@ struct Monitor {
     Value size = 0;  // the 1-norm of x, or NaN if x or f is not finite
     Value f_taint = 0;
     typename P::Mask inside = true;
-    for (const int i : p.rows()) {
+    Value largest_mu = 0;
+    for (const int c : p.share(p.contacts())) {
+      const Triple<Value> r = triple_of<Value>(p.x, c);
+      const Value length = r.tangential();
+      const Value mu = p.params[c];
+      residual = max(residual, contact_residual(r, length, triple_of<Value>(p.f, c), mu));
+      size += abs(r.n) + abs(r.t1) + abs(r.t2);
+      inside = inside && is_in_cone(r, length, mu);
+      largest_mu = max(largest_mu, mu);
+    }
+    for (const int i : p.bounded_rows()) {
       residual = max(residual, row_residual(p.x[i], p.f[i], p.lower[i], p.upper[i]));
       size += abs(p.x[i]);
       taint(f_taint, p.f[i]);
       inside = inside && p.lower[i] <= p.x[i] && p.x[i] <= p.upper[i];
     }
     size = p.sum(size + f_taint);
-    const auto finite = is_finite(size);
-    residual = select(finite, p.largest(residual), Value(kInfinity<Value>));
+    residual = select(is_finite(size), p.largest(residual), Value(kInfinity<Value>));
+    const auto finite = is_finite(residual);
 
     const auto eligible = !p.provisional || p.iterations >= p.budget;
     const auto improved = p.running() && eligible && residual < p.best_residual;
@@ -38,8 +49,9 @@ struct Monitor {
         typename P::Mask(heeds_tolerance) && eligible && residual <= p.tolerance * Value(aim);
     if (p.affine) {
       // Twice the worst rounding error of Mx + q: once for us, and once for whoever checks.
-      const Value rounding = Value(p.n + 2) * Value(kEpsilon<Value>) *
-                             (multiply_add(p.largest_m, size, p.largest_q) + p.tolerance);
+      const Value terms = multiply_add(p.largest_m, size, p.largest_q) + p.tolerance;
+      Value rounding = Value(p.n + 2) * Value(kEpsilon<Value>) * terms;
+      if (p.contacts() > 0) rounding = contact_doubt(rounding, size + terms, p.largest(largest_mu));
       p.end(converged && p.all(inside) && residual + rounding <= p.tolerance, Ending::certain);
     }
     p.end(converged, Ending::converged);

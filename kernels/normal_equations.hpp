@@ -5,7 +5,7 @@
 
 namespace slackness::kernels {
 
-// With A = diag(p.diagonal) + diag(p.weight) J, sets p.normal = A'A and p.rhs = -A' residual.
+// With A = diag(p.diagonal) + diag(p.weight) J, sets p.own_matrix = A'A and p.rhs = -A' residual.
 // Overwrites p.trial.
 template <class P>
 SLACKNESS_HOST_DEVICE void form_normal_equations(P& p, typename P::Vector residual) {
@@ -16,7 +16,7 @@ SLACKNESS_HOST_DEVICE void form_normal_equations(P& p, typename P::Vector residu
     return i == j ? product + p.diagonal[i] : product;
   };
   for (const int i : p.rows()) {
-    const auto row = p.normal + i * n;
+    const auto row = p.own_matrix + i * n;
     for (int j = 0; j < n; ++j) row[j] = 0;
     p.rhs[i] = 0;
   }
@@ -25,7 +25,7 @@ SLACKNESS_HOST_DEVICE void form_normal_equations(P& p, typename P::Vector residu
     p.synchronize();
     for (const int i : p.rows()) {
       const Value factor = p.trial[i];
-      const auto row = p.normal + i * n;
+      const auto row = p.own_matrix + i * n;
       for (int j = 0; j < n; ++j) row[j] = multiply_add(factor, p.trial[j], row[j]);
       p.rhs[i] -= factor * residual[k];
     }

@@ -22,7 +22,8 @@ enum class Ending : std::uint8_t {
 // The matrix A in the system (diag(diagonal) + diag(weight) A) step = rhs that engines solve.
 enum class System : std::uint8_t {
   jacobian,
-  normal,  // symmetric and positive semidefinite, row after row in Arrays::normal
+  normal,   // symmetric and positive semidefinite, row after row in Arrays::own_matrix
+  general,  // any matrix there
 };
 
 // Counts are Values too, so that they can differ between lanes.
@@ -98,20 +99,20 @@ struct Arrays {
   Vector best;
   Vector trial, f_trial;
   Vector diagonal, weight, rhs, step;
-  Vector q;        // affine models
-  Vector params;   // other models
-  Vector entries;  // of the Jacobian
-  Vector normal;   // see System::normal
-  Vector work;     // the method's own
+  Vector q;           // affine models
+  Vector params;      // other models, and the contacts' coefficients
+  Vector entries;     // of the Jacobian
+  Vector own_matrix;  // see System
+  Vector work;        // the method's own
 
   // Each array becomes make(its counterpart): sizes turn into memory, and memory into views.
   SLACKNESS_EITHER_SIDE
   template <class Other, class Make>
   SLACKNESS_HOST_DEVICE void derive(const Arrays<Other>& from, Make make) {
-    *this = {make(from.x),      make(from.f),       make(from.lower),   make(from.upper),
-             make(from.best),   make(from.trial),   make(from.f_trial), make(from.diagonal),
-             make(from.weight), make(from.rhs),     make(from.step),    make(from.q),
-             make(from.params), make(from.entries), make(from.normal),  make(from.work)};
+    *this = {make(from.x),      make(from.f),       make(from.lower),      make(from.upper),
+             make(from.best),   make(from.trial),   make(from.f_trial),    make(from.diagonal),
+             make(from.weight), make(from.rhs),     make(from.step),       make(from.q),
+             make(from.params), make(from.entries), make(from.own_matrix), make(from.work)};
   }
 };
 
@@ -122,6 +123,8 @@ struct Shape {
   // Rows are then stored as (below, on, above the diagonal), and the two corners are never read.
   bool tridiagonal = false;
 
+  // They take the first rows, three each, and their coefficients are the parameters.
+  SLACKNESS_HOST_DEVICE int contacts() const { return affine ? parameter_count : 0; }
   SLACKNESS_HOST_DEVICE int matrix_size() const { return (tridiagonal ? 3 : n) * n; }
   // The columns of row i that are stored. Entry (i, j) is at first_entry() + i row_stride() + j.
   SLACKNESS_HOST_DEVICE Range columns(int i) const {
@@ -134,12 +137,12 @@ struct Shape {
 // What a method needs beyond the arrays that all have.
 struct Footprint {
   std::size_t work = 0;
-  bool normal = false;
+  bool own_matrix = false;
   bool jacobian = true;
 
   bool has_matrix(const Shape& shape) const { return shape.affine || jacobian; }
   bool has_dense_systems(const Shape& shape) const {
-    return has_matrix(shape) && (normal || !shape.tridiagonal);
+    return has_matrix(shape) && (own_matrix || !shape.tridiagonal);
   }
 };
 
@@ -149,19 +152,37 @@ inline Arrays<std::size_t> array_sizes(const Shape& shape, const Footprint& foot
   sizes.derive(sizes, [n](std::size_t) { return n; });
   sizes.params = static_cast<std::size_t>(shape.parameter_count);
   sizes.entries = footprint.has_matrix(shape) ? static_cast<std::size_t>(shape.matrix_size()) : 0;
-  sizes.normal = footprint.normal ? n * n : 0;
+  sizes.own_matrix = footprint.own_matrix ? n * n : 0;
   sizes.work = footprint.work;
   return sizes;
 }
 
+// The shape of a single contact as constants, so that the loops over its rows unroll.
+struct OneContactShape {
+  static constexpr int n = 3;
+  static constexpr int parameter_count = 1;
+  static constexpr bool affine = true;
+
+  static constexpr int contacts() { return 1; }
+  static constexpr Range columns(int /*i*/) { return {0, n}; }
+  static constexpr int first_entry() { return 0; }
+  static constexpr int row_stride() { return n; }
+};
+
 // The part that is the same for all methods.
-template <class ValueType, class VectorType, class Team>
-struct BareProblem : Shape, Arrays<VectorType>, Progress<ValueType>, Team {
+template <class ValueType, class VectorType, class Team, class ShapeType = Shape>
+struct BareProblem : ShapeType, Arrays<VectorType>, Progress<ValueType>, Team {
   using Value = ValueType;
   using Mask = MaskOf<Value>;
   using Vector = VectorType;
+  using ShapeType::columns, ShapeType::contacts, ShapeType::first_entry, ShapeType::n,
+      ShapeType::row_stride;
 
   SLACKNESS_HOST_DEVICE Range rows() const { return Team::share(n); }
+  SLACKNESS_HOST_DEVICE Range bounded_rows() const {
+    const Range all = rows();
+    return {all.first + 3 * contacts(), n, all.stride};
+  }
   // For j in columns(i).
   SLACKNESS_HOST_DEVICE Value jacobian(int i, int j) const {
     return this->entries[first_entry() + i * Team::padded(row_stride()) + j];

@@ -63,8 +63,8 @@ class Referee {
     return Ruling::climb;
   }
 
-  // For a problem that has no rung left. Its best point may lie outside the box, so it is projected
-  // and then compared with the start.
+  // For a problem that has no rung left. Its best point may lie outside the box or the cones, so it
+  // is projected and then compared with the start.
   SLACKNESS_HOST_DEVICE Ruling conclude(std::size_t problem, Ledger& ledger, Real* best,
                                         Status known = Status::not_run) {
     const double tolerance = tolerance_of(problem);
@@ -102,7 +102,7 @@ class Referee {
   SLACKNESS_HOST_DEVICE bool is_hopeless(std::size_t problem, const Ledger& ledger,
                                          const Real* best) {
     constexpr int kFairTry = 100;
-    const double rounding = kEpsilon<Real> * largest_q(problem);
+    const double rounding = kEpsilon<Real> * in_.largest_q(problem);
     const double tolerance = tolerance_of(problem);
     if (in_.affine ? !(ledger.residual <= 1e3 * rounding) : !is_finite(ledger.residual))
       return false;
@@ -114,7 +114,7 @@ class Referee {
                                         const Ledger& ledger) {
     if (!is_finite(residual)) return Status::undefined;
     // Iterates that run off to infinity also drown in rounding, but are nowhere near a solution.
-    const bool near = !in_.affine || residual <= 1e-3 * largest_q(problem);
+    const bool near = !in_.affine || residual <= 1e-3 * in_.largest_q(problem);
     if (near && examiner_.is_at_floor(problem, point, tolerance_of(problem)))
       return Status::rounding_floor;
     return ledger.iterations >= rules_.max_iterations ? Status::iteration_limit : Status::stalled;
@@ -124,17 +124,14 @@ class Referee {
                                                       double tolerance) {
     for (int i = 0; i < in_.n; ++i)
       point[i] = repair_start(point[i], in_.lower_of(problem, i), in_.upper_of(problem, i));
+    for (int c = 0; c < in_.contacts(); ++c)
+      assign_triple<Real>(true, point, c,
+                          project_on_cone(triple_of<Real>(point, c), in_.params.of(problem)[c]));
     return examiner_.assess_against(problem, point, tolerance);
   }
 
-  SLACKNESS_HOST_DEVICE double largest_q(std::size_t problem) const {
-    Real largest = 0;
-    for (int i = 0; in_.affine && i < in_.n; ++i) largest = max(largest, abs(in_.q.of(problem)[i]));
-    return largest;
-  }
-
   SLACKNESS_HOST_DEVICE double tolerance_of(std::size_t problem) const {
-    return rules_.tolerance.at(largest_q(problem));
+    return rules_.tolerance.at(in_.largest_q(problem));
   }
 
   SLACKNESS_HOST_DEVICE void keep(const Real* point, double residual, Ledger& ledger,
@@ -145,12 +142,14 @@ class Referee {
 
   SLACKNESS_HOST_DEVICE Ruling finish(std::size_t problem, Status status, double residual,
                                       const Real* point, Ledger& ledger) const {
-    ledger.status = status;
-    ledger.residual = residual;
-    if (in_.outcomes != nullptr) in_.outcomes[problem] = ledger;
+    const Outcome outcome{status, ledger.iterations, ledger.evaluations, residual};
+    ledger = outcome;
+    if (in_.outcomes != nullptr) in_.outcomes[in_.index_of(problem)] = outcome;
     Real* const x = in_.x_of(problem);
     // Adding 0 turns -0 into 0.
-    for (int i = 0; i < in_.n; ++i) x[i] = point[i] + 0;
+    if (point != x)
+      for (int i = 0; i < in_.n; ++i) x[i] = point[i] + 0;
+    for (int i = in_.n; i < in_.pitch; ++i) x[i] = 0;
     return Ruling::final;
   }
 

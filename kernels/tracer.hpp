@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "kernels/box.hpp"
+#include "kernels/cone.hpp"
 #include "slackness/span.hpp"
 #include "slackness/trace.hpp"
 
@@ -12,7 +13,7 @@ namespace slackness::kernels {
 // A problem between two rounds.
 template <class Real>
 struct Snapshot {
-  Span<const Real> x, f, lower, upper;
+  Span<const Real> x, f, lower, upper, mu;
   TraceEntry entry;  // but for the residual and the gap
 };
 
@@ -55,7 +56,15 @@ struct Tracer {
   SLACKNESS_HOST_DEVICE static TraceEntry measure(const Snapshot<Real>& now) {
     TraceEntry entry = now.entry;
     double squares = 0;
-    for (int i = 0; i < now.x.size(); ++i) {
+    for (int c = 0; c < now.mu.size(); ++c) {
+      const Triple<double> r = triple_of<double>(now.x, c);
+      const double residual =
+          contact_residual<double>(r, r.tangential(), triple_of<double>(now.f, c), now.mu[c]);
+      entry.residual = max(entry.residual, residual);
+      squares += residual * residual;
+      entry.gap += r.n * now.f[3 * c];
+    }
+    for (int i = 3 * now.mu.size(); i < now.x.size(); ++i) {
       const double x = now.x[i], f = now.f[i], lower = now.lower[i], upper = now.upper[i];
       const double residual = is_finite(f) ? row_residual(x, f, lower, upper) : kInfinity<double>;
       entry.residual = max(entry.residual, residual);

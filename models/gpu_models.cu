@@ -7,7 +7,7 @@ namespace {
 
 // Any one of several functors. They then share their kernels, which keeps the build short.
 template <class... Functors>
-struct OneOf : Functors... {
+struct OneOf : gpu::WithoutDerivatives, Functors... {
   int chosen = 0;
 
   template <class Chosen>

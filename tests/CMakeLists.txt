@@ -6,7 +6,7 @@ include(GoogleTest)
 # The tests' own code is not where their time goes, and it compiles much sooner this way.
 add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O1>)
 
-add_library(slackness_test_support STATIC support/kinds.cpp support/solving.cpp
+add_library(slackness_test_support STATIC support/contacts.cpp support/kinds.cpp support/solving.cpp
                                           support/structured.cpp support/variants.cpp)
 slackness_own_target(slackness_test_support)
 target_link_libraries(slackness_test_support PUBLIC slackness_workloads GTest::gmock
@@ -19,12 +19,13 @@ function(add_test_program name)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 endfunction()
 
-add_test_program(cpu_tests api_test.cpp cli_test.cpp functor_test.cpp independence_test.cpp
+add_test_program(cpu_tests api_test.cpp cli_test.cpp derivatives_test.cpp fclib_test.cpp
+                 friction_test.cpp functor_test.cpp independence_test.cpp
                  io_test.cpp kernels_test.cpp least_norm_test.cpp linear_test.cpp merit_test.cpp
                  methods_test.cpp models_test.cpp named_methods_test.cpp papers_test.cpp
-                 structured_test.cpp success_test.cpp trace_test.cpp)
-target_link_libraries(cpu_tests PRIVATE slackness_paper_tables nlohmann_json::nlohmann_json)
-target_precompile_headers(cpu_tests PRIVATE <gmock/gmock.h> <Eigen/Core> <filesystem> <random>)
+                 physics_test.cpp sizes_test.cpp structured_test.cpp success_test.cpp trace_test.cpp)
+target_link_libraries(cpu_tests PRIVATE slackness_paper_tables PkgConfig::HDF5 nlohmann_json::nlohmann_json)
+target_precompile_headers(cpu_tests PRIVATE <gmock/gmock.h> <Eigen/Dense> <filesystem> <random>)
 target_include_directories(cpu_tests SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
 gtest_discover_tests(cpu_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
 
@@ -53,6 +54,8 @@ if(TARGET slackness_avx2)
 endif()
 
 add_test(NAME Example.Demo COMMAND slackness-demo)
+add_test(NAME Example.FallingBoxes COMMAND slackness-falling_boxes cpu 256)
+add_test(NAME Example.MarketSweep COMMAND slackness-market_sweep)
 add_test(NAME Example.QuickStart COMMAND slackness-quick_start)
 set_tests_properties(Example.QuickStart PROPERTIES PASS_REGULAR_EXPRESSION "^2.561 2.561\n2.958 0.873\n3.126 0.000\n$")
 add_test(NAME Example.ReadmeShowsQuickStart

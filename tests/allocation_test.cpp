@@ -1,7 +1,8 @@
 #include <gtest/gtest.h>
 
-#include "slackness/solver.hpp"
+#include "examples/boxes.hpp"
 #include "tests/support/allocations.hpp"
+#include "tests/support/contacts.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/variants.hpp"
 
@@ -56,6 +57,29 @@ TEST(Allocation, NoneInAnyMethodOrItsTrace) {
     options.max_iterations = 20;
     options.trace = {{0, 7}};
     EXPECT_GT(solve_without_allocating(job.model<double>(), job, options).solved(), 0U);
+  }
+}
+
+TEST(Allocation, NoneInASimulation) {
+  for (const Engine engine : {Engine::cpu, Engine::reference}) {
+    boxes::Simulation simulation = boxes::drop_on_a_slope(200, {.engine = engine});
+    for (int step = 0; step < 80; ++step)
+      EXPECT_EQ(allocations_in([&] { simulation.step(step % 2 == 0); }).calls, 0U);
+  }
+}
+
+TEST(Allocation, NoneAsSizesAndCountsChangeOrInDerivatives) {
+  Solver solver(friction_model(72, 24));
+  Differentiator differentiator(friction_model(72, 24));
+  for (const std::size_t count : {3U, 150U, 20U}) {
+    Packed packed(mixed_sizes(72, 24, count, true));
+    std::vector<double> change = packed.x, by_q = packed.x;
+    const Allocations made = allocations_in([&] {
+      EXPECT_TRUE(solver.solve(packed.batch()).all_solved());
+      differentiator.jvp(packed.batch(), {.q = packed.q, .x = change});
+      differentiator.vjp(packed.batch(), {.q = by_q, .x = change});
+    });
+    EXPECT_EQ(made.calls, 0U);
   }
 }
 

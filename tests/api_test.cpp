@@ -44,7 +44,7 @@ TEST_P(Api, HonoursEveryKindOfBound) {
   const Numbers lower = {-INFINITY, -1, -INFINITY, -1, -1, 0.1};
   const Numbers upper = {INFINITY, INFINITY, 0.7, 0.3, 1, 0.1};
   Numbers x(6);
-  EXPECT_TRUE(solver(1).solve({m, q, {}, lower, upper, x}).all_solved());
+  EXPECT_TRUE(solver(1).solve({m, q, {}, {}, lower, upper, x}).all_solved());
   EXPECT_THAT(x, ElementsAre(DoubleNear(-3, 1e-9), -1, 0.7, 0.3, DoubleNear(0.5, 1e-9), 0.1));
 }
 
@@ -77,7 +77,7 @@ TEST_P(Api, BadNumbersFailOnlyTheirOwnProblem) {
   upper[2 * 5 + 1] = NAN;
   lower[2 * 6 + 1] = upper[2 * 6 + 1] = INFINITY;
   std::vector<Outcome> outcomes(8);
-  const Report report = solver(2).solve({m, q, {}, lower, upper, x, outcomes});
+  const Report report = solver(2).solve({m, q, {}, {}, lower, upper, x, outcomes});
   EXPECT_EQ(report.count(Status::invalid_data), 6U);
   EXPECT_EQ(outcomes[0].status, Status::solved);
   EXPECT_EQ(outcomes[7].status, Status::solved);

@@ -8,6 +8,8 @@
 #include "host/cli/command_line.hpp"
 #include "host/io/file.hpp"
 #include "host/io/npy.hpp"
+#include "tests/support/contacts.hpp"
+#include "workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {
@@ -97,6 +99,78 @@ TEST_F(Cli, TakesThePapersProblemsAndTheLeastNormOption) {
   save("in/x0", {2}, {2, 0});
   ASSERT_EQ(run({"solve", "in", "--least-norm", "--out", "out"}), 0);
   EXPECT_THAT(load("out/x").values, Pointwise(DoubleNear(1e-6), Numbers{1, 1}));
+}
+
+TEST_F(Cli, SolvesFrictionInMixedSizes) {
+  save("in/M", {4, 4}, {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1});
+  save("in/q", {4}, {-2, -3, 0, -1});
+  save("in/mu", {3, 1}, {0.5, 0.5, 2});
+  save("in/sizes", {3}, {4, 0, 3});
+  for (const char* precision : {"double", "float"}) {
+    ASSERT_EQ(run({"solve", "in", "--out", "out", "--precision", precision}), 0) << errors_;
+    EXPECT_THAT(load("out/x").values,
+                Pointwise(DoubleNear(1e-4), Numbers{2, 1, 0, 1, 0, 0, 0, 0, 2, 3, 0, 0}));
+  }
+  save("in/sizes", {3}, {4, 5, 3});
+  expect_refusal({"solve", "in"}, "problem 1 has the size 5");
+  save("in/sizes", {3}, {4, 1.5, 3});
+  expect_refusal({"solve", "in"}, "sizes[1] is not a whole number");
+  save("in/mu", {3}, {0.5, 0.5, 2});
+  expect_refusal({"solve", "in"}, "it must be (batch, contacts)");
+}
+
+TEST_F(Cli, ReplaysASavedProblemToTheBit) {
+  const Options options{.method = "newton",
+                        .settings = {{"function", "penalized"}},
+                        .tolerance = 1e-3,
+                        .max_iterations = 2};
+  const auto expect_replay = [&](const Job& job, std::size_t b, const Options& chosen,
+                                 std::vector<const char*> arguments) {
+    Numbers starts = job.x0;
+    save_problem("one", job.model<double>(), job.batch(starts), b, chosen);
+    const Result result = solve(job, chosen);
+    arguments.insert(arguments.begin(), {"solve", "one", "--out", "out"});
+    ASSERT_EQ(run(arguments), result.outcomes[b].status == Status::solved ? 0 : 1) << errors_;
+    const Numbers x = load("out/x").values;
+    EXPECT_THAT(
+        x, ::testing::ElementsAreArray(&result.x[b * static_cast<std::size_t>(job.n)], x.size()));
+    EXPECT_THAT(load("out/iterations").values, ElementsAre(result.outcomes[b].iterations));
+  };
+  for (const std::size_t b : {0U, 4U}) expect_replay(mixed_sizes(9, 2, 5), b, {}, {});
+  expect_replay(cli::make_job({}, &models::built_in_model("tridiagonal5")), 0, {}, {});
+  expect_replay(workloads::make_workload("contact-8", 3, 1), 1, {.least_norm = true}, {});
+  expect_replay(workloads::make_workload("cournot-10", 3, 1), 2, options, {"--model", "cournot"});
+
+  EXPECT_EQ(run({"solve", "one", "--model", "cournot", "--max-iterations", "50"}), 0);
+  expect_refusal({"solve", "one"}, "saved without its F");
+  expect_refusal({"solve", "one", "--model", "kojshin"}, "needs 4 and 0");
+  SavedProblem saved = load_problem("one");
+  EXPECT_EQ(saved.options.settings, options.settings);
+  EXPECT_TRUE(Solver(model(models::Cournot{}, 10, 30)).solve(saved.batch()).all_solved());
+  EXPECT_THAT(error_of([&] {
+                save_problem("no/where", model(models::Cournot{}, 10, 30), saved.batch(), 0);
+              }),
+              HasSubstr("no/where: cannot be written"));
+}
+
+// Files like this one are in users' hands.
+TEST_F(Cli, ReadsFormat1OfSavedProblems) {
+  const std::string text =
+      "slackness-problem 1\nmodel affine\nprecision float\nengine cpu\ninstruction-set auto\n"
+      "method \"sor\"\nset \"omega\" \"0.5\"\ntolerance 0.3\nmax-iterations 9\nrelative-tolerance "
+      "0\n"
+      "least-norm no\nx 1\n0\nlower 1\n-inf\nupper 1\ninf\nq 1\n-1\nM 1\n1\nend\n";
+  std::ofstream("one") << text;
+  EXPECT_EQ(run({"solve", "one"}), 0);
+  EXPECT_THAT(out_, ::testing::ContainsRegex("Method sor.*float.*x = 0.75"));
+  const auto refuse_with = [&](const std::string& from, const char* to, const char* cause) {
+    std::ofstream("one") << std::string(text).replace(text.find(from), from.size(), to);
+    expect_refusal({"solve", "one"}, cause);
+  };
+  refuse_with("problem 1", "problem 2", "line 1: the file has format 2");
+  refuse_with("\n-1\n", "\n-1x\n", "line 19: expected a number");
+  refuse_with("M 1\n1\nend", "M 99999999999\n1", "ends too soon");
+  refuse_with("q 1\n-1", "q 2\n1 1", "lengths do not fit");
 }
 
 TEST_F(Cli, WritesArraysAndJson) {
@@ -189,8 +263,6 @@ TEST_F(Cli, BadInputIsExit2AndWritesNothing) {
   expect_refusal({"solve", "in"}, "x0.npy: the header promises");
   fs::rename("in/x0.npy", "in/upper.csv");
   expect_refusal({"solve", "in"}, "upper.csv");
-  fs::rename("in/upper.csv", "in/mu.npy");
-  expect_refusal({"solve", "in"}, "friction");
 }
 
 TEST_F(Cli, AMisnamedArrayIsPointedOut) {

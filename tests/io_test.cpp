@@ -60,6 +60,14 @@ TEST(Siconos, BlocksLandWhereTheyBelong) {
   EXPECT_THAT(io::parse_siconos(kBlocks).at("M").values, ElementsAre(7, 8, 0, 0, 0, 9, 0, 0, 10));
 }
 
+TEST(Siconos, TellsFrictionFromAnLcpOfSize3) {
+  const io::Dataset friction =
+      io::parse_siconos("3 1 0 3 3 3 3  1 2 3 4 5 6 7 8 9  -1 0 0  0.3  1");
+  EXPECT_THAT(friction.at("M").values, ElementsAre(1, 4, 7, 2, 5, 8, 3, 6, 9));
+  EXPECT_THAT(friction.at("mu").values, ElementsAre(0.3));
+  EXPECT_FALSE(io::parse_siconos("3 0 3 3 3 3  1 2 3 4 5 6 7 8 9  -1 0 0").contains("mu"));
+}
+
 TEST(Siconos, ReadsWhatWindowsSaves) {
   std::string wide = "\xFF\xFE";
   for (const char letter : std::string(kDense))
@@ -74,7 +82,8 @@ TEST(Siconos, RefusalsNameTheLine) {
   EXPECT_THAT(refusal("2 0 2\n3 2 2"), HasSubstr("line 2: expected the matrix's size (2)"));
   EXPECT_THAT(refusal("1 0 1 1 1 1 2.000"), HasSubstr("before an entry of q"));
   EXPECT_THAT(refusal("4000 0 4000 4000 4000 4000 1"), HasSubstr("too short"));
-  EXPECT_THAT(refusal("3 1 0 3 3 3 3"), HasSubstr("friction"));
+  EXPECT_THAT(refusal("3 1 0 3 3 3 3 1 0 0 0 1 0 0 0 1 -1 0 0"),
+              HasSubstr("a friction coefficient"));
   EXPECT_THAT(refusal("\x1B[2J"), HasSubstr("'?[2J'"));
 }
 

@@ -120,17 +120,5 @@ TEST_F(PublicData, BothStoragesGiveTheSameMatrix) {
   }
 }
 
-TEST_F(PublicData, FrictionFilesAreNeverMistakenForLcps) {
-  int files = 0;
-  for (const auto& entry : std::filesystem::directory_iterator(folder_ / "friction")) {
-    const std::filesystem::path& file = entry.path();
-    if (file.extension() != ".dat") continue;
-    ++files;
-    EXPECT_NE(error_of([&] { io::read_input(file); }).find("a friction problem"), std::string::npos)
-        << file;
-  }
-  EXPECT_EQ(files, 19);
-}
-
 }  // namespace
 }  // namespace slackness::testing

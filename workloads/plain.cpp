@@ -67,26 +67,49 @@ void cournot_jacobian(int n, const double* params, const double* x, Matrix j) {
   }
 }
 
+// As it is defined, with digits to spare for the difference.
+double coulomb_residual(const double* force, const double* velocity, long double mu) {
+  using Triple = Eigen::Matrix<long double, 3, 1>;
+  const Triple r(force[0], force[1], force[2]), v(velocity[0], velocity[1], velocity[2]);
+  Triple z = r - v - Triple(mu * v.tail<2>().norm(), 0, 0);
+  const long double length = z.tail<2>().norm();
+  if (mu * length <= -z[0]) {
+    z.setZero();
+  } else if (length > mu * z[0]) {
+    z[0] = (z[0] + mu * length) / (1 + mu * mu);
+    z.tail<2>() *= mu * z[0] / length;
+  }
+  return static_cast<double>((r - z).cwiseAbs().maxCoeff());
+}
+
 double positive_cube(double x) { return x > 0 ? x * x * x : 0; }
 
 }  // namespace
 
 Plain::Plain(const cli::Job& job, std::size_t problem)
     : functor_(job.functor),
-      n_(job.n),
-      m_(part_of(job.m, n_ * n_, problem)),
-      q_(part_of(job.q, n_, problem)),
+      n_(job.sizes.empty() ? job.n : job.sizes[problem]),
+      pitch_(job.n),
+      contacts_(job.contacts.empty() ? std::min(job.most_contacts, n_ / 3) : job.contacts[problem]),
+      mu_(part_of(job.mu, job.most_contacts, problem)),
+      m_(part_of(job.m, job.n * job.n, problem)),
+      q_(part_of(job.q, job.n, problem)),
       params_(part_of(job.params, job.parameter_count, problem)),
-      lower_(part_of(job.lower, n_, problem)),
-      upper_(part_of(job.upper, n_, problem)) {
+      lower_(part_of(job.lower, job.n, problem)),
+      upper_(part_of(job.upper, job.n, problem)) {
   if (!std::holds_alternative<models::Taji>(functor_)) return;
   m_ = params_;
   q_ = m_ + n_ * n_;
   params_ = q_ + n_;
 }
 
-double Plain::lower(int i) const { return lower_ == nullptr ? 0 : lower_[i]; }
-double Plain::upper(int i) const { return upper_ == nullptr ? INFINITY : upper_[i]; }
+double Plain::lower(int i) const {
+  if (i < 3 * contacts_) return -INFINITY;
+  return lower_ == nullptr ? 0 : lower_[i];
+}
+double Plain::upper(int i) const {
+  return upper_ == nullptr || i < 3 * contacts_ ? INFINITY : upper_[i];
+}
 
 void Plain::function(const double* x, double* f) const {
   if (std::holds_alternative<models::KojimaShindo>(functor_)) return kojima_shindo(x, f);
@@ -94,7 +117,8 @@ void Plain::function(const double* x, double* f) const {
   if (m_ == nullptr || models::is_tridiagonal(functor_))
     throw std::invalid_argument("this model has no plain version");
   std::copy_n(q_, n_, f);
-  Vector(f, n_).noalias() += ConstMatrix(m_, n_, n_).transpose() * ConstVector(x, n_);
+  Vector(f, n_).noalias() +=
+      ConstMatrix(m_, pitch_, n_).topRows(n_).transpose() * ConstVector(x, n_);
   for (int i = 0; params_ != nullptr && i < n_; ++i)
     f[i] += params_[i] * positive_cube(x[i]) * x[i];
 }
@@ -113,10 +137,13 @@ double Plain::residual(const double* x) const {
   double worst = 0;
   for (int i = 0; i < n_; ++i) {
     if (!std::isfinite(x[i]) || !std::isfinite(f[i])) return INFINITY;
+    if (i < 3 * contacts_) continue;
     if (f[i] > 0) worst = std::max(worst, std::min(f[i], x[i] - lower(i)));
     if (f[i] < 0) worst = std::max(worst, std::min(-f[i], upper(i) - x[i]));
     worst = std::max({worst, lower(i) - x[i], x[i] - upper(i)});
   }
+  for (int c = 0; c < contacts_; ++c)
+    worst = std::max(worst, coulomb_residual(x + 3 * c, &f[3 * c], mu_[c]));
   return worst;
 }
 

@@ -16,6 +16,8 @@ class Plain {
   int size() const { return n_; }
   const double* m() const { return m_; }  // row after row
   const double* q() const { return q_; }
+  const double* mu() const { return mu_; }
+  int contacts() const { return contacts_; }
   double lower(int i) const;
   double upper(int i) const;
 
@@ -28,6 +30,9 @@ class Plain {
  private:
   const models::Functor& functor_;
   int n_;
+  int pitch_;  // of M
+  int contacts_;
+  const double* mu_;
   const double* m_;
   const double* q_;
   const double* params_;

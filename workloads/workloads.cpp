@@ -1,9 +1,11 @@
 #include "workloads/workloads.hpp"
 
 #include <algorithm>
+#include <numbers>
 #include <stdexcept>
 
 #include "workloads/families.hpp"
+#include "workloads/stack.hpp"
 
 namespace slackness::workloads {
 namespace {
@@ -41,6 +43,28 @@ Problem cournot(Random& random, int n) {
 
 Problem taji(Random& random, int n) { return random_quartic(random, n, 1); }
 
+// Separating, sticking or sliding, by design.
+Problem one_contact(Random& random, int n) {
+  const double mu = random.uniform(0.1, 1);
+  const int state = random.below(3);
+  const double force = random.uniform(0.1, 2), speed = random.uniform(0.1, 2);
+  const double angle = random.uniform(0, 2 * std::numbers::pi);
+  const Eigen::Vector3d normal(1, 0, 0), tangent(0, std::cos(angle), std::sin(angle));
+  const double grip = state == 2 ? 1 : random.uniform(0, 0.95);
+  const Vector r = (state == 0 ? 0 : force) * (normal + grip * mu * tangent);
+  const Vector v = (state == 1 ? 0 : speed) * ((state == 0 ? 1 : 0) * normal - tangent);
+  const Matrix m = spd(random, n)["M"];
+  return {{"M", m}, {"q", v - m * r}, {"mu", Vector::Constant(1, mu)}};
+}
+
+Problem four_contacts(Random& random, int /*n*/) {
+  const double mass = random.scales(1, 1)[0];
+  const Stack box({{random.uniform(3, 1, 0.1, 1), mass}});
+  Vector velocity = random.normal(6, 1);
+  velocity[2] -= 1;
+  return box.problem(velocity, random.uniform(0.1, 1));
+}
+
 struct Workload {
   std::string_view name;
   Problem (*generator)(Random&, int);
@@ -64,6 +88,8 @@ constexpr Workload kWorkloads[] = {
     {"cournot-10", cournot, 10, "cournot"},
     {"taji-10", taji, 10, "taji"},
     {"taji-30", taji, 30, "taji"},
+    {"friction-1", one_contact, 3},
+    {"friction-4", four_contacts, 12},
 };
 
 const Workload& find(const std::string& name) {

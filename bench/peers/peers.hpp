@@ -27,4 +27,11 @@ Solve siconos_newton(const cli::Job& job, double tolerance);
 Solve siconos_newton_min(const cli::Job& job, double tolerance);
 Solve siconos_pivot(const cli::Job& job, double tolerance);
 
+// For friction.
+Solve siconos_admm(const cli::Job& job, double tolerance);
+Solve siconos_alart_curnier(const cli::Job& job, double tolerance);
+Solve siconos_nonsmooth_gauss_seidel(const cli::Job& job, double tolerance);
+Solve siconos_proximal(const cli::Job& job, double tolerance);
+Solve siconos_quartic(const cli::Job& job, double tolerance);
+
 }  // namespace slackness::bench

@@ -1,4 +1,6 @@
-// Siconos Numerics: its LCP and MCP solvers.
+// Siconos Numerics: its LCP, MCP and 3D friction solvers.
+#include <FrictionContactProblem.h>
+#include <Friction_cst.h>
 #include <LinearComplementarityProblem.h>
 #include <MCP_cst.h>
 #include <MixedComplementarityProblem.h>
@@ -26,6 +28,7 @@ class Siconos {
         options_(solver_options_create(method)),
         columns_(affine_ ? job.m : std::vector<double>(n_ * n_)),
         q_(job.q),
+        mu_(job.mu),
         f_(n_) {
     options_->iparam[SICONOS_IPARAM_MAX_ITER] = iterations;
     options_->filterOn = false;  // no second error computation in the driver
@@ -55,7 +58,10 @@ class Siconos {
     current_ = b;
     options_->dparam[SICONOS_DPARAM_TOL] = tolerances_[b];
     std::ranges::fill(f_, 0.0);
-    if (affine_) {
+    if (!mu_.empty()) {
+      FrictionContactProblem problem{3, job_.n / 3, matrices_[b], &q_[b * n_], &mu_[b * n_ / 3]};
+      fc3d_driver(&problem, x, f_.data(), options_);
+    } else if (affine_) {
       LinearComplementarityProblem problem{job_.n, matrices_[b], &q_[b * n_]};
       linearComplementarity_driver(&problem, x, f_.data(), options_);
     } else {
@@ -80,7 +86,7 @@ class Siconos {
   std::size_t n_;
   bool affine_;
   SolverOptions* options_;
-  std::vector<double> columns_, q_, f_, tolerances_;
+  std::vector<double> columns_, q_, mu_, f_, tolerances_;
   std::vector<NumericsMatrix*> matrices_;
   std::size_t current_ = 0;
 };
@@ -100,6 +106,21 @@ Solve siconos_lemke(const cli::Job& job, double tolerance) {
 }
 Solve siconos_pivot(const cli::Job& job, double tolerance) {
   return prepare(job, SICONOS_LCP_PIVOT, kMaxPivots, tolerance);
+}
+Solve siconos_quartic(const cli::Job& job, double tolerance) {
+  return prepare(job, SICONOS_FRICTION_3D_ONECONTACT_QUARTIC, kMaxNewtonSteps, tolerance);
+}
+Solve siconos_proximal(const cli::Job& job, double tolerance) {
+  return prepare(job, SICONOS_FRICTION_3D_PROX, kMaxNewtonSteps, tolerance);
+}
+Solve siconos_nonsmooth_gauss_seidel(const cli::Job& job, double tolerance) {
+  return prepare(job, SICONOS_FRICTION_3D_NSGS, kMaxSweeps, tolerance);
+}
+Solve siconos_alart_curnier(const cli::Job& job, double tolerance) {
+  return prepare(job, SICONOS_FRICTION_3D_NSN_AC, kMaxNewtonSteps, tolerance);
+}
+Solve siconos_admm(const cli::Job& job, double tolerance) {
+  return prepare(job, SICONOS_FRICTION_3D_ADMM, kMaxSweeps, tolerance);
 }
 Solve siconos_newton(const cli::Job& job, double tolerance) {
   return prepare(job, SICONOS_MCP_NEWTON_FB_FBLSA, kMaxNewtonSteps, tolerance);

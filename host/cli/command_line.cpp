@@ -51,7 +51,8 @@ CLI::Option* add_optional(CLI::App& app, const char* flag, std::optional<T>& tar
 void declare(CLI::App& app, SolveCommand& command) {
   using Set = InstructionSet;
   Options& options = command.settings.options;
-  add_optional(app, "INPUT", command.input, "A folder of .npy files, or a Siconos LCP file");
+  add_optional(app, "INPUT", command.input,
+               "A folder of .npy files, or a Siconos, FCLIB or saved problem file");
   add_optional(app, "--model", command.model, "A built-in F; without it, F = Mx + q from INPUT");
   app.add_option("--method", options.method, "auto by default; see `slackness methods`");
   app.add_option("--set", command.assignments, "KEY=VALUE for the method; may be repeated")
@@ -83,15 +84,33 @@ void declare(CLI::App& app, SolveCommand& command) {
   app.add_flag("--json", command.json, "Print one JSON object instead of the summary");
 }
 
-Job load(const SolveCommand& command, std::ostream& errors) {
+// A saved problem's options hold wherever the command line is silent.
+void adopt_options(const SavedProblem& saved, const CLI::App& app, SolveCommand& command) {
+  const auto adopt = [&](const char* flag, auto member) {
+    if (app.count(flag) == 0) command.settings.options.*member = saved.options.*member;
+  };
+  adopt("--method", &Options::method);
+  adopt("--method", &Options::settings);
+  adopt("--engine", &Options::engine);
+  adopt("--instruction-set", &Options::instruction_set);
+  adopt("--tolerance", &Options::tolerance);
+  adopt("--relative-tolerance", &Options::relative_tolerance);
+  adopt("--max-iterations", &Options::max_iterations);
+  if (app.count("--method") == 0) adopt("--least-norm", &Options::least_norm);
+  if (app.count("--precision") == 0 && saved.single_precision) command.precision = "float";
+}
+
+Job load(const CLI::App& app, SolveCommand& command, std::ostream& errors) {
   if (!command.input && !command.model)
     throw std::invalid_argument("there is nothing to solve; give INPUT, or --model");
   const models::BuiltIn* model = command.model ? &models::built_in_model(*command.model) : nullptr;
   io::Input input = command.input ? io::read_input(*command.input) : io::Input{};
   for (const std::string& file : input.ignored)
     errors << "slackness: ignoring " << file
-           << "; the arrays are M, q, lower, upper, x0 and params\n";
-  return make_job(std::move(input.arrays), model);
+           << "; the arrays are M, q, lower, upper, x0, params, mu, sizes and contacts\n";
+  if (!input.saved) return make_job(std::move(input.arrays), model);
+  adopt_options(*input.saved, app, command);
+  return replay(*input.saved, model);
 }
 
 TraceOptions choose_traced(const SolveCommand& command, const Job& job) {
@@ -111,7 +130,8 @@ TraceOptions choose_traced(const SolveCommand& command, const Job& job) {
   return trace;
 }
 
-int solve(SolveCommand& command, std::ostream& out, std::ostream& errors) {
+int solve(const CLI::App& app, SolveCommand& command, std::ostream& out, std::ostream& errors) {
+  const Job job = load(app, command, errors);
   RunSettings& settings = command.settings;
   settings.use_float = command.precision == "float";
   for (const std::string& assignment : command.assignments) {
@@ -120,7 +140,6 @@ int solve(SolveCommand& command, std::ostream& out, std::ostream& errors) {
       throw std::invalid_argument("--set takes KEY=VALUE, not '" + assignment + "'");
     settings.options.settings[assignment.substr(0, equals)] = assignment.substr(equals + 1);
   }
-  const Job job = load(command, errors);
   std::optional<io::OutputFolder> folder;
   if (command.out) folder.emplace(*command.out);
   if (command.trace) settings.options.trace = choose_traced(command, job);
@@ -163,7 +182,7 @@ int run_command_line(int argc, const char* const* argv, std::ostream& out, std::
       errors << app.help();
       return kBadInput;
     }
-    return solving->parsed() ? solve(command, out, errors) : 0;
+    return solving->parsed() ? solve(*solving, command, out, errors) : 0;
   } catch (const CLI::Success& request) {
     return app.exit(request, out, errors);
   } catch (const std::bad_alloc&) {

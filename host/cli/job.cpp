@@ -1,6 +1,7 @@
 #include "host/cli/job.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -18,6 +19,7 @@ struct Needs {
   bool affine_part = true;
   bool tridiagonal = false;
   std::size_t parameter_rows = 0;
+  std::size_t contacts = 0;
 
   explicit Needs(const models::BuiltIn* model) {
     if (model == nullptr) return;
@@ -37,6 +39,8 @@ struct Needs {
   // The shape for one problem.
   Shape shape_of(const std::string& name, std::size_t n) const {
     if (name == "M") return {n, tridiagonal ? 3 : n};
+    if (name == "mu") return {contacts};
+    if (name == "sizes" || name == "contacts") return {};
     if (name == "params" && parameter_rows > 1) return {parameter_rows, n};
     return {n};
   }
@@ -66,6 +70,39 @@ std::size_t find_size(const Dataset& arrays, const models::BuiltIn* model) {
     }
   }
   return model == nullptr ? 0 : static_cast<std::size_t>(model->size());
+}
+
+// The contacts are the last axis of mu, or all that fit if it is one number.
+std::size_t find_contacts(const Dataset& arrays, const models::BuiltIn* model, std::size_t n) {
+  for (const std::string name : {"mu", "sizes", "contacts"})
+    if (model != nullptr && arrays.contains(name))
+      throw std::invalid_argument("the input has " + name + ", which needs M and q and no --model");
+  if (!arrays.contains("mu")) {
+    if (arrays.contains("contacts"))
+      throw std::invalid_argument("the input has contacts, but no mu");
+    return 0;
+  }
+  const Shape& shape = arrays.at("mu").shape;
+  const std::size_t contacts = shape.empty() ? n / 3 : shape.back();
+  if (contacts > n / 3 || (shape.empty() && n % 3 != 0))
+    throw std::invalid_argument("mu has the shape " + describe(shape) +
+                                "; it must be (batch, contacts) or (contacts,), and " +
+                                std::to_string(n) + " unknowns hold up to " +
+                                std::to_string(n / 3) + " contacts");
+  return contacts;
+}
+
+std::vector<int> whole_numbers(const Dataset& arrays, const std::string& name, std::size_t count) {
+  std::vector<int> numbers;
+  for (std::size_t problem = 0; arrays.contains(name) && problem < count; ++problem) {
+    const Table& table = arrays.at(name);
+    const double value = table.values[table.shape.empty() ? 0 : problem];
+    if (!(std::abs(value) < 1e9) || value != std::floor(value))
+      throw std::invalid_argument(name + "[" + std::to_string(problem) +
+                                  "] is not a whole number of rows or contacts");
+    numbers.push_back(static_cast<int>(value));
+  }
+  return numbers;
 }
 
 // Data come all from the input or all from the model: a mixture is more likely a missing file.
@@ -98,8 +135,8 @@ std::optional<std::size_t> find_count(Dataset& arrays, const Needs& needs, std::
   std::string counted;
   for (auto& [name, table] : arrays) {
     const Shape each = needs.shape_of(name, n);
-    if (table.shape.empty() && (name == "lower" || name == "upper" || name == "x0"))
-      table = {each, std::vector<double>(n, table.values.front())};
+    if (table.shape.empty() && (name == "lower" || name == "upper" || name == "x0" || name == "mu"))
+      table = {each, std::vector<double>(each.front(), table.values.front())};
     if (table.shape == each) continue;
     if (table.shape.empty() || Shape(table.shape.begin() + 1, table.shape.end()) != each) {
       std::string batched = "(batch";
@@ -158,13 +195,44 @@ void set_parameters(Job& job, Dataset& arrays, const Needs& needs) {
   job.params = join(parts, shared ? 1 : job.count);
 }
 
+void check_fit(const Job& job, const models::BuiltIn& model) {
+  const Needs needs(&model);
+  const int n = model.any_size ? std::max(job.n, 1) : model.size();
+  const auto count =
+      static_cast<std::size_t>(n) *
+      ((needs.affine_part ? static_cast<std::size_t>(n) + 1 : 0) + needs.parameter_rows);
+  if (job.n != n || job.params.size() != count)
+    throw std::invalid_argument("the saved problem has " + std::to_string(job.n) +
+                                " unknowns and " + std::to_string(job.params.size()) +
+                                " parameters, but model " + model.name + " needs " +
+                                std::to_string(n) + " and " + std::to_string(count));
+}
+
 }  // namespace
 
+Batch<double> Job::batch_of(std::size_t problem, std::vector<double>& x) const {
+  const auto part = [&](auto& values, int each) {
+    const auto size = static_cast<std::size_t>(each);
+    return std::span(values).subspan(values.size() > size ? problem * size : 0,
+                                     values.empty() ? 0 : size);
+  };
+  return {.M = part(m, n * (models::is_tridiagonal(functor) ? 3 : n)),
+          .q = part(q, n),
+          .mu = part(mu, most_contacts),
+          .params = part(params, parameter_count),
+          .lower = part(lower, n),
+          .upper = part(upper, n),
+          .x = part(x, n),
+          .sizes = part(sizes, 1),
+          .contacts = part(contacts, 1)};
+}
+
 Job make_job(Dataset arrays, const models::BuiltIn* model) {
-  const Needs needs(model);
+  Needs needs(model);
   refuse_unused(arrays, needs, model);
   const std::size_t n = find_size(arrays, model);
   add_standard_data(arrays, needs, model, n);
+  needs.contacts = find_contacts(arrays, model, n);
   const std::optional<std::size_t> count = find_count(arrays, needs, n);
 
   Job job;
@@ -174,6 +242,10 @@ Job make_job(Dataset arrays, const models::BuiltIn* model) {
       arrays.contains("x0") ? std::move(arrays["x0"].values) : standard_starts(model, n, !count);
   job.count = count.value_or(starts.size() / n);
   job.x0 = join({{&starts, n}}, job.count);
+  job.most_contacts = static_cast<int>(needs.contacts);
+  job.mu = std::move(arrays["mu"].values);
+  job.sizes = whole_numbers(arrays, "sizes", job.count);
+  job.contacts = whole_numbers(arrays, "contacts", job.count);
   job.lower = std::move(arrays["lower"].values);
   job.upper = std::move(arrays["upper"].values);
   if (std::holds_alternative<models::Affine>(job.functor)) {
@@ -181,6 +253,33 @@ Job make_job(Dataset arrays, const models::BuiltIn* model) {
     job.q = std::move(arrays["q"].values);
   } else {
     set_parameters(job, arrays, needs);
+  }
+  return job;
+}
+
+Job replay(const SavedProblem& saved, const models::BuiltIn* model) {
+  const bool functor = saved.kind == SavedProblem::Kind::functor;
+  if (functor && (model == nullptr || std::holds_alternative<models::Affine>(model->functor)))
+    throw std::invalid_argument(
+        "this problem was saved without its F; name a nonlinear one with --model, or pass "
+        "load_problem's batch to your own functor");
+  if (!functor && model != nullptr)
+    throw std::invalid_argument("this saved problem has its own F, so it takes no --model");
+
+  Job job;
+  static_cast<Arrays<double>&>(job) = {
+      saved.M, saved.q, saved.mu, saved.params, saved.lower, saved.upper, saved.x, {}, {}};
+  job.functor =
+      functor ? model->functor : models::Affine{saved.kind == SavedProblem::Kind::tridiagonal};
+  job.n = static_cast<int>(saved.x.size());
+  job.parameter_count = static_cast<int>(saved.params.size());
+  job.most_contacts = static_cast<int>(saved.mu.size());
+  job.count = 1;
+  if (functor) check_fit(job, *model);
+  if (job.n == 0) {  // a model has at least one unknown
+    job.m = job.q = job.x0 = {0};
+    job.sizes = {0};
+    job.n = 1;
   }
   return job;
 }

@@ -1,38 +1,56 @@
 // A batch put together from INPUT and a built-in model, with every shape checked.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <vector>
 
 #include "host/io/dataset.hpp"
 #include "models/built_in.hpp"
 #include "slackness/batch.hpp"
+#include "slackness/saved_problem.hpp"
 
 namespace slackness::cli {
 
 template <class Real>
 struct Arrays {
-  std::vector<Real> m, q, params, lower, upper;
+  std::vector<Real> m, q, mu, params, lower, upper;
   std::vector<Real> x0;  // one for each problem
 
+  std::vector<int> sizes, contacts;  // empty unless they differ
+
   Batch<Real> batch(std::vector<Real>& x, std::span<Outcome> outcomes = {}) const {
-    return {m, q, params, lower, upper, x, outcomes};
+    return {m, q, mu, params, lower, upper, x, outcomes, sizes, {}, contacts};
   }
 };
+
+// The arrays of numbers, to treat them all alike.
+template <class Real>
+inline constexpr std::array kNumberArrays = {
+    &Arrays<Real>::m,     &Arrays<Real>::q,     &Arrays<Real>::mu, &Arrays<Real>::params,
+    &Arrays<Real>::lower, &Arrays<Real>::upper, &Arrays<Real>::x0};
 
 struct Job : Arrays<double> {
   models::Functor functor;
   int n = 0;
   int parameter_count = 0;
+  int most_contacts = 0;
   std::size_t count = 0;
 
   template <class Real>
   Model<Real> model() const {
+    if (most_contacts > 0) return friction_model<Real>(n, most_contacts);
     return models::make_model<Real>(functor, n, parameter_count);
   }
+
+  // One problem of the batch whose points are `x`.
+  Batch<double> batch_of(std::size_t problem, std::vector<double>& x) const;
 };
 
 // `model` may be null. Throws std::invalid_argument, naming the array at fault.
 Job make_job(io::Dataset arrays, const models::BuiltIn* model);
+
+// The same for a saved problem, which needs `model` if it had a functor.
+Job replay(const SavedProblem& saved, const models::BuiltIn* model);
 
 }  // namespace slackness::cli

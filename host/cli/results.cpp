@@ -44,7 +44,8 @@ std::string advice_on(Status status, const Job& job, const RunSettings& settings
     case Status::unsolvable:
       return "no x within the bounds gives Mx + q the signs it needs; check M, q and the bounds";
     case Status::invalid_data:
-      return "look for NaN in the data, infinity in M or q, or lower > upper";
+      return std::string("look for NaN in the data, infinity in M or q, ") +
+             (job.mu.empty() ? "" : "a negative mu, ") + "or lower > upper";
     case Status::undefined:
       return "F is not finite at any point tried; give an x0 and bounds where it is defined";
     default:
@@ -74,7 +75,12 @@ void print_summary(std::ostream& out, const Job& job, const RunSettings& setting
                    const Result& result) {
   const Report& report = result.report;
   out << std::setprecision(3) << "Solved " << report.solved() << " of " << job.count
-      << (job.count == 1 ? " problem" : " problems") << " of size " << job.n << " in ";
+      << (job.count == 1 ? " problem" : " problems") << " of size "
+      << (job.sizes.empty() ? "" : "up to ") << job.n;
+  if (job.most_contacts > 0)
+    out << ", with " << (job.sizes.empty() && job.contacts.empty() ? "" : "up to ")
+        << job.most_contacts << (job.most_contacts == 1 ? " contact," : " contacts,");
+  out << " in ";
   print_duration(out, result.seconds);
   if (job.count > 1) {
     print_duration(out << " (", result.seconds / static_cast<double>(job.count));

@@ -5,7 +5,8 @@
 #include <cmath>
 
 #include "host/backend.hpp"
-#include "kernels/admission.hpp"
+#include "host/plan.hpp"
+#include "host/validate.hpp"
 #include "slackness/check.hpp"
 #include "slackness/solver.hpp"
 
@@ -56,26 +57,15 @@ Result run_in(const Job& job, const Arrays<Real>& arrays, const RunSettings& set
   return result;
 }
 
-const double* values_of(const std::vector<double>& values, const Job& job, std::size_t problem) {
-  const auto n = static_cast<std::size_t>(job.n);
-  return values.data() + (values.size() > n ? problem * n : 0);
-}
-
-// A value on a rounded bound goes onto the file's own.
-void restore_bounds(const std::vector<double>& bounds, const Job& job, std::size_t problem,
-                    double* x) {
-  const double* const exact = values_of(bounds, job, problem);
-  for (int i = 0; !bounds.empty() && i < job.n; ++i)
-    if (x[i] == static_cast<float>(exact[i])) x[i] = exact[i];
-}
-
-double tolerance_of(const Job& job, const Options& options, std::size_t problem) {
-  double largest_q = 0;
-  const double* const q = values_of(job.q, job, problem);
-  for (int i = 0; !job.q.empty() && i < job.n; ++i) largest_q = std::max(largest_q, std::abs(q[i]));
-  return kernels::Tolerance{options.tolerance.value_or(kDefaultTolerance<float>),
-                            options.relative_tolerance}
-      .at(largest_q);
+// A value on a rounded bound or cone goes onto the file's own.
+void restore_constraints(const kernels::Inputs<double>& one) {
+  for (int i = 0; i < one.n; ++i)
+    for (const double bound : {one.lower_of(0, i), one.upper_of(0, i)})
+      if (one.x[i] == static_cast<float>(bound)) one.x[i] = bound;
+  for (int c = 0; c < one.contacts(); ++c)
+    kernels::assign_triple<double>(
+        true, one.x, c,
+        kernels::project_on_cone(kernels::triple_of<double>(one.x, c), one.params.data[c]));
 }
 
 // The solver saw the data rounded to float, but "solved" has to hold for the data in the files.
@@ -85,13 +75,14 @@ void judge_in_double(const Job& job, const Options& options, Result& result) {
   for (std::size_t problem = 0; problem < job.count; ++problem) {
     Outcome& outcome = result.outcomes[problem];
     if (outcome.status != Status::invalid_data) {
-      double* const x = &result.x[problem * static_cast<std::size_t>(job.n)];
-      restore_bounds(job.lower, job, problem, x);
-      restore_bounds(job.upper, job, problem, x);
-      const PointCheck point = check(model, job.batch(result.x), problem);
+      const Batch<double> batch = job.batch_of(problem, result.x);
+      const kernels::Inputs<double> one = host::one_problem(model.internals(), batch, 0);
+      restore_constraints(one);
+      const PointCheck point = check(model, batch);
       outcome.residual = point.residual;
       const bool holds =
-          point.within_bounds && point.residual <= tolerance_of(job, options, problem);
+          point.within_bounds &&
+          point.residual <= host::tolerance_of(one, false, options).at(one.largest_q(0));
       if (holds)
         outcome.status = Status::solved;
       else if (outcome.status == Status::solved)
@@ -105,9 +96,11 @@ void judge_in_double(const Job& job, const Options& options, Result& result) {
 
 Result run(const Job& job, const RunSettings& settings) {
   if (!settings.use_float) return run_in<double>(job, job, settings);
-  const Arrays<float> rounded{converted<float>(job.m),      converted<float>(job.q),
-                              converted<float>(job.params), converted<float>(job.lower),
-                              converted<float>(job.upper),  converted<float>(job.x0)};
+  Arrays<float> rounded;
+  for (std::size_t k = 0; k < kNumberArrays<float>.size(); ++k)
+    rounded.*kNumberArrays<float>[k] = converted<float>(job.*kNumberArrays<double>[k]);
+  rounded.sizes = job.sizes;
+  rounded.contacts = job.contacts;
   Result result = run_in(job, rounded, settings);
   judge_in_double(job, settings.options, result);
   return result;

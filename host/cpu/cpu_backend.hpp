@@ -16,4 +16,8 @@ template <class Real>
 std::unique_ptr<detail::Backend<Real>> make_cpu_backend(const detail::ModelData<Real>& model,
                                                         Plan plan, const Options& options);
 
+template <class Real>
+std::unique_ptr<detail::DerivativeBackend<Real>> make_cpu_differentiator(
+    const detail::ModelData<Real>& model, int threads);
+
 }  // namespace slackness::host

@@ -7,6 +7,39 @@
 
 namespace slackness::host {
 
+template <class Value>
+kernels::RealOf<Value>* reals(Value* values) {
+  return reinterpret_cast<kernels::RealOf<Value>*>(values);
+}
+
+template <class Value>
+int count_in(Value& counter, int lane) {
+  return kernels::to_count(reals(&counter)[lane]);
+}
+
+template <class P>
+void transpose_fresh(P& p) {
+  const int n = p.n;
+  for (int i = 0; i < n; ++i) {
+    for (int j = 0; j < i; ++j) {
+      const auto below = p.entries[i * n + j];
+      kernels::assign(p.fresh, p.entries[i * n + j], p.entries[j * n + i]);
+      kernels::assign(p.fresh, p.entries[j * n + i], below);
+    }
+  }
+}
+
+// Gives the pass the result of a run that has ended.
+template <class P, class Real>
+void hand_in(P& p, int lane, const Pass<Real>& pass, int member) {
+  const auto ending = static_cast<kernels::Ending>(reals(&p.ending)[lane]);
+  pass.attempts[member] = {ending, count_in(p.iterations, lane), count_in(p.evaluations, lane),
+                           reals(&p.best_residual)[lane]};
+  Real* const point = pass.point_of(member, ending);
+  // Adding 0 turns -0 into 0.
+  for (int i = 0; i < p.n; ++i) point[i] = reals(p.best + i)[lane] + 0;
+}
+
 // `Lanes` supplies the Value, the memory and the linear algebra.
 template <class Lanes>
 class Crew {
@@ -42,23 +75,21 @@ class Crew {
 
   void solve(kernels::System system) {
     if (!any_solving()) return;
-    const bool normal = system == kernels::System::normal;
+    const bool own = system != kernels::System::jacobian;
     const kernels::LinearSystem<Value> linear{
-        p_.n, normal ? p_.normal : p_.entries, p_.diagonal, p_.weight, p_.rhs, p_.step};
-    if (p_.tridiagonal && !normal) return kernels::solve_tridiagonal(linear, lanes_.memory.scratch);
-    lanes_.solve(linear, p_.solving, normal ? typename Problem::Mask(true) : p_.symmetric);
+        p_.n, own ? p_.own_matrix : p_.entries, p_.diagonal, p_.weight, p_.rhs, p_.step};
+    if (p_.tridiagonal && !own) return kernels::solve_tridiagonal(linear, lanes_.memory.scratch);
+    lanes_.solve(linear, p_.solving,
+                 own ? typename Problem::Mask(system == kernels::System::normal) : p_.symmetric);
   }
 
   [[gnu::noinline, gnu::flatten]] void retire() {
-    const int n = p_.n;
     for (int lane = 0; lane < kWidth; ++lane) {
       const int member = members_[lane];
-      const auto ending = static_cast<kernels::Ending>(reals(&p_.ending)[lane]);
-      if (member == kEmpty || ending == kernels::Ending::running) continue;
-      pass_.attempts[member] = {ending, count_in(p_.iterations, lane),
-                                count_in(p_.evaluations, lane), reals(&p_.best_residual)[lane]};
-      Real* const point = pass_.points + member * n;
-      for (int i = 0; i < n; ++i) point[i] = reals(p_.best + i)[lane];
+      if (member == kEmpty ||
+          count_in(p_.ending, lane) == static_cast<int>(kernels::Ending::running))
+        continue;
+      hand_in(p_, lane, pass_, member);
       members_[lane] = kEmpty;
     }
   }
@@ -97,11 +128,14 @@ class Crew {
         return Span<const Real>(reals(values) + lane, p_.n, kWidth);
       };
       const kernels::Ledger& before = pass_.ledgers[member];
-      record<Real>(pass_.inputs->tracer, pass_.first + static_cast<std::size_t>(member),
+      record<Real>(pass_.inputs->tracer,
+                   pass_.inputs->first +
+                       pass_.inputs->index_of(pass_.first + static_cast<std::size_t>(member)),
                    {view(p_.x),
                     view(p_.f),
                     view(p_.lower),
                     view(p_.upper),
+                    view(p_.params).subspan(0, p_.contacts()),
                     {.iteration = before.iterations + count_in(p_.iterations, lane),
                      .evaluations = before.evaluations + count_in(p_.evaluations, lane),
                      .inner_iterations = count_in(p_.inner_iterations, lane),
@@ -112,10 +146,6 @@ class Crew {
 
  private:
   static constexpr int kEmpty = -1;
-
-  static Real* reals(Value* values) { return reinterpret_cast<Real*>(values); }
-
-  static int count_in(Value& counter, int lane) { return kernels::to_count(reals(&counter)[lane]); }
 
   void evaluate(Value* x, Value* f) {
     if (p_.tridiagonal) return kernels::tridiagonal_map(p_.n, p_.entries, x, p_.q, f);
@@ -137,17 +167,15 @@ class Crew {
   void load(const int (&sources)[kWidth], bool first_fill) {
     const kernels::Inputs<Real>& in = *pass_.inputs;
     const int n = p_.n;
-    const auto copy = [&](const Real* data, std::size_t stride, int count, Value* target) {
+    // `count` values, `skip` after the first of each problem. What they share is loaded once.
+    const auto load_input = [&](const kernels::Input<Real>& input, int count, Value* target,
+                                int skip = 0) {
+      if (input.data == nullptr || (!first_fill && input.stride == 0)) return false;
       const Real* rows[kWidth];
       for (int lane = 0; lane < kWidth; ++lane)
-        rows[lane] = data + static_cast<std::size_t>(sources[lane]) * stride;
-      Lanes::load(rows, count, p_.fresh, target);
-    };
-    // What the problems share is loaded once.
-    const auto load_input = [&](const kernels::Input<Real>& input, int count, Value* target) {
-      const bool needed = input.data != nullptr && (first_fill || input.stride != 0);
-      if (needed) copy(input.of(pass_.first), input.stride, count, target);
-      return needed;
+        rows[lane] = input.of(pass_.first + static_cast<std::size_t>(sources[lane])) + skip;
+      fill(rows, p_.fresh, count, target);
+      return true;
     };
     for (int i = 0; first_fill && i < n; ++i) {
       p_.lower[i] = 0;
@@ -156,21 +184,24 @@ class Crew {
     load_input(in.lower, n, p_.lower);
     load_input(in.upper, n, p_.upper);
     load_input(in.q, n, p_.q);
-    load_input(in.params, in.parameter_count, p_.params);
-    if (load_input(in.m, in.matrix_size(), p_.entries) && in.column_major) transpose_fresh();
-    const bool from_best = pass_.admission.origin.kind == kernels::Origin::best;
-    copy(from_best ? pass_.best : in.x_of(pass_.first), static_cast<std::size_t>(n), n, p_.x);
+    load_input(in.params, p_.parameter_count, p_.params);
+    bool new_matrix = p_.affine && in.pitch == n && load_input(in.m, p_.matrix_size(), p_.entries);
+    for (int i = 0; in.pitch != n && i < n; ++i)
+      new_matrix = load_input(in.m, n, p_.entries + i * n, i * in.pitch);
+    if (new_matrix && in.column_major) transpose_fresh(p_);
+    if (pass_.admission.origin.kind != kernels::Origin::best) {
+      load_input(in.starts(), n, p_.x);
+      return;
+    }
+    const Real* rows[kWidth];
+    for (int lane = 0; lane < kWidth; ++lane) rows[lane] = pass_.best + sources[lane] * n;
+    fill(rows, p_.fresh, n, p_.x);
   }
 
-  void transpose_fresh() {
-    const int n = p_.n;
-    for (int i = 0; i < n; ++i) {
-      for (int j = 0; j < i; ++j) {
-        const Value below = p_.entries[i * n + j];
-        kernels::assign(p_.fresh, p_.entries[i * n + j], p_.entries[j * n + i]);
-        kernels::assign(p_.fresh, p_.entries[j * n + i], below);
-      }
-    }
+  [[gnu::noinline, gnu::flatten]] static void fill(const Real* const* rows,
+                                                   typename Problem::Mask where, int count,
+                                                   Value* target) {
+    Lanes::load(rows, count, where, target);
   }
 
   Problem& p_;

@@ -6,6 +6,7 @@
 
 #include "host/cpu/arena.hpp"
 #include "host/cpu/group.hpp"
+#include "host/cpu/one_contact_group.hpp"
 #include "host/cpu/runner.hpp"
 
 namespace slackness::host {
@@ -53,6 +54,8 @@ class GroupRunner final : public Runner<kernels::RealOf<typename Lanes::Value>> 
 
   template <class Method>
   [[gnu::noinline, gnu::flatten]] void run_method(const Method& method, const Pass<Real>& pass) {
+    if constexpr (std::is_same_v<Method, kernels::OneContact>)
+      if (OneContactGroup<Lanes>::takes(pass)) return OneContactGroup<Lanes>().run(pass);
     Group<Lanes, Method>(lanes_, method, pass).run();
   }
 

@@ -8,6 +8,6 @@
 namespace slackness::host {
 
 template <class Real>
-std::unique_ptr<DenseAlgebra<Real>> make_reference_algebra(int n);
+std::unique_ptr<DenseAlgebra<Real>> make_reference_algebra(int smallest, int largest);
 
 }  // namespace slackness::host

@@ -32,6 +32,13 @@ struct Pass {
 
   kernels::Attempt* attempts;  // out
   Real* points;                // out
+
+  // A certain answer goes straight to the caller.
+  [[gnu::always_inline]] Real* point_of(int member, kernels::Ending ending) const {
+    return ending == kernels::Ending::certain
+               ? inputs->x_of(first + static_cast<std::size_t>(member))
+               : points + member * inputs->n;
+  }
 };
 
 // The members below are defined out of line, in code that every CPU can run.
@@ -50,7 +57,7 @@ class DenseAlgebra {
  public:
   DenseAlgebra();
   virtual ~DenseAlgebra();
-  virtual void affine_map(const Real* matrix, const Real* x, const Real* q, Real* f) = 0;
+  virtual void affine_map(int n, const Real* matrix, const Real* x, const Real* q, Real* f) = 0;
   virtual void solve(const kernels::LinearSystem<Real>& system, bool symmetric) = 0;
 };
 

@@ -24,8 +24,8 @@ struct SingleLane {
     std::copy_n(sources[0], count, target);
   }
 
-  void affine_map(int /*n*/, const Real* matrix, const Real* x, const Real* q, Real* f) {
-    algebra->affine_map(matrix, x, q, f);
+  void affine_map(int n, const Real* matrix, const Real* x, const Real* q, Real* f) {
+    algebra->affine_map(n, matrix, x, q, f);
   }
 
   void solve(const kernels::LinearSystem<Real>& system, bool /*wanted*/, bool symmetric) {

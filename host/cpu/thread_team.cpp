@@ -26,7 +26,7 @@ ThreadTeam::ThreadTeam(int threads) : size_(team_size(threads)) {
   // oneTBB creates a thread, and allocates, when it first has work for it. Make that happen now.
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(100);
   std::atomic<int> arrived = 0;
-  run(size_, [&](int) {
+  share(static_cast<std::size_t>(size_), 1, 1, [&](int, std::size_t, std::size_t) {
     ++arrived;
     while (arrived < size_ && std::chrono::steady_clock::now() < deadline)
       std::this_thread::yield();

@@ -4,6 +4,9 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
 #include <memory>
 
 namespace slackness::host {
@@ -15,11 +18,27 @@ class ThreadTeam {
 
   int size() const { return size_; }
 
-  // Calls job(k) for k = 0 to count - 1, concurrently. An exception reaches the caller.
+  // Calls job(thread, first, length) on pieces of the numbers below `count`, concurrently. A piece
+  // has up to `most` numbers, and a thread wakes only for `least`. An exception reaches the caller.
   template <class Job>
-  void run(int count, const Job& job) {
-    if (count == 1) return job(0);
-    arena_->execute([&] { tbb::parallel_for(0, count, job, tbb::simple_partitioner()); });
+  void share(std::size_t count, std::size_t least, std::size_t most, const Job& job) {
+    const std::size_t threads =
+        std::clamp<std::size_t>(count / least, 1, static_cast<std::size_t>(size_));
+    std::atomic<std::size_t> next = 0;
+    const auto work = [&](int thread) {
+      for (std::size_t first = next; first < count;) {
+        // Pieces shrink towards the end, so that threads finish together.
+        const std::size_t left = count - first;
+        const std::size_t share = threads == 1 ? left : std::max(least, left / (2 * threads));
+        const std::size_t length = std::min({share, left, most});
+        if (!next.compare_exchange_weak(first, first + length)) continue;
+        job(thread, first, length);
+        first = next;
+      }
+    };
+    if (threads == 1) return work(0);
+    arena_->execute(
+        [&] { tbb::parallel_for(0, static_cast<int>(threads), work, tbb::simple_partitioner()); });
   }
 
  private:

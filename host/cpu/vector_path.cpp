@@ -32,8 +32,7 @@ struct VectorLanes {
     return static_cast<int>(sum_of_lanes(select(mask, Value(1), Value(0))));
   }
 
-  [[gnu::noinline, gnu::flatten]] static void load(const Real* const* sources, int count,
-                                                   Mask where, Value* target) {
+  static void load(const Real* const* sources, int count, Mask where, Value* target) {
     kernels::interleave(sources, count, where, target);
   }
 
@@ -57,12 +56,11 @@ class BlockedAlgebra final : public host::DenseAlgebra<Real> {
   using Solver = kernels::BlockedSolver<Pack<Real>>;
 
   explicit BlockedAlgebra(int n)
-      : n_(n),
-        scratch_(arena_.take<Real>(Solver::scratch_size(static_cast<std::size_t>(n)))),
+      : scratch_(arena_.take<Real>(Solver::scratch_size(static_cast<std::size_t>(n)))),
         indices_(arena_.take<int>(2 * static_cast<std::size_t>(n))) {}
 
-  void affine_map(const Real* matrix, const Real* x, const Real* q, Real* f) override {
-    for (int i = 0; i < n_; ++i) f[i] = q[i] + kernels::dot<Pack<Real>>(n_, matrix + i * n_, x);
+  void affine_map(int n, const Real* matrix, const Real* x, const Real* q, Real* f) override {
+    for (int i = 0; i < n; ++i) f[i] = q[i] + kernels::dot<Pack<Real>>(n, matrix + i * n, x);
   }
 
   void solve(const kernels::LinearSystem<Real>& system, bool symmetric) override {
@@ -71,7 +69,6 @@ class BlockedAlgebra final : public host::DenseAlgebra<Real> {
 
  private:
   host::Arena arena_;
-  int n_;
   Real* scratch_;
   int* indices_;
 };

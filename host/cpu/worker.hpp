@@ -19,51 +19,69 @@ template <class Real>
 class alignas(64) Worker {
  public:
   static std::size_t chunk_capacity(int n) {
-    return std::clamp<std::size_t>(32768 / static_cast<std::size_t>(n), 16, 512);
+    return std::clamp<std::size_t>(kChunkValues / static_cast<std::size_t>(n), kLeastChunk,
+                                   kLargestChunk);
   }
 
   // `lanes` may be null.
   Worker(const detail::ModelData<Real>& model, const Plan& plan,
          std::unique_ptr<Runner<Real>> lanes, std::unique_ptr<Runner<Real>> single)
-      : plan_(plan),
-        lanes_(std::move(lanes)),
-        single_(std::move(single)),
-        examiner_memory_(model),
-        n_(static_cast<std::size_t>(model.size)) {
-    const std::size_t capacity = chunk_capacity(model.size);
-    ledgers_ = arena_.take<kernels::Ledger>(capacity);
-    attempts_ = arena_.take<kernels::Attempt>(capacity);
-    best_ = arena_.take<Real>(capacity * n_);
-    points_ = arena_.take<Real>(capacity * n_);
-    members_ = arena_.take<int>(capacity);
-    climbers_ = arena_.take<int>(capacity);
+      : plan_(plan), lanes_(std::move(lanes)), single_(std::move(single)), examiner_memory_(model) {
+    const std::size_t values =
+        std::max(kChunkValues, kLeastChunk * static_cast<std::size_t>(model.size));
+    ledgers_ = arena_.take<kernels::Ledger>(kLargestChunk);
+    attempts_ = arena_.take<kernels::Attempt>(kLargestChunk);
+    best_ = arena_.take<Real>(values);
+    points_ = arena_.take<Real>(values);
+    members_ = arena_.take<int>(kLargestChunk);
+    climbers_ = arena_.take<int>(kLargestChunk);
   }
 
-  void solve(const kernels::Inputs<Real>& inputs, std::size_t first, int count, Report& report) {
+  Report solve(const kernels::Inputs<Real>& inputs, std::size_t first, int count, bool on_lanes) {
+    n_ = static_cast<std::size_t>(inputs.n);
+    for (int k = 0; inputs.cold != nullptr && k < count; ++k)
+      inputs.clear_if_cold(first + static_cast<std::size_t>(k));
     auto examiner = examiner_memory_.examiner(inputs);
     Referee referee(inputs, plan_.rules, examiner);
     std::fill_n(ledgers_, count, kernels::new_ledger());
     std::iota(members_, members_ + count, 0);
     int remaining = count;
-    for (const Rung& rung : plan_.ladder) {
+    for (const Rung& rung : plan_.rungs_for(inputs)) {
       if (remaining == 0) break;
-      remaining = run_rung(rung, inputs, first, remaining, referee);
+      Runner<Real>& runner = on_lanes && rung.runs_on_lanes() ? *lanes_ : *single_;
+      remaining = run_rung(rung, runner, inputs, first, remaining, referee);
     }
     for (const int member : std::span(members_, static_cast<std::size_t>(remaining)))
       referee.conclude(first + static_cast<std::size_t>(member), ledgers_[member],
                        row(best_, member));
-    for (int member = 0; member < count; ++member) report.add(ledgers_[member]);
+    Report report;
+    // Nearly all are solved, and counting those in registers is much quicker.
+    Outcome solved{.status = Status::solved};
+    std::size_t solved_count = 0;
+    for (const kernels::Ledger& ledger : std::span(ledgers_, static_cast<std::size_t>(count))) {
+      if (ledger.status != Status::solved) {
+        report.add(ledger);
+        continue;
+      }
+      solved.residual = std::max(solved.residual, ledger.residual);
+      ++solved_count;
+    }
+    report.add(solved, solved_count);
+    return report;
   }
 
  private:
+  static constexpr std::size_t kChunkValues = 32768;
+  static constexpr std::size_t kLeastChunk = 16;
+  static constexpr std::size_t kLargestChunk = 512;
+
   using Referee = kernels::Referee<Real, typename ExaminerMemory<Real>::Examiner>;
 
   Real* row(Real* rows, int member) const { return rows + static_cast<std::size_t>(member) * n_; }
 
   // Leaves the members that have to climb, and returns their number.
-  int run_rung(const Rung& rung, const kernels::Inputs<Real>& inputs, std::size_t first, int count,
-               Referee& referee) {
-    Runner<Real>& runner = lanes_ && rung.runs_on_lanes() ? *lanes_ : *single_;
+  int run_rung(const Rung& rung, Runner<Real>& runner, const kernels::Inputs<Real>& inputs,
+               std::size_t first, int count, Referee& referee) {
     Pass<Real> pass{.inputs = &inputs,
                     .method = &rung.method,
                     .admission = {rung.origin, plan_.rules.tolerance},
@@ -82,9 +100,9 @@ class alignas(64) Worker {
       runner.run(pass);
       int repeating = 0;
       for (const int member : std::span(members_, static_cast<std::size_t>(pass.member_count))) {
-        const kernels::Ruling ruling =
-            referee.review(first + static_cast<std::size_t>(member), attempts_[member],
-                           row(points_, member), ledgers_[member], row(best_, member));
+        const kernels::Ruling ruling = referee.review(
+            first + static_cast<std::size_t>(member), attempts_[member],
+            pass.point_of(member, attempts_[member].ending), ledgers_[member], row(best_, member));
         if (ruling == kernels::Ruling::repeat && repeat < kRepeats)
           members_[repeating++] = member;
         else if (ruling != kernels::Ruling::final)
@@ -101,7 +119,7 @@ class alignas(64) Worker {
   std::unique_ptr<Runner<Real>> lanes_;
   std::unique_ptr<Runner<Real>> single_;
   ExaminerMemory<Real> examiner_memory_;
-  std::size_t n_;
+  std::size_t n_ = 0;  // of the current chunk
   Arena arena_;
   kernels::Ledger* ledgers_;
   kernels::Attempt* attempts_;

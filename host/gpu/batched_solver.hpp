@@ -22,7 +22,11 @@ class BatchedSolver {
 
   BatchedSolver(const kernels::Shape& shape, const kernels::Footprint& needs, int capacity,
                 const Libraries& libraries, DeviceMemory& memory, cudaStream_t stream)
-      : libraries_(libraries), stream_(stream), n_(shape.n), banded_(is_banded(shape, needs)) {
+      : libraries_(libraries),
+        stream_(stream),
+        largest_(shape.n),
+        n_(shape.n),
+        banded_(is_banded(shape, needs)) {
     if (!needs.has_matrix(shape)) return;
     const auto count = static_cast<std::size_t>(capacity);
     storage_ = memory.take<Real>(values_per_system(shape, needs) * count);
@@ -47,7 +51,8 @@ class BatchedSolver {
   void solve(const Slots<Real>& slots, List list, kernels::System system,
              Factorization factorization) {
     if (list.count == 0) return;
-    const Systems<Real> systems{slots, list, system, factorization, storage_, info_};
+    n_ = slots.shape.n;
+    const Systems<Real> systems{slots, list, system, factorization, storage_, largest_, info_};
     write_systems(systems, stream_);
     if (factorization == Factorization::cholesky) cholesky(list.count);
     if (factorization == Factorization::lu) lu(list.count);
@@ -61,7 +66,7 @@ class BatchedSolver {
 
   // Systems of one or two rows are dense anyway, and cuSPARSE does not promise to take them.
   static bool is_banded(const kernels::Shape& shape, const kernels::Footprint& needs) {
-    return shape.tridiagonal && shape.n >= 3 && !needs.normal;
+    return shape.tridiagonal && shape.n >= 3 && !needs.own_matrix;
   }
 
   void cholesky(int count) {
@@ -100,7 +105,8 @@ class BatchedSolver {
 
   const Libraries& libraries_;
   cudaStream_t stream_;
-  int n_;
+  int largest_;
+  int n_;  // of the current systems
   bool banded_;
   Real* storage_ = nullptr;
   Real** matrices_ = nullptr;

@@ -9,8 +9,16 @@ namespace {
 
 using kernels::Newton;
 
-std::size_t take_rungs(const kernels::Shape& shape, const host::Ladder& ladder, FusedPlan& plan) {
+std::size_t take_rungs(const kernels::Shape& shape, std::span<const host::Rung> ladder,
+                       FusedPlan& plan) {
   std::size_t taken = 0;
+  if (shape.contacts() > 0) {
+    plan.one_contact = std::holds_alternative<kernels::OneContact>(ladder.front().method);
+    const host::Rung& rung = ladder[plan.one_contact ? 1 : 0];
+    plan.friction = std::get<kernels::AlartCurnier>(rung.method);
+    plan.friction_iterations = rung.iterations;
+    return plan.one_contact ? 2 : 1;
+  }
   if (shape.affine && std::holds_alternative<kernels::ActiveSet>(ladder.front().method))
     plan.active_set_iterations = ladder[taken++].iterations;
   for (; taken < ladder.size() && plan.newton_rungs < FusedPlan::kMostNewtonRungs; ++taken) {
@@ -27,17 +35,16 @@ std::size_t take_rungs(const kernels::Shape& shape, const host::Ladder& ladder, 
 
 }  // namespace
 
-Fusion plan_fusion(const kernels::Shape& shape, const host::Ladder& ladder, std::size_t value_bytes,
-                   int shared_memory_limit) {
+Fusion plan_fusion(const kernels::Shape& shape, std::span<const host::Rung> ladder,
+                   std::size_t value_bytes, int shared_memory_limit) {
   constexpr int kLargestForOneThread = 4;
   constexpr int kThreadsPerBlock = 64;  // few, so that a block's memory is free again soon
-  if (shape.tridiagonal) return {};
+  if (shape.tridiagonal || ladder.empty()) return {};
   Fusion fusion;
   FusedPlan& plan = fusion.plan;
   fusion.rungs = take_rungs(shape, ladder, plan);
 
-  auto sizes =
-      kernels::array_sizes(shape, host::footprint_of({ladder.data(), fusion.rungs}, shape.n));
+  auto sizes = kernels::array_sizes(shape, host::footprint_of(ladder.first(fusion.rungs), shape.n));
   sizes.entries = static_cast<std::size_t>(shape.n) * static_cast<std::size_t>(shape.n | 1);
   plan.offsets.derive(sizes, [&](std::size_t size) {
     return std::exchange(plan.factor_offset, plan.factor_offset + static_cast<int>(size));

@@ -11,7 +11,7 @@ struct Fusion {
   std::size_t rungs = 0;  // 0: the kernel has none of them, or a problem does not fit
 };
 
-Fusion plan_fusion(const kernels::Shape& shape, const host::Ladder& ladder, std::size_t value_bytes,
-                   int shared_memory_limit);
+Fusion plan_fusion(const kernels::Shape& shape, std::span<const host::Rung> ladder,
+                   std::size_t value_bytes, int shared_memory_limit);
 
 }  // namespace slackness::gpu

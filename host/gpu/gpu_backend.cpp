@@ -3,22 +3,15 @@
 #include <bit>
 #include <cstddef>
 
+#include "host/gpu/capacity.hpp"
 #include "host/gpu/device_histories.hpp"
+#include "host/gpu/differentiator.hpp"
 #include "host/gpu/fused_plan.hpp"
 #include "host/gpu/staged_engine.hpp"
 #include "host/gpu/transfer.hpp"
-#include "slackness/gpu.hpp"
 
 namespace slackness::gpu {
 namespace {
-
-int usable_device() {
-  const GpuInfo info = gpu_info();
-  if (!info.usable()) throw detail::GpuUnavailable(info.problem);
-  int device = 0;
-  SLACKNESS_CHECK(cudaGetDevice, &device);
-  return device;
-}
 
 template <class Real>
 class GpuBackend final : public detail::Backend<Real> {
@@ -36,7 +29,8 @@ class GpuBackend final : public detail::Backend<Real> {
         memory_(stream_),
         transfer_(shape_, model.sparse.get(), capacity_, device_, memory_, stream_),
         histories_(options.trace, memory_, stream_),
-        staged_(model, function, plan_, pitch_, memory_, stream_) {
+        staged_(model, function, plan_, pitch_, memory_, stream_),
+        sorter_(shape_, static_cast<std::size_t>(capacity_)) {
     const auto count = static_cast<std::size_t>(pitch_);
     const auto n = static_cast<std::size_t>(shape_.n);
     chunk_ = {.inputs = {},
@@ -48,69 +42,49 @@ class GpuBackend final : public detail::Backend<Real> {
               .flags = memory_.take<int>(count),
               .tally = memory_.take<Tally>(1),
               .functor = memory_.upload(function.functor_bytes()),
-              .examiner_scratch = memory_.take<double>(examiner_values() * count),
-              .dual_scratch = memory_.take<Real>(dual_values() * count),
+              .examiner_scratch = memory_.take<double>(examiner_values(shape_) * count),
+              .dual_scratch = memory_.take<Real>(dual_values(shape_, function) * count),
               .pitch = pitch_,
-              .first_attempt = true,
-              .first = 0};
+              .first_attempt = true};
     members_ = memory_.take<int>(count);
     // The fused kernel has no registers to spare for a history.
     if (engine_ == Engine::gpu_fused && options.trace.problems.empty()) prepare_fusion();
   }
 
-  Report solve(const kernels::Inputs<Real>& batch) override {
+  Report solve(const host::Call<Real>& call) override {
     const DeviceScope scope(device_);
-    check_bounds(batch);
+    const kernels::Inputs<Real>& batch = call.inputs;
+    check_bounds(call);
     const kernels::Tracer tracer = histories_.restart();
     Report report;
-    for (std::size_t first = 0; first < batch.count; first += chunk_.inputs.count) {
-      chunk_.inputs = transfer_.bring(
-          batch, first, std::min(batch.count - first, static_cast<std::size_t>(capacity_)));
-      chunk_.inputs.tracer = tracer;
-      chunk_.first = first;
-      solve_chunk(report);
-      transfer_.send_back(chunk_.inputs, batch, first);
-    }
+    sorter_.for_each_window(call.layout, batch.count, [&](const host::Window& window) {
+      const kernels::Inputs<Real> part = transfer_.bring(batch, window);
+      const kernels::Place* const places = transfer_.bring_places(window);
+      sorter_.for_each_class(call.layout, window, [&](const host::SizeClass& size) {
+        chunk_.inputs = size.of(part, places);
+        chunk_.inputs.tracer = tracer;
+        solve_chunk(report);
+      });
+      transfer_.send_back_solutions(batch, window);
+    });
     histories_.send_back(batch.tracer);
     return report;
   }
 
   Engine engine() const override { return engine_; }
   InstructionSet instruction_set() const override { return InstructionSet::cuda; }
-  bool has_device_arrays(const kernels::Inputs<Real>& batch) const override {
-    return transfer_.has_device_arrays(batch);
+  bool is_device_memory(const void* pointer) const override {
+    return is_on_device(pointer, device_);
   }
 
  private:
-  // Slots come in multiples of this, which aligns every row of an interleaved array to 256 bytes.
-  static constexpr int kAlignment = 64;
-  // The vendor's batched routines and SpMM are kept under 65,536 items.
-  static constexpr std::size_t kLargestCapacity = 65536 - kAlignment;
-
-  std::size_t examiner_values() const {
-    return static_cast<std::size_t>(kernels::kExaminerVectors * shape_.n + shape_.parameter_count);
-  }
-
-  std::size_t dual_values() const {
-    const auto duals = static_cast<std::size_t>(2 * shape_.n + shape_.parameter_count);
-    return function_.uses_dual_numbers() ? 2 * duals * kDualThreads : 0;
-  }
-
   int choose_capacity(std::size_t wanted) const {
-    std::size_t free = 0;
-    std::size_t total = 0;
-    SLACKNESS_CHECK(cudaMemGetInfo, &free, &total);
     const std::size_t each =
         Transfer<Real>::bytes_per_problem(shape_) +
         StagedEngine<Real>::bytes_per_slot(shape_, plan_) +
-        (2 * static_cast<std::size_t>(shape_.n) + dual_values()) * sizeof(Real) +
-        examiner_values() * sizeof(double) + 64;
-    // Kernels number their threads, up to one per row of each problem, in 32 bits.
-    const std::size_t numbered = (std::size_t{1} << 31U) / static_cast<std::size_t>(shape_.n);
-    std::size_t fitting = (wanted == 0 ? free / 4 : free / 4 * 3) / each;
-    if (fitting > kAlignment) fitting -= fitting % kAlignment;
-    return static_cast<int>(std::min({std::max<std::size_t>(fitting, 1), numbered, kLargestCapacity,
-                                      wanted == 0 ? kLargestCapacity : wanted}));
+        (2 * static_cast<std::size_t>(shape_.n) + dual_values(shape_, function_)) * sizeof(Real) +
+        examiner_values(shape_) * sizeof(double) + 64;
+    return fitting_problems(each, shape_.n, wanted);
   }
 
   // A few large problems are not padded, unless SpMM insists.
@@ -119,31 +93,33 @@ class GpuBackend final : public detail::Backend<Real> {
     return (capacity_ + kAlignment - 1) / kAlignment * kAlignment;
   }
 
+  // The setting belongs to the kernel, which other solvers share, so it is always the most.
   void prepare_fusion() {
-    int limit = 0;
-    SLACKNESS_CHECK(cudaDeviceGetAttribute, &limit, cudaDevAttrMaxSharedMemoryPerBlockOptin,
-                    device_);
-    fusion_ = plan_fusion(shape_, plan_.ladder, sizeof(Real), limit);
-    // The setting belongs to the kernel, which other solvers share, so it is always the most.
-    if (fusion_.rungs > 0) function_.allow_shared_memory(limit);
+    SLACKNESS_CHECK(cudaDeviceGetAttribute, &shared_memory_limit_,
+                    cudaDevAttrMaxSharedMemoryPerBlockOptin, device_);
+    function_.allow_shared_memory(shared_memory_limit_);
   }
 
-  void check_bounds(const kernels::Inputs<Real>& batch) const {
+  void check_bounds(const host::Call<Real>& call) const {
+    const kernels::Inputs<Real>& batch = call.inputs;
     if (plan_.bounds_refusal.empty()) return;
     if (is_on_device(batch.lower.data, device_) || is_on_device(batch.upper.data, device_))
       throw std::invalid_argument("bounds in device memory cannot be inspected, and " +
                                   plan_.bounds_refusal);
-    host::require_lower_bounds_only(batch, plan_.bounds_refusal);
+    host::require_lower_bounds_only(call, plan_.bounds_refusal);
   }
 
   void solve_chunk(Report& report) {
     chunk_.first_attempt = true;
     tally_ = {};
     SLACKNESS_CHECK(cudaMemsetAsync, chunk_.tally, 0, sizeof(Tally), stream_);
+    clear_cold_starts(chunk_.inputs, stream_);
+    const std::span<const host::Rung> ladder = plan_.rungs_for(chunk_.inputs);
+    fusion_ = plan_fusion(chunk_.inputs, ladder, sizeof(Real), shared_memory_limit_);
     List problems = everyone();
-    for (std::size_t rung = 0; rung < plan_.ladder.size() && problems.count > 0;) {
+    for (std::size_t rung = 0; rung < ladder.size() && problems.count > 0;) {
       const bool fused = rung < fusion_.rungs;
-      problems = run_rung(plan_.ladder[rung], problems, fused);
+      problems = run_rung(ladder[rung], problems, fused);
       rung += fused ? fusion_.rungs : 1;
     }
     if (problems.count > 0) review(problems, Review::conclude);
@@ -199,6 +175,8 @@ class GpuBackend final : public detail::Backend<Real> {
   Transfer<Real> transfer_;
   DeviceHistories histories_;
   StagedEngine<Real> staged_;
+  host::Sorter sorter_;
+  int shared_memory_limit_ = 0;  // 0: nothing is fused
   Fusion fusion_;
   Chunk<Real> chunk_{};
   Tally tally_{};
@@ -211,6 +189,12 @@ template <class Real>
 std::unique_ptr<detail::Backend<Real>> DeviceFunction<Real>::make_backend(
     const detail::ModelData<Real>& model, const host::Plan& plan, const Options& options) const {
   return std::make_unique<GpuBackend<Real>>(model, *this, plan, options);
+}
+
+template <class Real>
+std::unique_ptr<detail::DerivativeBackend<Real>> DeviceFunction<Real>::make_differentiator(
+    const detail::ModelData<Real>& model, const Options& options) const {
+  return std::make_unique<GpuDifferentiator<Real>>(model, *this, options);
 }
 
 template class DeviceFunction<double>;

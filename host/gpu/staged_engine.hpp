@@ -43,6 +43,7 @@ class StagedEngine final : public Stage<Real> {
 
   void run(const Chunk<Real>& chunk, const StagedPass& pass) {
     chunk_ = &chunk;
+    slots_.shape = chunk.inputs;
     slot_count_ = pass.problems.count;
     slots_.shared_matrix = slots_.shape.affine && chunk.inputs.m.stride == 0;
     active_ = differentiating_ = {nullptr, slot_count_};
@@ -108,6 +109,8 @@ class StagedEngine final : public Stage<Real> {
     };
     if (solver_.is_banded())
       return factorize(kWantsCholesky | kWantsLu, Factorization::tridiagonal);
+    if (system == kernels::System::general)
+      return factorize(kWantsCholesky | kWantsLu, Factorization::lu);
     if (system == kernels::System::normal)
       factorize(kWantsCholesky | kWantsLu, Factorization::cholesky);
     else if (slots_.shape.affine)

@@ -18,7 +18,7 @@ struct Table {
   std::vector<double> values;  // the last axis varies fastest
 };
 
-// The keys are M, q, lower, upper, x0 and params.
+// The keys are M, q, lower, upper, x0, params, mu, sizes and contacts.
 using Dataset = std::map<std::string, Table>;
 
 // "(2, 3)", as NumPy prints it.

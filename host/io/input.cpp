@@ -4,9 +4,11 @@
 #include <cctype>
 #include <set>
 
+#include "host/io/fclib.hpp"
 #include "host/io/file.hpp"
 #include "host/io/npy.hpp"
 #include "host/io/siconos.hpp"
+#include "host/saved_format.hpp"
 
 namespace slackness::io {
 namespace {
@@ -38,9 +40,7 @@ void read_member(const fs::path& file, Input& input) {
   const std::string stem = lower_case(file.stem());
   const std::string extension = lower_case(file.extension());
   if (!is_among(extension, {".npy", ".csv", ".mtx"})) return;
-  if (is_among(stem, {"mu", "sizes"}))
-    throw FileError(file, "this version solves neither friction nor mixed sizes");
-  if (!is_among(stem, {"m", "q", "lower", "upper", "x0", "params"})) {
+  if (!is_among(stem, {"m", "q", "lower", "upper", "x0", "params", "mu", "sizes", "contacts"})) {
     const bool result =
         is_among(stem, {"x", "solved", "status", "residual", "iterations", "evaluations"});
     if (extension == ".npy" && !result) input.ignored.push_back(file);
@@ -72,9 +72,14 @@ Input read_input(const fs::path& path) {
   if (fs::is_directory(status)) return read_folder(path);
   const std::string extension = lower_case(path.extension());
   if (extension == ".npy") throw FileError(path, "is one array; pass the folder that holds it");
-  if (is_among(extension, {".npz", ".csv", ".mtx", ".hdf5", ".h5", ".nl"}))
-    throw FileError(path, "this version reads a folder of .npy files or a Siconos LCP file");
-  return {parse_file(path, parse_siconos), {}};
+  if (is_among(extension, {".npz", ".csv", ".mtx", ".nl"}))
+    throw FileError(path, "this version reads a folder of .npy files, or a Siconos or FCLIB file");
+  return parse_file(path, [&](const std::string& bytes) -> Input {
+    if (bytes.substr(0, 32).find(host::kSavedProblemWord) != std::string::npos)
+      return {.saved = host::parse_saved_problem(path, bytes)};
+    const bool hdf5 = is_hdf5(bytes) || is_among(extension, {".hdf5", ".h5"});
+    return {hdf5 ? parse_fclib(bytes) : parse_siconos(bytes)};
+  });
 }
 
 }  // namespace slackness::io

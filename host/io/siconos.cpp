@@ -63,9 +63,11 @@ void read_sparse_blocks(Words& words, std::size_t n, Table& matrix) {
 
 Dataset parse_siconos(std::string_view bytes) {
   Words words(bytes);
-  if (is_friction(words))
-    throw std::invalid_argument("this is a friction problem, and this version reads only LCPs");
-  const std::size_t n = words.whole_number("the problem's size", 1, kMaxDenseSize);
+  const bool friction = is_friction(words);
+  if (friction) words.number("the dimension");
+  const std::size_t n = friction
+                            ? 3 * words.whole_number("the number of contacts", 1, kMaxDenseSize / 3)
+                            : words.whole_number("the problem's size", 1, kMaxDenseSize);
   const bool dense = words.whole_number("the storage code, dense or sparse block", 0, 1) == 0;
   for (int k = 0; k < (dense ? 4 : 2); ++k) words.whole_number("the matrix's size", n, n);
   if (words.most_words_left() < (dense ? n * n + n : n))
@@ -78,7 +80,11 @@ Dataset parse_siconos(std::string_view bytes) {
     read_sparse_blocks(words, n, matrix);
   Table q{{n}, std::vector<double>(n)};
   for (double& entry : q.values) entry = words.number("an entry of q");
-  return {{"M", std::move(matrix)}, {"q", std::move(q)}};
+  Dataset arrays{{"M", std::move(matrix)}, {"q", std::move(q)}};
+  if (!friction) return arrays;
+  Table& mu = arrays["mu"] = {{n / 3}, std::vector<double>(n / 3)};
+  for (double& entry : mu.values) entry = words.number("a friction coefficient");
+  return arrays;
 }
 
 }  // namespace slackness::io

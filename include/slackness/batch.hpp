@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
 #include <iterator>
 #include <span>
 #include <stdexcept>
@@ -66,11 +67,27 @@ template <class Real = double>
 struct Batch {
   Array<Real> M{};       // affine models: n x n, row after row (an Eigen matrix: in its own order)
   Array<Real> q{};       // affine models: n
+  Array<Real> mu{};      // friction models: a coefficient per contact
   Array<Real> params{};  // functors and callbacks: parameter_count
   Array<Real> lower{};   // n, and -infinity for none; left out, 0
   Array<Real> upper{};   // n, and +infinity for none; left out, +infinity
   Array<Real> x{};       // n: the start on entry, the solution or best point on return
   std::span<Outcome> outcomes{};  // optional, one per problem
+
+  // For affine and friction models, problems may be smaller than the model, down to 0. These three
+  // are optional, and in host memory.
+  //
+  // Padded: every array keeps the model's shape. Problem b uses its first sizes[b] rows and
+  // columns, and the rest of its x becomes 0.
+  std::span<const int> sizes{};
+  // Packed: problem b has the rows from offsets[b] up to offsets[b + 1]. The matrices and the
+  // coefficients follow each other without gaps too, and nothing is shared.
+  std::span<const int> offsets{};
+  // How many of each problem's leading triples are contacts; left out, as many as fit.
+  std::span<const int> contacts{};
+
+  // Optional, one per problem: where it is not 0, the start is 0 whatever x holds.
+  std::span<const std::uint8_t> cold{};
 };
 
 }  // namespace slackness

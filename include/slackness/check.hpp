@@ -10,11 +10,11 @@
 namespace slackness {
 
 struct PointCheck {
-  // max_i |clamp(F_i, x_i - upper_i, x_i - lower_i)|, in double or better. Infinite if x or F is
-  // not finite, or the bounds are invalid.
+  // max_i |clamp(F_i, x_i - upper_i, x_i - lower_i)|, or a contact's residual, in double or better.
+  // Infinite if x or F is not finite, or the bounds are invalid.
   double residual = 0;
   int worst_row = 0;
-  bool within_bounds = true;
+  bool within_bounds = true;  // and cones
 };
 
 // Checks the point that batch.x holds for one problem.

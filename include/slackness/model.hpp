@@ -41,6 +41,7 @@ class Model {
   explicit Model(detail::ModelData<Real> data);
 
   int size() const { return data_.size; }
+  int contacts() const { return data_.contacts; }
   int parameter_count() const { return data_.parameter_count; }
   const detail::ModelData<Real>& internals() const { return data_; }
 
@@ -76,8 +77,17 @@ Model<Real> affine_model(int size) {
   return detail::finish_affine<Real>({.size = size});
 }
 
-// The same with a tridiagonal M, at a cost that is linear in the size. Batch::M holds three values
-// for each row: below, on and above the diagonal. The very first and the very last are ignored.
+// Coulomb friction, with velocities F = Mx + q and Batch::mu. The first 3 * `contacts` unknowns are
+// forces: normal, tangent, tangent. They ignore Batch::lower and Batch::upper, which bound the
+// rest.
+template <class Real = double>
+Model<Real> friction_model(int size, int contacts) {
+  return detail::finish_affine<Real>({.size = size, .contacts = contacts});
+}
+
+// F = Mx + q with a tridiagonal M, at a cost that is linear in the size. Batch::M holds three
+// values for each row: below, on and above the diagonal. The very first and the very last are
+// ignored.
 template <class Real = double>
 Model<Real> tridiagonal_model(int size) {
   return detail::finish_affine<Real>({.size = size, .tridiagonal = true});

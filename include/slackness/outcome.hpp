@@ -16,7 +16,7 @@ enum class Status : std::uint8_t {
   stalled = 3,          // no method made further progress
   rounding_floor = 4,   // the residual is down to the rounding error of F, but above the tolerance
   unsolvable = 5,       // a combination of rows of Mx + q proves that no x is a solution
-  invalid_data = 6,     // NaN in the data, infinity in M or q, or lower > upper
+  invalid_data = 6,     // NaN in the data, infinity in M or q, lower > upper, or mu < 0
   undefined = 7,        // F was not finite at any point that was tried
 };
 
@@ -30,6 +30,15 @@ struct Outcome {
   int iterations = 0;   // steps or pivots
   int evaluations = 0;  // of F
   double residual = 0;  // at the returned x; infinite if the data are invalid or F is undefined
+};
+
+// Whether a solution has a derivative. The values that a Differentiator gives are finite either
+// way.
+enum class Regularity : std::uint8_t {
+  not_a_solution = 0,  // the derivatives are 0
+  regular = 1,
+  degenerate = 2,  // at a kink, such as x_i = F_i = 0: they are those of one side
+  not_unique = 3,  // the linearization is singular: they hold the redundant unknowns still
 };
 
 class Report {

@@ -16,6 +16,9 @@ class DeviceFunction : public detail::GpuSupport<Real> {
                                                       const host::Plan& plan,
                                                       const Options& options) const final;
 
+  std::unique_ptr<detail::DerivativeBackend<Real>> make_differentiator(
+      const detail::ModelData<Real>& model, const Options& options) const final;
+
   // The engine copies these to the device, and passes them back as Chunk::functor.
   virtual std::span<const std::byte> functor_bytes() const = 0;
   virtual bool uses_dual_numbers() const = 0;
@@ -30,6 +33,8 @@ class DeviceFunction : public detail::GpuSupport<Real> {
   virtual void allow_shared_memory(int bytes) const = 0;
   virtual void run_fused(const Chunk<Real>& chunk, const FusedPlan& plan,
                          cudaStream_t stream) const = 0;
+
+  virtual void derive(const Derivation<Real>& derivation, cudaStream_t stream) const = 0;
 };
 
 extern template class DeviceFunction<double>;

@@ -3,6 +3,7 @@
 
 #include <type_traits>
 
+#include "kernels/cuda/derive.cuh"
 #include "kernels/cuda/device_function.hpp"
 #include "kernels/cuda/fused.cuh"
 #include "kernels/cuda/review.cuh"
@@ -38,6 +39,9 @@ __global__ void __launch_bounds__(kBlockSize, 1)
       chunk, slot, task.part, kDualThreads, p.x.span(p.n), p.params.span(p.parameter_count),
       {p.entries.first, p.n, std::ptrdiff_t{p.n} * slots.pitch, slots.pitch});
 }
+
+// A base for functors that no Differentiator will see, which saves compiling its kernel.
+struct WithoutDerivatives {};
 
 template <class Real, class Functor>
 class DeviceFunctor final : public DeviceFunction<Real> {
@@ -76,20 +80,34 @@ class DeviceFunctor final : public DeviceFunction<Real> {
   }
 
   void allow_shared_memory(int bytes) const override {
-    SLACKNESS_CHECK(cudaFuncSetAttribute, fused_kernel<Real, Functor>,
-                    cudaFuncAttributeMaxDynamicSharedMemorySize, bytes);
+    for (const bool friction : {false, true})
+      SLACKNESS_CHECK(cudaFuncSetAttribute, fused(friction),
+                      cudaFuncAttributeMaxDynamicSharedMemorySize, bytes);
   }
 
   void run_fused(const Chunk<Real>& chunk, const FusedPlan& plan,
                  cudaStream_t stream) const override {
     const std::size_t bytes = sizeof(Real) * plan.team_values * plan.teams_per_block;
-    fused_kernel<Real, Functor>
-        <<<blocks_for(chunk.inputs.count, plan.teams_per_block),
-           plan.teams_per_block * plan.team_size, bytes, stream>>>(chunk, plan);
+    fused(chunk.inputs.contacts() > 0)<<<blocks_for(chunk.inputs.count, plan.teams_per_block),
+                                         plan.teams_per_block * plan.team_size, bytes, stream>>>(
+        chunk, plan);
     check(cudaGetLastError(), "the fused kernel's launch");
   }
 
+  void derive([[maybe_unused]] const Derivation<Real>& derivation,
+              [[maybe_unused]] cudaStream_t stream) const override {
+    if constexpr (std::is_base_of_v<WithoutDerivatives, Functor>)
+      throw std::invalid_argument("this model was compiled without its derivatives on a GPU");
+    else
+      launch(derive_kernel<Real, Functor>, derivation.chunk.inputs.count, stream, derivation);
+  }
+
  private:
+  static auto fused(bool friction) {
+    using WithContacts = std::conditional_t<kIsAffine<Functor>, FrictionTag, Functor>;
+    return friction ? fused_kernel<Real, WithContacts> : fused_kernel<Real, Functor>;
+  }
+
   Functor functor_;
 };
 

@@ -13,9 +13,11 @@ namespace slackness::gpu {
 
 // Stands in for the functor of F = Mx + q.
 struct AffineTag {};
+// The same with contacts, which have a fused kernel of their own.
+struct FrictionTag : AffineTag {};
 
 template <class Functor>
-inline constexpr bool kIsAffine = std::is_same_v<Functor, AffineTag>;
+inline constexpr bool kIsAffine = std::is_base_of_v<AffineTag, Functor>;
 
 template <class Functor, class Real>
 __device__ const Functor& functor_of(const Chunk<Real>& chunk) {

@@ -6,6 +6,7 @@
 #include "kernels/cuda/team.cuh"
 #include "kernels/cuda/team_lu.cuh"
 #include "kernels/methods/active_set.hpp"
+#include "kernels/methods/one_contact.hpp"
 #include "kernels/monitor.hpp"
 
 namespace slackness::gpu {
@@ -33,8 +34,9 @@ class FusedGroup {
         method_(method),
         problem_(problem),
         factor_{first_value + plan.factor_offset} {
-    static_cast<kernels::Shape&>(p_) = {chunk.inputs.n, kAffine ? 0 : chunk.inputs.parameter_count,
-                                        kAffine};
+    static_cast<kernels::Shape&>(p_) = {
+        chunk.inputs.n, std::is_same_v<Functor, AffineTag> ? 0 : chunk.inputs.parameter_count,
+        kAffine};
     static_cast<Team&>(p_) = team;
     p_.derive(plan.offsets, [&](int offset) { return SharedVector<Real>{first_value + offset}; });
   }
@@ -88,9 +90,9 @@ class FusedGroup {
 
   __device__ void solve(kernels::System system) {
     if (!p_.solving) return;
-    const bool normal = system == kernels::System::normal;
+    const bool own = system != kernels::System::jacobian;
     solve_in_team(
-        p_, [&](int i, int j) { return normal ? p_.normal[i * p_.n + j] : p_.jacobian(i, j); },
+        p_, [&](int i, int j) { return own ? p_.own_matrix[i * p_.n + j] : p_.jacobian(i, j); },
         factor_);
     p_.synchronize();
   }
@@ -111,7 +113,7 @@ class FusedGroup {
       for (int outer = 0; outer < p_.n; ++outer)
         for (const int inner : p_.rows())
           p_.entries[in.column_major ? inner * stride + outer : outer * stride + inner] =
-              in.m.of(problem_)[outer * p_.n + inner];
+              in.m.of(problem_)[outer * in.pitch + inner];
     }
   }
 
@@ -150,20 +152,23 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   const int first_value = team_in_block * plan.team_values;
 
   kernels::Attempt total{kernels::Ending::running, 0, 0, 0};
-  if constexpr (kIsAffine<Functor>) {
-    const kernels::ActiveSet method;
-    if (plan.active_set_iterations >= 0)
-      FusedGroup<Real, Functor, kernels::ActiveSet>(chunk, plan, method, team, first_value, problem)
-          .run(plan.active_set_iterations, total);
-  }
-#pragma unroll 1
-  for (int rung = 0; rung < plan.newton_rungs; ++rung) {
+  const auto climb = [&]<class Method>(const Method& method, int iterations) {
     const bool climbs =
         total.ending == kernels::Ending::stopped && total.iterations < chunk.rules.max_iterations;
-    if (!climbs && total.ending != kernels::Ending::running) break;
-    FusedGroup<Real, Functor, kernels::Newton>(chunk, plan, plan.newton[rung], team, first_value,
-                                               problem)
-        .run(plan.newton_iterations[rung], total);
+    if (climbs || total.ending == kernels::Ending::running)
+      FusedGroup<Real, Functor, Method>(chunk, plan, method, team, first_value, problem)
+          .run(iterations, total);
+  };
+  if constexpr (std::is_same_v<Functor, FrictionTag>) {
+    if (plan.one_contact) climb(kernels::OneContact{}, 1);
+    climb(plan.friction, plan.friction_iterations);
+  } else {
+    if constexpr (kIsAffine<Functor>) {
+      if (plan.active_set_iterations >= 0) climb(kernels::ActiveSet{}, plan.active_set_iterations);
+    }
+#pragma unroll 1
+    for (int rung = 0; rung < plan.newton_rungs; ++rung)
+      climb(plan.newton[rung], plan.newton_iterations[rung]);
   }
   if (rank == 0) chunk.attempts[problem] = total;
 }

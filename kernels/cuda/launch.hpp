@@ -7,7 +7,9 @@
 #include <stdexcept>
 #include <string>
 
+#include "kernels/changes.hpp"
 #include "kernels/inputs.hpp"
+#include "kernels/methods/alart_curnier.hpp"
 #include "kernels/methods/newton.hpp"
 #include "kernels/referee.hpp"
 
@@ -77,7 +79,6 @@ struct Chunk {
   Real* dual_scratch;
   int pitch;
   bool first_attempt;  // the ledgers hold nothing yet
-  std::size_t first;   // the position of problem 0 in the batch
 
   SLACKNESS_HOST_DEVICE Real* row(Real* rows, int problem) const {
     return rows + static_cast<std::size_t>(problem) * static_cast<std::size_t>(inputs.n);
@@ -85,6 +86,15 @@ struct Chunk {
   SLACKNESS_HOST_DEVICE kernels::Ledger ledger_of(int problem) const {
     return first_attempt ? kernels::new_ledger() : ledgers[problem];
   }
+};
+
+// The derivatives of the solutions of a chunk. Its scratch is interleaved too.
+template <class Real>
+struct Derivation {
+  Chunk<Real> chunk;
+  kernels::Changes<Real> changes;
+  Real* scratch;
+  int* irregular;  // a count
 };
 
 enum class Review : std::uint8_t {
@@ -101,6 +111,9 @@ struct FusedPlan {
   static constexpr int kMostNewtonRungs = 3;
 
   int active_set_iterations = -1;  // -1: there is no such rung
+  bool one_contact = false;
+  int friction_iterations = -1;
+  kernels::AlartCurnier friction;
   int newton_rungs = 0;
   kernels::Newton newton[kMostNewtonRungs];
   int newton_iterations[kMostNewtonRungs] = {};

@@ -22,19 +22,25 @@ struct PlainDeviceFunction {
   }
 };
 
+// `place` picks the scratch.
+template <class Functor, class Real>
+__device__ kernels::Examiner<Real, PlainDeviceFunction<Real, Functor>> examiner_of(
+    const Chunk<Real>& chunk, int place) {
+  const Strided<double> scratch{chunk.examiner_scratch + place, chunk.pitch};
+  const int vectors = kernels::kExaminerVectors * chunk.inputs.n;
+  return {chunk.inputs,
+          {&chunk, (scratch + vectors).span(chunk.inputs.parameter_count)},
+          scratch.span(vectors)};
+}
+
 template <class Real, class Functor>
 __global__ void __launch_bounds__(kBlockSize, 1)
     review_kernel(const __grid_constant__ Chunk<Real> chunk, List problems, Review review) {
-  using Function = PlainDeviceFunction<Real, Functor>;
-  using Examiner = kernels::Examiner<Real, Function>;
   const Task task(problems.count);
   if (task.part > 0) return;
   const int problem = problems[task.position];
-  const Strided<double> scratch{chunk.examiner_scratch + task.position, chunk.pitch};
-  const int vectors = kernels::kExaminerVectors * chunk.inputs.n;
-  Examiner examiner(chunk.inputs, {&chunk, (scratch + vectors).span(chunk.inputs.parameter_count)},
-                    scratch.span(vectors));
-  kernels::Referee<Real, Examiner> referee(chunk.inputs, chunk.rules, examiner);
+  auto examiner = examiner_of<Functor>(chunk, task.position);
+  kernels::Referee<Real, decltype(examiner)> referee(chunk.inputs, chunk.rules, examiner);
 
   kernels::Ledger ledger = chunk.ledger_of(problem);
   Real* const best = chunk.row(chunk.best, problem);

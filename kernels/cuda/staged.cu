@@ -14,16 +14,26 @@ struct Interleaver {
   List problems;
   Real* target;
   int pitch;
-  int transposed_size;  // of a column-major matrix, or 0
+  // For a dense matrix: its size, the distance between its rows in the source, and its order.
+  int side = 0;
+  int source_pitch = 0;
+  bool column_major = false;
 
   __device__ Real read(int slot, int k) const {
+    if (side != source_pitch) k = k / side * source_pitch + k % side;
     return source.data == nullptr ? absent : source.of(problems[slot])[k];
   }
   __device__ void write(int slot, int k, Real value) const {
-    if (transposed_size > 0) k = k % transposed_size * transposed_size + k / transposed_size;
+    if (column_major) k = k % side * side + k / side;
     Strided<Real>{target + slot, pitch}[k] = value;
   }
 };
+
+template <class Real>
+__global__ void __launch_bounds__(kBlockSize, 1) clear_kernel(kernels::Inputs<Real> inputs) {
+  const Task task(static_cast<int>(inputs.count));
+  if (task.part == 0) inputs.clear_if_cold(task.position);
+}
 
 template <class Real>
 void load(const Chunk<Real>& chunk, const StagedPass& pass, const Slots<Real>& slots,
@@ -32,22 +42,21 @@ void load(const Chunk<Real>& chunk, const StagedPass& pass, const Slots<Real>& s
   const auto interleave = [&](kernels::Input<Real> source, int size, Real* target,
                               Real absent = 0) {
     move_in_tiles<Real, false>(
-        Interleaver<Real>{source, absent, pass.problems, target, slots.pitch, 0},
-        pass.problems.count, size, stream);
+        Interleaver<Real>{source, absent, pass.problems, target, slots.pitch}, pass.problems.count,
+        size, stream);
   };
   const bool from_best = pass.admission.origin.kind == kernels::Origin::best;
-  interleave({from_best ? chunk.best : in.x, static_cast<std::size_t>(in.n)}, in.n, slots.arrays.x);
+  interleave(
+      from_best ? kernels::Input<Real>{chunk.best, static_cast<std::size_t>(in.n)} : in.starts(),
+      in.n, slots.arrays.x);
   interleave(in.lower, in.n, slots.arrays.lower);
   interleave(in.upper, in.n, slots.arrays.upper, kernels::kInfinity<Real>);
   interleave(in.params, in.parameter_count, slots.arrays.params);
   if (!in.affine) return;
   interleave(in.q, in.n, slots.arrays.q);
-  const Interleaver<Real> matrices{in.m,
-                                   0,
-                                   pass.problems,
-                                   slots.arrays.entries,
-                                   slots.shared_matrix ? 1 : slots.pitch,
-                                   in.column_major ? in.n : 0};
+  const Interleaver<Real> matrices{
+      in.m, 0,        pass.problems,  slots.arrays.entries, slots.shared_matrix ? 1 : slots.pitch,
+      in.n, in.pitch, in.column_major};
   move_in_tiles<Real, false>(matrices, slots.shared_matrix ? 1 : pass.problems.count,
                              in.matrix_size(), stream);
 }
@@ -106,11 +115,12 @@ struct Trace {
     const int problem = problems[slot];
     const kernels::Ledger before = chunk.ledger_of(problem);
     chunk.inputs.tracer.template record<Real>(
-        chunk.first + static_cast<std::size_t>(problem),
+        chunk.inputs.first + chunk.inputs.index_of(problem),
         {p.x.span(p.n),
          p.f.span(p.n),
          p.lower.span(p.n),
          p.upper.span(p.n),
+         p.params.span(p.contacts()),
          {.iteration = before.iterations + kernels::to_count(p.iterations),
           .evaluations = before.evaluations + kernels::to_count(p.evaluations),
           .inner_iterations = kernels::to_count(p.inner_iterations),
@@ -195,7 +205,13 @@ void run_staged(const Chunk<Real>& chunk, const StagedPass& pass, Stage<Real>& s
   for_slots(stage, all, Retire<Real>{chunk, pass.problems});
 }
 
+template <class Real>
+void clear_cold_starts(const kernels::Inputs<Real>& inputs, cudaStream_t stream) {
+  if (inputs.cold != nullptr) launch(clear_kernel<Real>, inputs.count, stream, inputs);
+}
+
 // The build compiles this file once for each precision.
+template void clear_cold_starts(const kernels::Inputs<SLACKNESS_REAL>&, cudaStream_t);
 template void run_staged(const Chunk<SLACKNESS_REAL>&, const StagedPass&, Stage<SLACKNESS_REAL>&);
 
 }  // namespace slackness::gpu

@@ -36,6 +36,9 @@ struct StagedPass {
   int iterations;
 };
 
+template <class Real>
+void clear_cold_starts(const kernels::Inputs<Real>& inputs, cudaStream_t stream);
+
 // Leaves Chunk::attempts and Chunk::points.
 template <class Real>
 void run_staged(const Chunk<Real>& chunk, const StagedPass& pass, Stage<Real>& stage);

@@ -8,14 +8,14 @@ namespace {
 template <class Real>
 struct SlotSystem {
   SlotProblem<Real> p;
-  bool normal;
+  bool own;
 
   __device__ SlotSystem(const Systems<Real>& systems, int place)
       : p(view_of(systems.slots, systems.list[place])),
-        normal(systems.system == kernels::System::normal) {}
+        own(systems.system != kernels::System::jacobian) {}
 
   __device__ Real matrix(int i, int j) const {
-    return normal ? p.normal[i * p.n + j] : p.jacobian_or_zero(i, j);
+    return own ? p.own_matrix[i * p.n + j] : p.jacobian_or_zero(i, j);
   }
   __device__ Real entry(int i, int j) const {
     return p.weight[i] * matrix(i, j) + (i == j ? p.diagonal[i] : 0);
@@ -52,7 +52,10 @@ struct DenseWriter {
       return j < n ? system.entry(i, j) : system.p.rhs[i];
     return j < n ? system.symmetric_entry(i, j) : system.symmetric_rhs(i);
   }
-  __device__ void write(int place, int k, Real value) const { systems.dense(place)[k] = value; }
+  __device__ void write(int place, int k, Real value) const {
+    const int entries = systems.slots.shape.n * systems.slots.shape.n;
+    (k < entries ? systems.dense(place)[k] : systems.right_side(place)[k - entries]) = value;
+  }
 };
 
 template <class Real>
@@ -75,7 +78,7 @@ __global__ void __launch_bounds__(kBlockSize, 1) read_steps_kernel(Systems<Real>
   const bool banded = systems.factorization == Factorization::tridiagonal;
   const Strided<Real> solution =
       banded ? Strided<Real>{systems.band(3) + task.position, systems.list.count}
-             : Strided<Real>{systems.dense(task.position) + p.n * p.n, 1};
+             : Strided<Real>{systems.right_side(task.position), 1};
   const bool failed = !banded && systems.info[task.position] != 0;
   bool finite = true;
   for (const int i : p.rows()) {

@@ -8,8 +8,8 @@ namespace slackness::gpu {
 enum class Factorization : std::uint8_t { cholesky, lu, tridiagonal };
 
 // The system of slot `list[k]` goes to place k of `storage`. A dense one is n x n, column-major,
-// with the right-hand side after it. Tridiagonal ones are four interleaved arrays of `n * pitch`:
-// the diagonals from the lowest up, then the right-hand sides.
+// with the right-hand side after the room for the largest. Tridiagonal ones are four interleaved
+// arrays of `n * pitch`: the diagonals from the lowest up, then the right-hand sides.
 template <class Real>
 struct Systems {
   Slots<Real> slots;
@@ -17,10 +17,14 @@ struct Systems {
   kernels::System system;
   Factorization factorization;
   Real* storage;
+  int largest;      // n
   const int* info;  // per place, from a dense factorization
 
   SLACKNESS_HOST_DEVICE Real* dense(int place) const {
-    return storage + std::ptrdiff_t{place} * slots.shape.n * (slots.shape.n + 1);
+    return storage + std::ptrdiff_t{place} * largest * (largest + 1);
+  }
+  SLACKNESS_HOST_DEVICE Real* right_side(int place) const {
+    return dense(place) + largest * largest;
   }
   SLACKNESS_HOST_DEVICE Real* band(int which) const {
     return storage + std::ptrdiff_t{which} * slots.shape.n * slots.pitch;

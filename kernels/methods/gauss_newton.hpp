@@ -105,7 +105,7 @@ struct GaussNewton {
     const int n = p.n;
     const Value threshold =
         Value(45 * kEpsilon<Value>) * largest_eigenvalue(p, p.step, kPowerSteps, [&](auto v) {
-          for (const int i : p.rows()) p.trial[i] = inner(p, p.normal + i * n, v);
+          for (const int i : p.rows()) p.trial[i] = inner(p, p.own_matrix + i * n, v);
           for (const int i : p.rows()) v[i] = p.trial[i];
         });
     // Row i of the factor holds L, and then the reciprocal of its pivot.
@@ -113,10 +113,10 @@ struct GaussNewton {
     for (const int i : p.rows()) {
       const auto row = Work<P>(p).factor + i * n;
       const auto times_pivot = p.trial;
-      Value pivot = p.normal[i * n + i] - threshold;
+      Value pivot = p.own_matrix[i * n + i] - threshold;
       for (int j = 0; j < i; ++j) {
         const auto above = Work<P>(p).factor + j * n;
-        Value entry = p.normal[i * n + j];
+        Value entry = p.own_matrix[i * n + j];
         for (int k = 0; k < j; ++k) entry = multiply_add(-times_pivot[k], above[k], entry);
         times_pivot[j] = entry;
         row[j] = entry * above[j];

@@ -164,7 +164,7 @@ struct Newton {
         Value(kDamping) * sqrt(min(Value(1), p.state.search.merit() / p.state.typical_merit));
     for (const int i : p.rows()) {
       p.diagonal[i] = damping * work.x_scale[i] * work.x_scale[i] +
-                      Value(64 * kEpsilon<Value>) * p.normal[i * p.n + i];
+                      Value(64 * kEpsilon<Value>) * p.own_matrix[i * p.n + i];
       p.weight[i] = 1;
     }
   }

@@ -123,6 +123,22 @@ struct Pack {
     return c - a * b;
 #endif
   }
+  friend Pack reciprocal_sqrt(Pack a) {
+#ifdef __AVX512F__
+    // Newton's steps from a 14-bit estimate leave the divider free, and are much quicker than it.
+    constexpr bool kDouble = sizeof(Real) == sizeof(double);
+    Pack y;
+    if constexpr (kDouble)
+      y = Batch(_mm512_rsqrt14_pd(a.batch()));
+    else
+      y = Batch(_mm512_rsqrt14_ps(a.batch()));
+    for (int step = 0; step < (kDouble ? 2 : 1); ++step)
+      y = multiply_add(Pack(0.5) * y, subtract_product(Pack(1), a * y, y), y);
+    return y;
+#else
+    return 1 / sqrt(a);
+#endif
+  }
   friend Real sum_of_lanes(Pack a) { return xsimd::hadd(a.batch()); }
 
   // xsimd's pow gives 0 for every power of 0, so the special cases go to the C library.

@@ -1,5 +1,5 @@
 # One set of objects, linked once to the emulator and once to NVIDIA's libraries.
-add_library(slackness_engine_tests OBJECT engines_test.cpp)
+add_library(slackness_engine_tests OBJECT engines_test.cpp loop_test.cpp)
 slackness_own_target(slackness_engine_tests)
 target_compile_definitions(slackness_engine_tests PUBLIC SLACKNESS_CUDA)
 target_link_libraries(slackness_engine_tests PUBLIC slackness_test_support slackness_gpu_plugin)
@@ -19,6 +19,10 @@ target_link_libraries(emulated_gpu_sweep PRIVATE slackness_gpu_sweep slackness_e
 add_test(NAME Emulated.Example COMMAND emulated_gpu_sweep)
 add_test(NAME Device.Example COMMAND slackness-gpu_sweep)
 set_tests_properties(Device.Example PROPERTIES SKIP_RETURN_CODE 77)
+
+add_test_program(emulated_falling_boxes)
+target_link_libraries(emulated_falling_boxes PRIVATE slackness_falling_boxes slackness_emulator)
+add_test(NAME Emulated.FallingBoxes COMMAND emulated_falling_boxes gpu-fused 2)
 
 add_test(NAME Emulated.CommandLine COMMAND slackness-emulated solve --model nash --engine gpu-fused)
 add_test(NAME Emulated.Info COMMAND slackness-emulated info)

@@ -17,43 +17,18 @@ namespace {
 using ::testing::DoubleNear;
 using ::testing::Pointwise;
 
-class Gpu : public ::testing::TestWithParam<Engine> {
- protected:
-  void SetUp() override {
-    const GpuInfo info = gpu_info();
-    if (info.devices.empty()) GTEST_SKIP() << info.problem;
-    ASSERT_EQ(info.problem, "");
-  }
-
-  static Options options() { return {.engine = GetParam(), .gpu_capacity = 200}; }
-
-  // Compares statuses, and x as well if it is unique.
-  static Result expect_agreement(const Job& job, bool unique, const Options& chosen = {}) {
-    const Result reference = solve_on(Engine::reference, job, chosen);
-    Result result = solve_on(GetParam(), job, chosen);
-    EXPECT_EQ(result.engine, GetParam());
-    verified_share(job, result);
-    for (std::size_t b = 0; b < job.count; ++b)
-      EXPECT_EQ(to_string(result.outcomes[b].status), to_string(reference.outcomes[b].status))
-          << "problem " << b;
-    if (unique) {
-      EXPECT_THAT(result.x, Pointwise(DoubleNear(1e-6), reference.x));
-    }
-    return result;
-  }
-};
-
 TEST_P(Gpu, SolvesEveryWorkload) {
   for (const std::string& name : workloads::workload_names()) {
     SCOPED_TRACE(name);
-    const bool unique = !name.starts_with("contact") && name != "kojima-shindo";
+    const bool unique =
+        !name.starts_with("contact") && name != "kojima-shindo" && name != "friction-4";
     EXPECT_TRUE(
         expect_agreement(workloads::make_workload(name, 11, 1), unique).report.all_solved());
   }
 }
 
 TEST_P(Gpu, SolvesInFloat) {
-  for (const char* name : {"spd-4", "box-16", "cournot-10", "taji-10"}) {
+  for (const char* name : {"spd-4", "box-16", "cournot-10", "taji-10", "friction-1"}) {
     const Job job = workloads::make_workload(name, 9, 2);
     EXPECT_EQ(verified_share(job, solve_on(GetParam(), job, {}, true), 1e-4), 1) << name;
   }

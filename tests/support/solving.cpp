@@ -17,7 +17,7 @@ Job affine_job(const workloads::Generator& generator, int n, std::size_t count,
 Job subset(const Job& job, const std::vector<std::size_t>& order) {
   Job part = job;
   part.count = order.size();
-  for (const auto array : {&Job::m, &Job::q, &Job::params, &Job::lower, &Job::upper, &Job::x0}) {
+  for (const auto array : cli::kNumberArrays<double>) {
     const std::size_t each = (job.*array).size() / job.count;
     (part.*array).clear();
     for (const std::size_t problem : order) {
@@ -25,6 +25,11 @@ Job subset(const Job& job, const std::vector<std::size_t>& order) {
       (part.*array).insert((part.*array).end(), first, first + each);
     }
   }
+  for (const auto array : {&Job::sizes, &Job::contacts})
+    for (std::size_t k = 0; !(job.*array).empty() && k < order.size(); ++k) {
+      (part.*array).resize(order.size());
+      (part.*array)[k] = (job.*array)[order[k]];
+    }
   return part;
 }
 
@@ -38,7 +43,12 @@ double verified_share(const Job& job, const Result& result, double tolerance) {
     const workloads::Plain plain(job, b);
     const double* const x = &result.x[b * static_cast<std::size_t>(job.n)];
     const Outcome& outcome = result.outcomes[b];
-    for (int i = 0; i < job.n; ++i) {
+    for (int i = plain.size(); i < job.n; ++i) EXPECT_EQ(x[i], 0) << "the padding of problem " << b;
+    for (int c = 0; c < plain.contacts() && outcome.status != Status::invalid_data; ++c)
+      EXPECT_TRUE(x[3 * c] >= 0 &&
+                  std::hypot(x[3 * c + 1], x[3 * c + 2]) <= plain.mu()[c] * x[3 * c] * (1 + 1e-15))
+          << "problem " << b << " leaves cone " << c;
+    for (int i = 0; i < plain.size(); ++i) {
       const bool inside = plain.lower(i) <= x[i] && x[i] <= plain.upper(i);
       EXPECT_TRUE(std::isfinite(x[i]) && (inside || outcome.status == Status::invalid_data))
           << "problem " << b << " has x[" << i << "] = " << x[i];

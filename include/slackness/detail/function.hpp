@@ -22,6 +22,10 @@ class Function {
   // The Jacobian is written row after row.
   virtual void differentiate(int lanes, const Real* x, const Real* params, Real* jacobian,
                              Real* scratch) const = 0;
+  // For one problem, the change of F as the parameters move along `direction`. The scratch has
+  // 2 (2 size + parameter_count) numbers.
+  virtual void differentiate_along(const Real* x, const Real* params, const Real* direction,
+                                   Real* change, Real* scratch) const = 0;
   // One problem in plain double arithmetic, which has the last word on "solved".
   virtual void evaluate_plainly(const double* x, const double* params, double* f) const = 0;
 };
@@ -41,12 +45,14 @@ template <class Real>
 struct ModelData {
   int size = 0;
   int parameter_count = 0;
+  int contacts = 0;
   std::shared_ptr<const Function<Real>> function{};  // null for F = Mx + q
   std::shared_ptr<const SparseMatrix<Real>> sparse{};
   bool tridiagonal = false;
   std::shared_ptr<const GpuSupport<Real>> gpu{};  // null if the model was built without it
 
   bool is_affine() const { return function == nullptr; }
+  bool is_dense() const { return is_affine() && !sparse && !tridiagonal; }
 };
 
 // Defined in slackness::cuda.

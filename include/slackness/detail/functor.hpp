@@ -37,6 +37,14 @@ class FunctorFunction final : public Function<Real> {
     });
   }
 
+  void differentiate_along(const Real* x, const Real* params, const Real* direction, Real* change,
+                           Real* scratch) const override {
+    const int count = parameter_count_;
+    differentiate_by_parameters<Functor, Real>(
+        functor_, {x, n_}, {params, count}, {direction, count},
+        {as<Dual<Real, 1>>(scratch), 2 * n_ + count}, {change, n_});
+  }
+
   void evaluate_plainly(const double* x, const double* params, double* f) const override {
     evaluate_as(x, params, f);
   }

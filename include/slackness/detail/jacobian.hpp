@@ -1,4 +1,4 @@
-// The two ways to a functor's Jacobian, on the host and on a device.
+// A functor's derivatives, on the host and on a device.
 #pragma once
 
 #include "slackness/dual.hpp"
@@ -24,6 +24,24 @@ SLACKNESS_HOST_DEVICE void differentiate_columns(const Functor& functor, int fir
   functor(Span<const Dual<T, N>>(dual_x), params, dual_f);
   for (int i = 0; i < n; ++i)
     for (int k = 0; k < count; ++k) jacobian(i, first + k) = dual_f[i].derivatives[k];
+}
+
+// The change of F as the parameters move along `direction`. The scratch is for x, f and them.
+template <class Functor, class T>
+SLACKNESS_HOST_DEVICE void differentiate_by_parameters(const Functor& functor, Span<const T> x,
+                                                       Span<const T> params,
+                                                       Span<const T> direction,
+                                                       Span<Dual<T, 1>> scratch, Span<T> change) {
+  using Duals = Span<const Dual<T, 1>>;
+  const int n = x.size();
+  for (int i = 0; i < n; ++i) scratch[i] = x[i];
+  for (int k = 0; k < params.size(); ++k) {
+    scratch[2 * n + k] = params[k];
+    scratch[2 * n + k].derivatives[0] = direction[k];
+  }
+  functor(Duals(scratch.subspan(0, n)), Duals(scratch.subspan(2 * n, params.size())),
+          scratch.subspan(n, n));
+  for (int i = 0; i < n; ++i) change[i] = scratch[n + i].derivatives[0];
 }
 
 }  // namespace slackness::detail

@@ -57,6 +57,12 @@ SLACKNESS_HOST_DEVICE Real multiply_add(Real a, Real b, Real c) {
   return a * b + c;
 }
 
+// Good to a few roundings, for a positive, finite x.
+template <std::floating_point Real>
+SLACKNESS_HOST_DEVICE Real reciprocal_sqrt(Real x) {
+  return 1 / sqrt(x);
+}
+
 template <class Value>
 SLACKNESS_HOST_DEVICE MaskOf<Value> is_finite(const Value& value) {
   return abs(value) < Value(kInfinity<Value>);

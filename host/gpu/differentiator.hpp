@@ -1,0 +1,105 @@
+// Derivatives of solutions on a GPU: one kernel for each size in a window.
+#pragma once
+
+#include "host/gpu/capacity.hpp"
+#include "host/gpu/transfer.hpp"
+#include "host/validate.hpp"
+
+namespace slackness::gpu {
+
+template <class Real>
+class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
+ public:
+  GpuDifferentiator(const detail::ModelData<Real>& model, const DeviceFunction<Real>& function,
+                    const Options& options)
+      : device_(usable_device()),
+        stream_(options.stream),
+        function_(function),
+        shape_(host::shape_of(model)),
+        capacity_(fitting_problems(bytes_per_problem(), shape_.n, options.gpu_capacity)),
+        memory_(stream_),
+        solved_(shape_, model.sparse.get(), capacity_, device_, memory_, stream_),
+        changes_(shape_, model.sparse.get(), capacity_, device_, memory_, stream_),
+        regularity_(memory_.take<Regularity>(static_cast<std::size_t>(capacity_)), device_,
+                    stream_),
+        sorter_(shape_, static_cast<std::size_t>(capacity_)) {
+    const auto count = static_cast<std::size_t>(capacity_);
+    Chunk<Real>& chunk = derivation_.chunk;
+    chunk.functor = memory_.upload(function.functor_bytes());
+    chunk.examiner_scratch = memory_.take<double>(examiner_values(shape_) * count);
+    chunk.dual_scratch = memory_.take<Real>(duals() * count);
+    chunk.pitch = capacity_;
+    derivation_.scratch = memory_.take<Real>(kernels::sensitivity_values(shape_) * count);
+    derivation_.irregular = memory_.take<int>(1);
+  }
+
+  std::size_t derive(const host::Call<Real>& solved,
+                     const kernels::Changes<Real>& changes) override {
+    const DeviceScope scope(device_);
+    std::size_t irregular = 0;
+    sorter_.for_each_window(solved.layout, solved.inputs.count, [&](const host::Window& window) {
+      irregular += derive_window(solved, changes, window);
+    });
+    return irregular;
+  }
+
+  bool is_device_memory(const void* pointer) const override {
+    return is_on_device(pointer, device_);
+  }
+
+ private:
+  // The parameters' derivatives need dual numbers even beside an analytic Jacobian.
+  std::size_t duals() const {
+    if (shape_.affine) return 0;
+    return std::max(dual_values(shape_, function_),
+                    2 * static_cast<std::size_t>(2 * shape_.n + shape_.parameter_count));
+  }
+
+  std::size_t bytes_per_problem() const {
+    return 2 * Transfer<Real>::bytes_per_problem(shape_) +
+           examiner_values(shape_) * sizeof(double) +
+           (kernels::sensitivity_values(shape_) + duals()) * sizeof(Real) + 1;
+  }
+
+  std::size_t derive_window(const host::Call<Real>& solved, const kernels::Changes<Real>& changes,
+                            const host::Window& window) {
+    const kernels::Inputs<Real> part = solved_.bring(solved.inputs, window);
+    const kernels::Inputs<Real> arrays =
+        changes_.bring(changes.arrays, window, !changes.reverse, changes.reverse);
+    const kernels::Place* const places = solved_.bring_places(window);
+    Regularity* const flags = changes.regularity_from(window.start.problem);
+    derivation_.changes = changes;
+    derivation_.changes.regularity = regularity_.bring(flags, 0);
+    SLACKNESS_CHECK(cudaMemsetAsync, derivation_.irregular, 0, sizeof(int), stream_);
+    sorter_.for_each_class(solved.layout, window, [&](const host::SizeClass& size) {
+      derivation_.chunk.inputs = size.of(part, places);
+      derivation_.changes.arrays = size.of(arrays, places);
+      function_.derive(derivation_, stream_);
+    });
+
+    if (changes.reverse)
+      changes_.send_back_inputs(changes.arrays, window);
+    else
+      changes_.send_back_solutions(changes.arrays, window);
+    regularity_.send_back(flags, part.count);
+    int irregular = 0;
+    SLACKNESS_CHECK(cudaMemcpyAsync, &irregular, derivation_.irregular, sizeof(int),
+                    cudaMemcpyDeviceToHost, stream_);
+    SLACKNESS_CHECK(cudaStreamSynchronize, stream_);
+    return static_cast<std::size_t>(irregular);
+  }
+
+  const int device_;
+  cudaStream_t stream_;
+  const DeviceFunction<Real>& function_;
+  const kernels::Shape shape_;
+  const int capacity_;
+  DeviceMemory memory_;
+  Transfer<Real> solved_;
+  Transfer<Real> changes_;
+  Mirror<Regularity> regularity_;
+  host::Sorter sorter_;
+  Derivation<Real> derivation_{};
+};
+
+}  // namespace slackness::gpu

@@ -1,0 +1,254 @@
+// The derivative of one solution by its data, forward or in reverse.
+//
+// A solution has x = P(x - rho F), where P projects on the bounds or is ContactMap. So with P' at
+// the solution, and dF the change of F that the data alone make:
+//
+//   (I - P' + P' rho J) dx = -P' rho dF + (the change of P with the bounds and with mu).
+//
+// Rows at a bound and open contacts have P' = 0. They are pinned, and the others form the system.
+#pragma once
+
+#include "kernels/changes.hpp"
+#include "kernels/cone.hpp"
+#include "kernels/linear/rank_revealing.hpp"
+
+namespace slackness::kernels {
+
+// For a model that is not affine, `Function` has, both at the solution, jacobian(problem, matrix)
+// and along(problem, a change of the parameters, the change of F).
+template <class Real, class Function>
+class Sensitivity {
+ public:
+  // `scratch` has sensitivity_values.
+  SLACKNESS_HOST_DEVICE Sensitivity(const Inputs<Real>& solved, const Changes<Real>& changes,
+                                    std::size_t problem, const Function& function,
+                                    Span<Real> scratch)
+      : in_(solved),
+        changes_(changes),
+        arrays_(changes.arrays),
+        function_(function),
+        problem_(problem),
+        n_(solved.n),
+        x_(solved.x_of(problem)),
+        scratch_(scratch) {}
+
+  template <class Examiner>
+  SLACKNESS_HOST_DEVICE Regularity run(Examiner& examiner) {
+    clear_outputs();
+    const double tolerance = changes_.tolerance.at(in_.largest_q(problem_));
+    Regularity regularity = Regularity::not_a_solution;
+    // Twice, since this sum is rounded otherwise than the one that the solver accepted.
+    if (examiner.assess_against(problem_, x_, tolerance).residual <= 2 * tolerance) {
+      if (!in_.affine) function_.jacobian(problem_, own_jacobian());
+      regularity = classify(examiner.f(), tolerance) ? Regularity::regular : Regularity::degenerate;
+      RankRevealingLu<Real> lu(
+          free_count_, scratch_.subspan(kSensitivityVectors * n_, n_ * n_),
+          scratch_.subspan(kOwnVectors * n_, RankRevealingLu<Real>::kVectors * n_));
+      write_system(lu);
+      if (!lu.factorize()) regularity = Regularity::not_unique;
+      if (changes_.reverse)
+        pull_back(lu);
+      else
+        push_forward(lu);
+    }
+    if (changes_.regularity != nullptr) changes_.regularity[in_.index_of(problem_)] = regularity;
+    return regularity;
+  }
+
+ private:
+  // Row i of P' has three entries, for the rows of its block: a contact, or else i alone.
+  enum Vector {
+    kSide,
+    kFree,
+    kRho,
+    kByMu,
+    kChangeOfF,
+    kSolution,
+    kSlopes,
+    kOwnVectors = kSlopes + 3
+  };
+  static_assert(kOwnVectors + RankRevealingLu<Real>::kVectors == kSensitivityVectors);
+
+  SLACKNESS_HOST_DEVICE Span<Real> vector(int which) const {
+    return scratch_.subspan(which * n_, n_);
+  }
+  SLACKNESS_HOST_DEVICE Real& slope(int i, int k) const {
+    return scratch_[kSlopes * n_ + 3 * i + k - block(i).first];
+  }
+  SLACKNESS_HOST_DEVICE int free_row(int position) const {
+    return static_cast<int>(vector(kFree)[position]);
+  }
+  SLACKNESS_HOST_DEVICE bool is_contact(int i) const { return i < 3 * in_.contacts(); }
+  SLACKNESS_HOST_DEVICE Range block(int i) const {
+    return is_contact(i) ? Range{i - i % 3, i - i % 3 + 3} : Range{i, i + 1};
+  }
+
+  SLACKNESS_HOST_DEVICE Span<Real> own_jacobian() const {
+    return scratch_.subspan((kSensitivityVectors + n_) * n_, n_ * n_);
+  }
+  SLACKNESS_HOST_DEVICE Real jacobian(int i, int j) const {
+    if (in_.affine)
+      return in_.columns(i).contains(j) ? in_.row_of_m(problem_, i)[j - in_.columns(i).first] : 0;
+    const Real entry = own_jacobian()[i * n_ + j];
+    return is_finite(entry) ? entry : 0;
+  }
+
+  // The array that holds the bound at which row i is pinned, or null.
+  SLACKNESS_HOST_DEVICE Real* bound_of(int i) const {
+    const Real side = vector(kSide)[i];
+    return side == 0 ? nullptr : part(side < 0 ? arrays_.lower : arrays_.upper);
+  }
+  // Writable in reverse.
+  SLACKNESS_HOST_DEVICE Real* part(const Input<Real>& input) const {
+    return input.data == nullptr ? nullptr : const_cast<Real*>(input.of(problem_));
+  }
+
+  SLACKNESS_HOST_DEVICE void clear_outputs() const {
+    const auto clear = [](Real* values, int count) {
+      for (int k = 0; values != nullptr && k < count; ++k) values[k] = 0;
+    };
+    const int rows = arrays_.pitch;
+    if (!changes_.reverse) return clear(arrays_.x_of(problem_), rows);
+    clear(part(arrays_.m), (in_.tridiagonal ? 3 : rows) * rows);
+    clear(part(arrays_.q), rows);
+    clear(part(arrays_.params), arrays_.parameter_pitch);
+    clear(part(arrays_.lower), rows);
+    clear(part(arrays_.upper), rows);
+  }
+
+  // Finds P', and returns whether the solution is clear of its kinks.
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE bool classify(Span<const double> f, double tolerance) {
+    const double blur = 10 * tolerance;
+    bool clear = true;
+    for (int i = 0; i < n_; ++i) vector(kSide)[i] = vector(kByMu)[i] = 0;
+    for (int c = 0; c < in_.contacts(); ++c) clear = classify_contact(c, f, blur) && clear;
+    for (int i = 3 * in_.contacts(); i < n_; ++i) {
+      const double above = x_[i] - static_cast<double>(in_.lower_of(problem_, i));
+      const double below = in_.upper_of(problem_, i) - static_cast<double>(x_[i]);
+      const bool fixed = above + below == 0;
+      const bool kink = !fixed && min(above, below) <= blur && abs(f[i]) <= blur;
+      clear = clear && !kink;
+      if (fixed || kink || min(above, below) <= abs(f[i])) {
+        vector(kSide)[i] = (fixed ? f[i] >= 0 : above <= below) ? -1 : 1;
+      } else {
+        vector(kRho)[i] = slope(i, i) = 1;
+        vector(kFree)[free_count_++] = static_cast<Real>(i);
+      }
+    }
+    return clear;
+  }
+
+  SLACKNESS_HOST_DEVICE bool classify_contact(int c, Span<const double> f, double blur) {
+    const int first = 3 * c;
+    const Real stiffest = max(jacobian(first, first),
+                              max(jacobian(first + 1, first + 1), jacobian(first + 2, first + 2)));
+    const Real rho = stiffest > 0 ? 1 / stiffest : 1;
+    const auto z = [&](int i) { return static_cast<Real>(x_[i] - rho * f[i]); };
+    const ContactMap<Real> map({z(first), z(first + 1), z(first + 2)}, in_.params.of(problem_)[c]);
+    for (int k = 0; map.closed && k < 3; ++k) {
+      const int i = first + k;
+      const Triple<Real> row = k == 0 ? Triple<Real>{1, 0, 0} : k == 1 ? map.row1 : map.row2;
+      slope(i, first) = row.n;
+      slope(i, first + 1) = row.t1;
+      slope(i, first + 2) = row.t2;
+      vector(kRho)[i] = rho;
+      vector(kByMu)[i] = k == 0 ? 0 : k == 1 ? map.by_mu1 : map.by_mu2;
+      vector(kFree)[free_count_++] = static_cast<Real>(i);
+    }
+    return map.margin > blur * max(rho, Real(1));
+  }
+
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE void write_system(const RankRevealingLu<Real>& lu) const {
+    for (int a = 0; a < free_count_; ++a) {
+      const int i = free_row(a);
+      for (int b = 0; b < free_count_; ++b) {
+        const int j = free_row(b);
+        Real entry = block(i).contains(j) ? (i == j ? 1 : 0) - slope(i, j) : 0;
+        for (const int k : block(i)) entry += slope(i, k) * vector(kRho)[i] * jacobian(k, j);
+        lu.at(a, b) = entry;
+      }
+    }
+  }
+
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE void push_forward(const RankRevealingLu<Real>& lu) const {
+    const Span<Real> df = vector(kChangeOfF);
+    Real* const dx = arrays_.x_of(problem_);
+    const Real* const params = part(arrays_.params);
+    const bool moves = !in_.affine && params != nullptr;
+    if (moves) function_.along(problem_, Span<const Real>(params, in_.parameter_count), df);
+    for (int i = 0; i < n_; ++i)
+      if (const Real* const bound = bound_of(i)) dx[i] = bound[i];
+
+    for (int a = 0; a < free_count_; ++a) {
+      const int i = free_row(a);
+      Real change = moves ? df[i] : arrays_.q.data == nullptr ? 0 : part(arrays_.q)[i];
+      for (const int j : in_.columns(i)) {
+        change += jacobian(i, j) * dx[j];
+        if (arrays_.m.data != nullptr)
+          change += arrays_.row_of_m(problem_, i)[j - in_.columns(i).first] * x_[j];
+      }
+      df[i] = change;
+    }
+    const Span<Real> solution = vector(kSolution);
+    for (int a = 0; a < free_count_; ++a) {
+      const int i = free_row(a);
+      solution[a] = is_contact(i) && params != nullptr ? vector(kByMu)[i] * params[i / 3] : 0;
+      for (const int k : block(i)) solution[a] -= slope(i, k) * vector(kRho)[i] * df[k];
+    }
+    lu.solve(solution, false);
+    for (int a = 0; a < free_count_; ++a) dx[free_row(a)] = solution[a];
+  }
+
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE void pull_back(const RankRevealingLu<Real>& lu) const {
+    const Real* const by_x = arrays_.x_of(problem_);
+    const Span<Real> solution = vector(kSolution);
+    for (int a = 0; a < free_count_; ++a) solution[a] = by_x[free_row(a)];
+    lu.solve(solution, true);
+
+    const Span<Real> by_f = vector(kChangeOfF);
+    Real* const params = part(arrays_.params);
+    for (int i = 0; i < n_; ++i) by_f[i] = 0;
+    for (int a = 0; a < free_count_; ++a) {
+      const int i = free_row(a);
+      for (const int k : block(i)) by_f[k] -= slope(i, k) * vector(kRho)[i] * solution[a];
+      if (is_contact(i) && params != nullptr) params[i / 3] += vector(kByMu)[i] * solution[a];
+    }
+    for (int i = 0; i < n_; ++i) {
+      if (arrays_.q.data != nullptr) part(arrays_.q)[i] = by_f[i];
+      for (const int j : arrays_.m.data == nullptr ? Range{0, 0} : in_.columns(i))
+        const_cast<Real&>(arrays_.row_of_m(problem_, i)[j - in_.columns(i).first]) =
+            by_f[i] * x_[j];
+      if (Real* const bound = bound_of(i)) {
+        bound[i] = by_x[i];
+        for (const int k : in_.columns(i)) bound[i] += by_f[k] * jacobian(k, i);
+      }
+    }
+    if (!in_.affine && params != nullptr) pull_parameters(by_f, params);
+  }
+
+  // One evaluation on dual numbers for each parameter.
+  SLACKNESS_HOST_DEVICE void pull_parameters(Span<const Real> by_f, Real* by_params) const {
+    const int count = in_.parameter_count;
+    const Span<Real> unit = scratch_.subspan((kSensitivityVectors + 2 * n_) * n_, count);
+    const Span<Real> column = vector(kSolution);
+    for (int k = 0; k < count; ++k) unit[k] = 0;
+    for (int k = 0; k < count; ++k) {
+      unit[k] = 1;
+      function_.along(problem_, Span<const Real>(unit), column);
+      unit[k] = 0;
+      for (int i = 0; i < n_; ++i) by_params[k] += by_f[i] == 0 ? 0 : by_f[i] * column[i];
+    }
+  }
+
+  const Inputs<Real>& in_;
+  const Changes<Real>& changes_;
+  const Inputs<Real>& arrays_;
+  const Function& function_;
+  std::size_t problem_;
+  int n_;
+  const Real* x_;
+  Span<Real> scratch_;
+  int free_count_ = 0;
+};
+
+}  // namespace slackness::kernels

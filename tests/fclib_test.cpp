@@ -1,0 +1,87 @@
+#include <gmock/gmock.h>
+#include <hdf5.h>
+
+#include "host/io/fclib.hpp"
+#include "tests/support/solving.hpp"
+
+namespace slackness::testing {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using Contents = std::map<std::string, std::vector<double>>;
+
+// Indices are stored as int32, as FCLIB does.
+std::string hdf5_of(const Contents& contents, const std::string& group = "fclib_local") {
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS), links = H5Pcreate(H5P_LINK_CREATE);
+  H5Pset_fapl_core(access, 4096, false);
+  H5Pset_create_intermediate_group(links, 1);
+  const hid_t file = H5Fcreate("in-memory", H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  for (const auto& [name, values] : contents) {
+    const hsize_t length = values.size();
+    const hid_t space = H5Screate_simple(1, &length, nullptr);
+    const hid_t type =
+        name == "W/x" || name.starts_with("vectors") ? H5T_IEEE_F64LE : H5T_STD_I32LE;
+    const hid_t dataset = H5Dcreate2(file, (group + "/" + name).c_str(), type, space, links,
+                                     H5P_DEFAULT, H5P_DEFAULT);
+    H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data());
+    for (const hid_t id : {dataset, space}) H5Idec_ref(id);
+  }
+  H5Fflush(file, H5F_SCOPE_GLOBAL);
+  std::string bytes(static_cast<std::size_t>(H5Fget_file_image(file, nullptr, 0)), '\0');
+  H5Fget_file_image(file, bytes.data(), bytes.size());
+  for (const hid_t id : {file, access, links}) H5Idec_ref(id);
+  return bytes;
+}
+
+// The matrix is (1 2 0; 0 3 0; 0 0 4), in compressed rows unless `changes` say otherwise.
+Contents problem_with(Contents changes) {
+  changes.merge(Contents{{"spacedim", {3}},
+                         {"W/m", {3}},
+                         {"W/n", {3}},
+                         {"W/nz", {-2}},
+                         {"W/p", {0, 2, 3, 4}},
+                         {"W/i", {0, 1, 1, 2}},
+                         {"W/x", {1, 2, 3, 4}},
+                         {"vectors/q", {5, 6, 7}},
+                         {"vectors/mu", {0.5}}});
+  return changes;
+}
+
+TEST(Fclib, ReadsAllThreeLayouts) {
+  const Contents layouts[] = {{},
+                              {{"W/nz", {-1}}, {"W/p", {0, 1, 3, 4}}, {"W/i", {0, 0, 1, 2}}},
+                              {{"W/nz", {5}},
+                               {"W/p", {2, 0, 0, 1, 2, 9}},
+                               {"W/i", {2, 0, 1, 1, 2, 9}},
+                               {"W/x", {1, 1, 2, 3, 3, 9}}}};
+  for (const Contents& layout : layouts) {
+    const io::Dataset arrays = io::parse_fclib(hdf5_of(problem_with(layout)));
+    EXPECT_THAT(arrays.at("M").values, ElementsAre(1, 2, 0, 0, 3, 0, 0, 0, 4));
+    EXPECT_THAT(arrays.at("q").values, ElementsAre(5, 6, 7));
+    EXPECT_THAT(arrays.at("mu").values, ElementsAre(0.5));
+  }
+}
+
+TEST(Fclib, RefusalsNameTheCause) {
+  const auto refusal = [](const std::string& bytes) {
+    return error_of([&] { io::parse_fclib(bytes); });
+  };
+  const auto with = [&](const Contents& changes) {
+    return refusal(hdf5_of(problem_with(changes)));
+  };
+  EXPECT_THAT(with({{"spacedim", {2}}}), HasSubstr("only 3D"));
+  EXPECT_THAT(with({{"W/m", {3e6}}}),
+              HasSubstr("W/m holds a value that is not a whole number from 3 to 4096"));
+  EXPECT_THAT(with({{"W/i", {0, 3, 1, 2}}}), HasSubstr("W/i holds"));
+  EXPECT_THAT(with({{"W/p", {0, 3, 2, 4}}}), HasSubstr("W/p holds"));
+  EXPECT_THAT(with({{"W/x", {1, 2}}}), HasSubstr("W/x has 2 values instead of 4"));
+  EXPECT_THAT(with({{"V/m", {3}}}), HasSubstr("bilateral"));
+  EXPECT_THAT(refusal(hdf5_of({{"spacedim", {3}}})), HasSubstr("W/m is missing"));
+  EXPECT_THAT(refusal(hdf5_of({{"spacedim", {3}}}, "fclib_global")), HasSubstr("global FCLIB"));
+  EXPECT_THAT(refusal(hdf5_of(problem_with({})).substr(0, 900)), HasSubstr("damaged"));
+  EXPECT_THAT(refusal(""), HasSubstr("not an HDF5 file"));
+}
+
+}  // namespace
+}  // namespace slackness::testing

@@ -1,0 +1,129 @@
+#include "tests/support/contacts.hpp"
+
+#include <gtest/gtest.h>
+
+#include <numeric>
+
+#include "workloads/plain.hpp"
+
+namespace slackness::testing {
+
+using workloads::Matrix;
+using workloads::Vector;
+
+workloads::Problem contacts_and_joints(workloads::Random& random, int n, int contacts) {
+  const Matrix skew = 0.1 * random.normal(n, n) / std::sqrt(n);
+  const Matrix m = workloads::gram(random.normal(n, 2 * n)) / (2 * n) +
+                   0.3 * Matrix::Identity(n, n) + skew - skew.transpose();
+  Vector x = Vector::Zero(n), f = x, mu(contacts);
+  Vector lower = Vector::Constant(n, -INFINITY), upper = -lower;
+  for (int c = 0; c < contacts; ++c) {
+    mu[c] = random.below(6) == 0 ? 0 : random.uniform(0.1, 1);
+    const Eigen::Vector2d along = random.normal(2, 1).normalized();
+    const int state = random.below(3);
+    const bool sticks = state == 1 && mu[c] > 0;
+    (state == 0 ? f : x)[3 * c] = random.uniform(0.5, 2);
+    x.segment<2>(3 * c + 1) = (sticks ? 0.5 : 1) * mu[c] * x[3 * c] * along;
+    if (!sticks) f.segment<2>(3 * c + 1) = -random.uniform(0.5, 2) * along;
+  }
+  for (int i = 3 * contacts; i < n; ++i) {
+    const int kind = random.below(4);
+    x[i] = random.uniform(-1, 1);
+    if (kind >= 1) lower[i] = x[i] - (kind == 1 ? 0 : 1);
+    if (kind >= 2) upper[i] = x[i] + (kind == 2 ? 0 : 1);
+    if (kind == 1 || kind == 2) f[i] = (kind == 1 ? 1 : -1) * random.uniform(0.5, 2);
+  }
+  return {{"M", m}, {"q", f - m * x}, {"mu", mu}, {"lower", lower}, {"upper", upper}};
+}
+
+Job friction_job(int n, int contacts, std::size_t count, std::uint64_t seed) {
+  return affine_job([=](workloads::Random& random,
+                        int size) { return contacts_and_joints(random, size, contacts); },
+                    n, count, seed);
+}
+
+Job mixed_sizes(int n, int contacts, std::size_t count, bool vary_contacts) {
+  std::vector<int> sizes, numbers;
+  const auto padded = [&](workloads::Random& random, int /*n*/) {
+    const int size =
+        sizes.emplace_back(static_cast<int>(sizes.size() * 7 % static_cast<std::size_t>(n + 1)));
+    const int most = std::min(contacts, size / 3);
+    workloads::Problem problem = contacts_and_joints(
+        random, size, numbers.emplace_back(vary_contacts ? random.below(most + 1) : most));
+    problem["x0"] = Vector::Zero(size);
+    for (auto& [name, values] : problem)
+      values.conservativeResizeLike(
+          Matrix::Constant(name == "mu" ? contacts : n, name == "M" ? n : 1, NAN));
+    return problem;
+  };
+  Job job = affine_job(padded, n, count, 1);
+  job.sizes = sizes;
+  if (vary_contacts) job.contacts = numbers;
+  return job;
+}
+
+Packed::Packed(const Job& job) : offsets{0}, contacts(job.contacts) {
+  for (std::size_t b = 0; b < job.count; ++b) {
+    const workloads::Plain plain(job, b);
+    offsets.push_back(offsets.back() + plain.size());
+    mu.insert(mu.end(), plain.mu(), plain.mu() + plain.contacts());
+    for (int i = 0; i < plain.size(); ++i) {
+      m.insert(m.end(), plain.m() + i * job.n, plain.m() + i * job.n + plain.size());
+      q.push_back(plain.q()[i]);
+      lower.push_back(plain.lower(i));
+      upper.push_back(plain.upper(i));
+    }
+  }
+  x.resize(q.size());
+}
+
+Batch<double> Packed::batch(std::span<Outcome> outcomes) {
+  return {m, q, mu, {}, lower, upper, x, outcomes, {}, offsets, contacts};
+}
+
+void expect_derivatives(const Job& job, const Model<double>& model, const Options& options) {
+  constexpr double kStep = 1e-6;
+  const auto solution_of = [](const Job& problems) {
+    return solve(problems, {.tolerance = 1e-12}).x;
+  };
+  const auto derivatives = [](cli::Arrays<double>& arrays, std::span<Regularity> flags = {}) {
+    return Derivatives<>{arrays.m,     arrays.q,     arrays.mu, arrays.params,
+                         arrays.lower, arrays.upper, arrays.x0, flags};
+  };
+  const auto dot = [](const auto& a, const auto& b) {
+    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+  };
+
+  workloads::Random random(2);
+  cli::Arrays<double> changes = job;
+  Job ahead = job, behind = job;
+  for (const auto array : cli::kNumberArrays<double>) {
+    for (std::size_t k = 0; k < (job.*array).size(); ++k) {
+      const bool frozen = array == &Job::mu && job.mu[k] == 0;
+      const double change = (changes.*array)[k] = frozen ? 0 : random.uniform(-1, 1);
+      (ahead.*array)[k] += kStep * change;
+      (behind.*array)[k] -= kStep * change;
+    }
+  }
+  cli::Arrays<double> gradients = changes;
+  std::vector<double> x = solution_of(job);
+  std::vector<Regularity> flags(job.count);
+  Differentiator differentiator(model, options);
+  EXPECT_EQ(differentiator.jvp(job.batch(x), derivatives(changes, flags)), 0U);
+  EXPECT_EQ(flags, std::vector(job.count, Regularity::regular));
+
+  const std::vector<double> above = solution_of(ahead), below = solution_of(behind);
+  for (std::size_t k = 0; k < x.size(); ++k)
+    EXPECT_NEAR(changes.x0[k], (above[k] - below[k]) / (2 * kStep),
+                1e-4 * (1 + std::abs(changes.x0[k])))
+        << "entry " << k;
+  EXPECT_GT(dot(changes.x0, changes.x0), 0.1);
+
+  EXPECT_EQ(differentiator.vjp(job.batch(x), derivatives(gradients)), 0U);
+  double backwards = 0;
+  for (const auto array : cli::kNumberArrays<double>)
+    if (array != &Job::x0) backwards += dot(gradients.*array, changes.*array);
+  EXPECT_NEAR(backwards, dot(gradients.x0, changes.x0), 1e-9 * (1 + std::abs(backwards)));
+}
+
+}  // namespace slackness::testing
