@@ -31,7 +31,7 @@ bool run(boxes::Simulation& simulation, bool warm) {
   }
   const std::chrono::duration<double, std::milli> elapsed =
       std::chrono::steady_clock::now() - start;
-  std::printf("%s starts: %.2f iterations per problem, %zu unsolved, %.2f ms per step\n",
+  std::printf("%s starts: %.2f iterations per problem, %zu unsolved, %.2f ms per whole step\n",
               warm ? "warm" : "cold",
               iterations / boxes::kStepsOfTheDrop / static_cast<double>(simulation.boxes.size()),
               unsolved, elapsed.count() / boxes::kStepsOfTheDrop);

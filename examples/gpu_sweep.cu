@@ -65,7 +65,7 @@ bool sweep(slackness::Engine engine, std::span<double> cost, std::span<double> x
   slackness::Differentiator(model, {.engine = slackness::Engine::cpu})
       .jvp({.params = first_cost, .upper = capacity, .x = first_x},
            {.params = rise, .x = first_slopes});
-  bool agree = first_slopes.back() < 0;
+  bool agree = first_slopes[4] < 0;
   for (int i = 0; i < kFirms; ++i) agree = agree && std::abs(slopes[i] - first_slopes[i]) < 1e-10;
 
   std::printf("%s solved %zu of %zu; outputs in the first:", std::string(to_string(engine)).c_str(),

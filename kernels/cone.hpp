@@ -10,7 +10,11 @@ template <class Value>
 struct Triple {
   Value n, t1, t2;
 
-  SLACKNESS_HOST_DEVICE Value tangential() const { return sqrt(multiply_add(t1, t1, t2 * t2)); }
+  // Most starts are 0, and a root is slow.
+  SLACKNESS_HOST_DEVICE Value tangential() const {
+    const Value square = multiply_add(t1, t1, t2 * t2);
+    return any(square > 0) ? sqrt(square) : square;
+  }
 };
 
 template <class Value, class Vector>
@@ -45,7 +49,6 @@ SLACKNESS_HOST_DEVICE MaskOf<Value> is_in_cone(const Triple<Value>& r, const Val
 // The apex if the arithmetic overflows.
 template <class Value>
 SLACKNESS_HOST_DEVICE Triple<Value> project_on_cone(const Triple<Value>& r, const Value& mu) {
-  if (!any(!(r.t1 == 0 && r.t2 == 0 && r.n >= 0))) return r;
   const Value length = r.tangential();
   const auto inside = is_in_cone(r, length, mu);
   if (!any(!inside)) return r;

@@ -46,11 +46,6 @@ struct Progress {
   MaskOf<Value> solving;      // takes part in the next linear solve
 };
 
-template <class Real>
-SLACKNESS_HOST_DEVICE int to_count(Real counter) {
-  return static_cast<int>(min(counter, Real(1 << 30)));
-}
-
 struct Range {
   struct Iterator {
     int index;
@@ -199,6 +194,12 @@ struct BareProblem : ShapeType, Arrays<VectorType>, Progress<ValueType>, Team {
 
   // Ends the run once the monitor has seen the current point.
   SLACKNESS_HOST_DEVICE void give_up(const Mask& where) { assign(where, this->budget, 0); }
+
+  // So that they fit in an int.
+  SLACKNESS_HOST_DEVICE void cap_counts() {
+    this->evaluations = min(this->evaluations, Value(1 << 30));
+    this->inner_iterations = min(this->inner_iterations, Value(1 << 30));
+  }
 
   // F is shown only finite points, and nothing new from a run that has ended.
   SLACKNESS_HOST_DEVICE void set_trial(int i, const Value& value) {

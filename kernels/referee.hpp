@@ -44,12 +44,13 @@ class Referee {
   SLACKNESS_HOST_DEVICE Referee(const Inputs<Real>& inputs, const Rules& rules, Examiner& examiner)
       : in_(inputs), rules_(rules), examiner_(examiner) {}
 
+  // A `certain` attempt has put its point in x already.
   SLACKNESS_HOST_DEVICE Ruling review(std::size_t problem, const Attempt& attempt, Real* point,
                                       Ledger& ledger, Real* best) {
     ledger.iterations += attempt.iterations;
     ledger.evaluations += attempt.evaluations;
     if (attempt.ending == Ending::certain)
-      return finish(problem, Status::solved, attempt.residual, point, ledger);
+      return settle(problem, Status::solved, attempt.residual, ledger);
     if (attempt.ending == Ending::invalid)
       return finish(problem, Status::invalid_data, kInfinity<double>, point, ledger);
     if (attempt.ending == Ending::converged) return verify(problem, point, ledger, best);
@@ -142,14 +143,18 @@ class Referee {
 
   SLACKNESS_HOST_DEVICE Ruling finish(std::size_t problem, Status status, double residual,
                                       const Real* point, Ledger& ledger) const {
+    Real* const x = in_.x_of(problem);
+    // Adding 0 turns -0 into 0.
+    for (int i = 0; i < in_.n; ++i) x[i] = point[i] + 0;
+    return settle(problem, status, residual, ledger);
+  }
+
+  SLACKNESS_HOST_DEVICE Ruling settle(std::size_t problem, Status status, double residual,
+                                      Ledger& ledger) const {
     const Outcome outcome{status, ledger.iterations, ledger.evaluations, residual};
     ledger = outcome;
     if (in_.outcomes != nullptr) in_.outcomes[in_.index_of(problem)] = outcome;
-    Real* const x = in_.x_of(problem);
-    // Adding 0 turns -0 into 0.
-    if (point != x)
-      for (int i = 0; i < in_.n; ++i) x[i] = point[i] + 0;
-    for (int i = in_.n; i < in_.pitch; ++i) x[i] = 0;
+    for (int i = in_.n; i < in_.pitch; ++i) in_.x_of(problem)[i] = 0;
     return Ruling::final;
   }
 

@@ -14,7 +14,7 @@ kernels::RealOf<Value>* reals(Value* values) {
 
 template <class Value>
 int count_in(Value& counter, int lane) {
-  return kernels::to_count(reals(&counter)[lane]);
+  return static_cast<int>(reals(&counter)[lane]);
 }
 
 template <class P>
@@ -35,7 +35,10 @@ void hand_in(P& p, int lane, const Pass<Real>& pass, int member) {
   const auto ending = static_cast<kernels::Ending>(reals(&p.ending)[lane]);
   pass.attempts[member] = {ending, count_in(p.iterations, lane), count_in(p.evaluations, lane),
                            reals(&p.best_residual)[lane]};
-  Real* const point = pass.point_of(member, ending);
+  // A certain answer goes straight to the caller.
+  Real* const point = ending == kernels::Ending::certain
+                          ? pass.inputs->x_of(pass.first + static_cast<std::size_t>(member))
+                          : pass.points + member * p.n;
   // Adding 0 turns -0 into 0.
   for (int i = 0; i < p.n; ++i) point[i] = reals(p.best + i)[lane] + 0;
 }
@@ -84,6 +87,7 @@ class Crew {
   }
 
   [[gnu::noinline, gnu::flatten]] void retire() {
+    p_.cap_counts();
     for (int lane = 0; lane < kWidth; ++lane) {
       const int member = members_[lane];
       if (member == kEmpty ||
@@ -121,6 +125,7 @@ class Crew {
   }
 
   [[gnu::noinline, gnu::flatten]] void trace() {
+    p_.cap_counts();
     for (int lane = 0; lane < kWidth; ++lane) {
       const int member = members_[lane];
       if (member == kEmpty || count_in(p_.evaluations, lane) == 0) continue;

@@ -29,8 +29,9 @@ class OneContactGroup {
       for_parts(kernels::Monitor{});
       kernels::OneContact{}.iterate(*this);
       for_parts(kernels::Monitor{});
-      for (int k = 0; k < count; ++k)
-        hand_in(parts_[k / kWidth], k % kWidth, pass, pass.members[first + k]);
+      for (int k = 0; k < used_; ++k)
+        for (int lane = 0; lane < min(kWidth, count - k * kWidth); ++lane)
+          hand_in(parts_[k], lane, pass, pass.members[first + k * kWidth + lane]);
     }
   }
 

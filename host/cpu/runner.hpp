@@ -31,14 +31,7 @@ struct Pass {
   const Real* best;
 
   kernels::Attempt* attempts;  // out
-  Real* points;                // out
-
-  // A certain answer goes straight to the caller.
-  [[gnu::always_inline]] Real* point_of(int member, kernels::Ending ending) const {
-    return ending == kernels::Ending::certain
-               ? inputs->x_of(first + static_cast<std::size_t>(member))
-               : points + member * inputs->n;
-  }
+  Real* points;                // out, unless the ending is `certain`
 };
 
 // The members below are defined out of line, in code that every CPU can run.

@@ -100,9 +100,9 @@ class alignas(64) Worker {
       runner.run(pass);
       int repeating = 0;
       for (const int member : std::span(members_, static_cast<std::size_t>(pass.member_count))) {
-        const kernels::Ruling ruling = referee.review(
-            first + static_cast<std::size_t>(member), attempts_[member],
-            pass.point_of(member, attempts_[member].ending), ledgers_[member], row(best_, member));
+        const kernels::Ruling ruling =
+            referee.review(first + static_cast<std::size_t>(member), attempts_[member],
+                           row(points_, member), ledgers_[member], row(best_, member));
         if (ruling == kernels::Ruling::repeat && repeat < kRepeats)
           members_[repeating++] = member;
         else if (ruling != kernels::Ruling::final)

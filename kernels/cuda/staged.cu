@@ -113,6 +113,7 @@ struct Trace {
   __device__ void operator()(SlotProblem<Real>& p, int slot) const {
     if (p.evaluations == 0) return;
     const int problem = problems[slot];
+    p.cap_counts();
     const kernels::Ledger before = chunk.ledger_of(problem);
     chunk.inputs.tracer.template record<Real>(
         chunk.inputs.first + chunk.inputs.index_of(problem),
@@ -121,9 +122,9 @@ struct Trace {
          p.lower.span(p.n),
          p.upper.span(p.n),
          p.params.span(p.contacts()),
-         {.iteration = before.iterations + kernels::to_count(p.iterations),
-          .evaluations = before.evaluations + kernels::to_count(p.evaluations),
-          .inner_iterations = kernels::to_count(p.inner_iterations),
+         {.iteration = before.iterations + static_cast<int>(p.iterations),
+          .evaluations = before.evaluations + static_cast<int>(p.evaluations),
+          .inner_iterations = static_cast<int>(p.inner_iterations),
           .merit = p.merit,
           .step = p.step_length}});
   }
@@ -136,8 +137,9 @@ struct Retire {
 
   __device__ void operator()(SlotProblem<Real>& p, int slot) const {
     const int problem = problems[slot];
+    p.cap_counts();
     chunk.attempts[problem] = {static_cast<kernels::Ending>(p.ending),
-                               kernels::to_count(p.iterations), kernels::to_count(p.evaluations),
+                               static_cast<int>(p.iterations), static_cast<int>(p.evaluations),
                                p.best_residual};
     for (const int i : p.rows()) chunk.row(chunk.points, problem)[i] = p.best[i];
   }

@@ -34,7 +34,8 @@ struct OneContact {
 
   template <class Value>
   struct State {
-    Value r0, trace, det;  // of S
+    Value r0;
+    Value quadratic, linear, constant;  // the equation without |w|
     Pair<Value> beta, push, w0;
     Pair<Value> e;  // when sticking, r_t itself
     Value settled;  // the squared turn of e that ends the search
@@ -74,14 +75,16 @@ struct OneContact {
     s.push = {p.q[1] + m(1, 0) * s.r0, p.q[2] + m(2, 0) * s.r0};
     const Pair<Value> row1{m(1, 1) - m(1, 0) * s.beta.a, m(1, 2) - m(1, 0) * s.beta.b};
     const Pair<Value> row2{m(2, 1) - m(2, 0) * s.beta.a, m(2, 2) - m(2, 0) * s.beta.b};
-    s.trace = row1.a + row2.b;
-    s.det = row1.a * row2.b - row1.b * row2.a;
+    const Value det = row1.a * row2.b - row1.b * row2.a;
     s.w0 = {row2.b * s.push.a - row1.b * s.push.b, row1.a * s.push.b - row2.a * s.push.a};
 
     const Value length = sqrt(s.w0.dot(s.w0));
-    s.sticks = closed && s.det > 0 && length <= mu * multiply_add(s.r0, s.det, s.beta.dot(s.w0));
+    s.quadratic = mu * s.r0;
+    s.linear = multiply_add(s.quadratic, row1.a + row2.b, mu * s.beta.dot(s.push));
+    s.constant = multiply_add(s.quadratic, det, mu * s.beta.dot(s.w0));
+    s.sticks = closed && det > 0 && length <= s.constant;
     s.slides = closed && !s.sticks && mu > 0;
-    s.e = s.w0.times(1 / select(s.slides, length, -s.det));
+    s.e = s.w0.times(1 / select(s.slides, length, -det));
     // What is left of the error in e is about the square of the last turn.
     s.settled = max(Value(0.02) * p.tolerance / p.largest_q, Value(16 * kEpsilon<Value>));
     p.solving = s.slides && p.running();
@@ -91,16 +94,13 @@ struct OneContact {
   SLACKNESS_HOST_DEVICE void operator()(Turn, P& p) const {
     using Value = typename P::Value;
     auto& s = p.state;
-    const Value mu = p.params[0];
-    const Pair<Value> h{mu * s.beta.a - s.e.a, mu * s.beta.b - s.e.b};
-    const Value quadratic = mu * s.r0;
-    const Value linear = multiply_add(quadratic, s.trace, h.dot(s.push));
-    const Value constant = multiply_add(quadratic, s.det, h.dot(s.w0));
+    const Value linear = s.linear - s.e.dot(s.push);
+    const Value constant = s.constant - s.e.dot(s.w0);
     // 2 quadratic lambda, and the same multiple of w.
-    const Value square = linear * linear - 4 * quadratic * constant;
+    const Value square = multiply_add(linear, linear, -4 * s.quadratic * constant);
     const Value root = select(square > 0, square * reciprocal_sqrt(square), Value(0)) - linear;
-    const Pair<Value> w{multiply_add(root, s.push.a, 2 * quadratic * s.w0.a),
-                        multiply_add(root, s.push.b, 2 * quadratic * s.w0.b)};
+    const Pair<Value> w{multiply_add(root, s.push.a, 2 * s.quadratic * s.w0.a),
+                        multiply_add(root, s.push.b, 2 * s.quadratic * s.w0.b)};
     const Pair<Value> next = w.times(reciprocal_sqrt(w.dot(w)));
     const Pair<Value> turn{next.a - s.e.a, next.b - s.e.b};
     assign(p.solving, s.e.a, next.a);
