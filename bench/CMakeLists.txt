@@ -4,6 +4,7 @@ find_package(CLI11 REQUIRED)
 add_library(slackness_engines_table OBJECT engines_table.cpp)
 slackness_own_target(slackness_engines_table)
 target_link_libraries(slackness_engines_table PUBLIC slackness_workloads PRIVATE CLI11::CLI11)
+set_source_files_properties(engines_table.cpp PROPERTIES COMPILE_OPTIONS -O1)  # it only calls
 add_executable(slackness-engines)
 target_link_libraries(slackness-engines PRIVATE slackness_engines_table)
 if(SLACKNESS_HAS_CUDA)

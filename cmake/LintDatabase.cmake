@@ -2,7 +2,8 @@
 # the files in TO/files.txt.
 cmake_minimum_required(VERSION 3.25)
 file(READ ${FROM}/compile_commands.json database)
-# Only GCC can read its precompiled headers.
+# Only GCC knows this flag, and can read its precompiled headers.
+string(REPLACE " -fpeel-loops" "" database "${database}")
 string(REGEX REPLACE " -Winvalid-pch -include [^\n]*cmake_pch.hxx[^ ]*" "" database "${database}")
 string(JSON count LENGTH "${database}")
 set(files "")

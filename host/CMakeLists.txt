@@ -25,7 +25,8 @@ function(add_vector_path set arch)
   add_library(slackness_${set} OBJECT cpu/lane_math.cpp cpu/vector_path.cpp)
   slackness_own_target(slackness_${set})
   target_compile_definitions(slackness_${set} PRIVATE SLACKNESS_SET=${set} "SLACKNESS_ARCH=${arch}")
-  target_compile_options(slackness_${set} PRIVATE -O2 -fpeel-loops ${arithmetic} ${ARGN})
+  target_compile_options(slackness_${set} PRIVATE -O2 ${arithmetic} ${ARGN}
+                         $<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>)
   # Not the xsimd target: Debian's asks for a library, xtl, that does not exist.
   target_include_directories(slackness_${set} SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
   target_sources(slackness PRIVATE $<TARGET_OBJECTS:slackness_${set}>)

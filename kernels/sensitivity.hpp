@@ -8,6 +8,8 @@
 // Rows at a bound and open contacts have P' = 0. They are pinned, and the others form the system.
 #pragma once
 
+#include <cstdint>
+
 #include "kernels/changes.hpp"
 #include "kernels/cone.hpp"
 #include "kernels/linear/rank_revealing.hpp"
@@ -57,7 +59,7 @@ class Sensitivity {
 
  private:
   // Row i of P' has three entries, for the rows of its block: a contact, or else i alone.
-  enum Vector {
+  enum Vector : std::uint8_t {
     kSide,
     kFree,
     kRho,

@@ -8,6 +8,9 @@ target_compile_definitions(slackness_cli PRIVATE SLACKNESS_VERSION="${PROJECT_VE
 target_link_libraries(slackness_cli PUBLIC slackness_io slackness_models
                                     PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 
+# CLI11 is slow to optimize, and gains nothing from it.
+set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O1)
+
 add_executable(slackness_program main.cpp)
 slackness_own_target(slackness_program)
 set_target_properties(slackness_program PROPERTIES OUTPUT_NAME slackness)

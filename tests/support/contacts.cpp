@@ -57,8 +57,8 @@ Job mixed_sizes(int n, int contacts, std::size_t count, bool vary_contacts) {
     return problem;
   };
   Job job = affine_job(padded, n, count, 1);
-  job.sizes = sizes;
-  if (vary_contacts) job.contacts = numbers;
+  job.sizes = std::move(sizes);
+  if (vary_contacts) job.contacts = std::move(numbers);
   return job;
 }
 
