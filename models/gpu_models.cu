@@ -18,7 +18,8 @@ struct OneOf : gpu::WithoutDerivatives, Functors... {
 
   // Inlined, all of them together would cost the fused kernel its registers.
   template <class T>
-  SLACKNESS_RARE SLACKNESS_HOST_DEVICE void operator()(Span<const T> x, Span<const T> params, Span<T> f) const {
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE void operator()(Span<const T> x, Span<const T> params,
+                                                       Span<T> f) const {
     int index = 0;
     ((index++ == chosen ? Functors::operator()(x, params, f) : void()), ...);
   }

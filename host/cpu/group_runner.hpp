@@ -55,11 +55,12 @@ class GroupRunner final : public Runner<kernels::RealOf<typename Lanes::Value>> 
   template <class Method>
   [[gnu::noinline, gnu::flatten]] void run_method(const Method& method, const Pass<Real>& pass) {
     if constexpr (std::is_same_v<Method, kernels::OneContact>)
-      if (OneContactGroup<Lanes>::takes(pass)) return OneContactGroup<Lanes>().run(pass);
+      if (OneContactGroup<Lanes>::takes(pass)) return one_contact_.run(pass);
     Group<Lanes, Method>(lanes_, method, pass).run();
   }
 
   Lanes lanes_;
+  OneContactGroup<Lanes> one_contact_;
 };
 
 }  // namespace slackness::host

@@ -67,12 +67,20 @@ class OneContactGroup {
 
   static void admit(Part& p, const Pass<Real>& pass, const int* members, int count) {
     const kernels::Inputs<Real>& in = *pass.inputs;
-    std::size_t problems[kWidth];
-    for (int lane = 0; lane < kWidth; ++lane)
-      problems[lane] = pass.first + static_cast<std::size_t>(members[min(lane, count - 1)]);
+    const std::size_t first = pass.first + static_cast<std::size_t>(members[0]);
+    // Members ascend, so these follow each other.
+    const bool in_a_row =
+        in.places == nullptr && count == kWidth && members[count - 1] == members[0] + count - 1;
     const auto gather = [&](const kernels::Input<Real> input, int skip, int values, Value* target) {
       const Real* rows[kWidth];
-      for (int lane = 0; lane < kWidth; ++lane) rows[lane] = input.of(problems[lane]) + skip;
+      if (in_a_row) {
+        for (int lane = 0; lane < kWidth; ++lane)
+          rows[lane] = input.data + (first + static_cast<std::size_t>(lane)) * input.stride + skip;
+        return Lanes::load(rows, values, true, target);
+      }
+      for (int lane = 0; lane < kWidth; ++lane)
+        rows[lane] =
+            input.of(pass.first + static_cast<std::size_t>(members[min(lane, count - 1)])) + skip;
       Lanes::load(rows, values, true, target);
     };
     gather(in.starts(), 0, 3, p.x);
