@@ -1,10 +1,9 @@
-# Copies the compilation database from FROM to TO with one entry per .cpp file, the last, and lists
+# Copies the compilation database from FROM to TO with one entry per C++ file, the last, and lists
 # the files in TO/files.txt.
 cmake_minimum_required(VERSION 3.25)
 file(READ ${FROM}/compile_commands.json database)
-# Only GCC knows this flag, and can read its precompiled headers.
+# Only GCC knows this flag.
 string(REPLACE " -fpeel-loops" "" database "${database}")
-string(REGEX REPLACE " -Winvalid-pch -include [^\n]*cmake_pch.hxx[^ ]*" "" database "${database}")
 string(JSON count LENGTH "${database}")
 set(files "")
 set(entries "")
@@ -12,7 +11,7 @@ foreach(step RANGE 1 ${count})
   math(EXPR index "${count} - ${step}")
   string(JSON entry GET "${database}" ${index})
   string(JSON file GET "${entry}" file)
-  if(file MATCHES "\\.cpp$" AND NOT file IN_LIST files)
+  if(file MATCHES "\\.(cpp|cxx)$" AND NOT file MATCHES "/nanobind/" AND NOT file IN_LIST files)
     list(APPEND files "${file}")
     string(APPEND entries ",${entry}")
   endif()

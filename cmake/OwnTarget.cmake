@@ -2,6 +2,10 @@
 function(slackness_own_target target)
   target_compile_features(${target} PRIVATE cxx_std_20)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+  # Files that are compiled together read the large headers once, which halves the build and the lint.
+  if(TOGETHER IN_LIST ARGN)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 13)
+  endif()
   set(warnings -Wall -Wextra -Wshadow)
   if(SLACKNESS_WARNINGS_AS_ERRORS)
     list(APPEND warnings -Werror)

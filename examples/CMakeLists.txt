@@ -4,10 +4,9 @@ foreach(example demo market_sweep quick_start)
   target_link_libraries(slackness-${example} PRIVATE slackness::slackness)
 endforeach()
 
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 add_library(slackness_falling_boxes OBJECT falling_boxes.cpp)
 slackness_own_target(slackness_falling_boxes)
-target_link_libraries(slackness_falling_boxes PUBLIC slackness::slackness Eigen3::Eigen)
+target_link_libraries(slackness_falling_boxes PUBLIC slackness::slackness slackness_eigen)
 add_executable(slackness-falling_boxes)
 target_link_libraries(slackness-falling_boxes PRIVATE slackness_falling_boxes)
 

@@ -1,23 +1,28 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(TBB REQUIRED)
-find_package(xsimd REQUIRED)
-
-add_library(slackness
+add_library(slackness STATIC
   callback.cpp catalogue.cpp check.cpp default_ladder.cpp differentiator.cpp histories.cpp model.cpp names.cpp plan.cpp
   recipes.cpp saved_problem.cpp settings.cpp solver.cpp sorter.cpp validate.cpp
   cpu/arena.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp
   cpu/instruction_sets.cpp cpu/reference_algebra.cpp
-  cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp)
+  cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp
+  tape/compile.cpp tape/functions.cpp tape/graph.cpp tape/model.cpp tape/tape.cpp)
 add_library(slackness::slackness ALIAS slackness)
-slackness_own_target(slackness)
+slackness_own_target(slackness TOGETHER)
 target_compile_features(slackness PUBLIC cxx_std_20)
-target_include_directories(slackness PUBLIC ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(slackness PRIVATE Eigen3::Eigen TBB::tbb)
+target_include_directories(slackness PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(slackness PRIVATE $<BUILD_INTERFACE:slackness_eigen>)
+if(SLACKNESS_FETCHED_TBB)
+  target_link_libraries(slackness PRIVATE $<BUILD_INTERFACE:TBB::tbb> ${CMAKE_DL_LIBS} -pthread
+                        $<INSTALL_INTERFACE:$<INSTALL_PREFIX>/${CMAKE_INSTALL_LIBDIR}/libslackness_tbb.a>)
+else()
+  target_link_libraries(slackness PRIVATE TBB::tbb)
+endif()
 
 # Results must not depend on where the compiler chose to fuse, so the kernels say where.
 set(arithmetic -ffp-contract=off -fno-math-errno)
 target_compile_options(slackness PRIVATE ${arithmetic})
 
+set_source_files_properties(cpu/reference_algebra.cpp cpu/single_runner.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 # Optimized in every build type: a helper that is not inlined could be shared between sets.
@@ -27,8 +32,7 @@ function(add_vector_path set arch)
   target_compile_definitions(slackness_${set} PRIVATE SLACKNESS_SET=${set} "SLACKNESS_ARCH=${arch}")
   target_compile_options(slackness_${set} PRIVATE -O2 ${arithmetic} ${ARGN}
                          $<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>)
-  # Not the xsimd target: Debian's asks for a library, xtl, that does not exist.
-  target_include_directories(slackness_${set} SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
+  target_link_libraries(slackness_${set} PRIVATE slackness_xsimd)
   target_sources(slackness PRIVATE $<TARGET_OBJECTS:slackness_${set}>)
 endfunction()
 

@@ -18,12 +18,14 @@ class CallbackFunction final : public detail::Function<double> {
   bool has_lanes() const override { return false; }
   std::size_t scratch_size() const override { return 4 * n_; }
 
-  void evaluate(int /*lanes*/, const double* x, const double* params, double* f) const override {
-    evaluate_plainly(x, params, f);
+  void evaluate(int /*lanes*/, const double* x, const double* params, double* f,
+                double* /*scratch*/) const override {
+    call(x, params, f);
   }
 
-  void evaluate_plainly(const double* x, const double* params, double* f) const override {
-    function_({x, n_}, {params, parameter_count_}, {f, n_});
+  void evaluate_plainly(const double* x, const double* params, double* f,
+                        double* /*scratch*/) const override {
+    call(x, params, f);
   }
 
   void differentiate(int /*lanes*/, const double* x, const double* params, double* jacobian,
@@ -35,7 +37,7 @@ class CallbackFunction final : public detail::Function<double> {
     }
     const auto part = [&](std::size_t k) { return std::span(scratch + k * n_, n_); };
     const auto at = [&](std::span<const double> point, std::span<double> f) {
-      evaluate_plainly(point.data(), params, f.data());
+      call(point.data(), params, f.data());
     };
     const std::span point = part(0);
     const std::span f = part(1);
@@ -58,16 +60,20 @@ class CallbackFunction final : public detail::Function<double> {
     const auto at = [&](std::span<const double> distance, std::span<double> f) {
       for (std::size_t k = 0; k < parameter_count_; ++k)
         moved[k] = params[k] + (speed > 0 ? distance[0] * direction[k] / speed : 0);
-      evaluate_plainly(x, moved, f.data());
+      call(x, moved, f.data());
     };
     double distance = 0;
-    evaluate_plainly(x, params, scratch);
+    call(x, params, scratch);
     host::difference_column(at, {&distance, 1}, {scratch, n_}, 0, true, {change, n_},
                             {scratch + n_, n_});
     for (std::size_t i = 0; i < n_; ++i) change[i] *= speed;
   }
 
  private:
+  void call(const double* x, const double* params, double* f) const {
+    function_({x, n_}, {params, parameter_count_}, {f, n_});
+  }
+
   Callback function_;
   Callback jacobian_;
   std::size_t n_;

@@ -16,14 +16,15 @@ struct PlainFunction {
   const detail::Function<Real>* function;
   const kernels::Inputs<Real>* inputs;
   double* converted;  // room for the parameters
+  double* scratch;
 
   void operator()(std::size_t problem, Span<const double> x, Span<double> f) const {
     const Real* const params = inputs->params.of(problem);
     if constexpr (std::is_same_v<Real, double>) {
-      function->evaluate_plainly(&x[0], params, &f[0]);
+      function->evaluate_plainly(&x[0], params, &f[0], scratch);
     } else {
       std::copy_n(params, inputs->parameter_count, converted);
-      function->evaluate_plainly(&x[0], converted, &f[0]);
+      function->evaluate_plainly(&x[0], converted, &f[0], scratch);
     }
   }
 };
@@ -36,11 +37,11 @@ class ExaminerMemory {
   explicit ExaminerMemory(const detail::ModelData<Real>& model)
       : function_(model.function.get()),
         vectors_(static_cast<std::size_t>(kernels::kExaminerVectors * model.size)),
-        params_(std::is_same_v<Real, double> ? 0
-                                             : static_cast<std::size_t>(model.parameter_count)) {}
+        params_(std::is_same_v<Real, double> ? 0 : static_cast<std::size_t>(model.parameter_count)),
+        scratch_(function_ == nullptr ? 0 : function_->scratch_size()) {}
 
   PlainFunction<Real> function(const kernels::Inputs<Real>& inputs) {
-    return {function_, &inputs, params_.data()};
+    return {function_, &inputs, params_.data(), scratch_.data()};
   }
 
   Examiner examiner(const kernels::Inputs<Real>& inputs) {
@@ -51,6 +52,7 @@ class ExaminerMemory {
   const detail::Function<Real>* function_;
   std::vector<double> vectors_;
   std::vector<double> params_;
+  std::vector<double> scratch_;
 };
 
 }  // namespace slackness::host

@@ -19,6 +19,8 @@ double checked_tolerance(double tolerance, const std::string& name) {
 
 }  // namespace
 
+void throw_cancelled() { throw Cancelled(); }
+
 bool Rung::runs_on_lanes() const {
   return std::visit([](const auto& chosen) { return chosen.kRunsOnLanes; }, method);
 }
@@ -61,6 +63,7 @@ kernels::Tolerance tolerance_of(const kernels::Shape& shape, bool is_double,
 
 Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options) {
   Plan plan = plan_of_method(shape, options);
+  plan.cancel = options.cancel;
   plan.rules.tolerance = tolerance_of(shape, is_double, options);
   if (options.max_iterations.value_or(0) < 0)
     throw std::invalid_argument("the iteration limit must not be negative");

@@ -33,12 +33,19 @@ inline void prepare_repeat(kernels::Admission& admission, kernels::Monitor& moni
   monitor.aim *= 0.125;
 }
 
+[[noreturn]] void throw_cancelled();
+
+[[gnu::always_inline]] inline void stop_if(const std::atomic<bool>* cancel) {
+  if (cancel != nullptr && cancel->load(std::memory_order_relaxed)) throw_cancelled();
+}
+
 struct Plan {
   Ladder ladder;
   kernels::Rules rules{};
   // If not empty, the method needs a lower bound and no upper one on each unknown, and this says
   // so.
   std::string bounds_refusal{};
+  const std::atomic<bool>* cancel = nullptr;
 
   // A model with contacts has rungs for one contact, then for several, and then for none.
   std::span<const Rung> rungs_for(const kernels::Shape& shape) const;

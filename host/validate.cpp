@@ -74,24 +74,25 @@ std::size_t count_problems(const Batch<Real>& batch, std::size_t n) {
   return batch.offsets.size() - 1;
 }
 
-void check_sizes(const Layout& layout, const kernels::Shape& model, std::size_t count) {
+}  // namespace
+
+void check_sizes(const Layout& layout, const kernels::Shape& model, std::size_t count,
+                 std::size_t first) {
   check_length(layout.sizes.size(), "sizes", count);
   check_length(layout.contacts.size(), "contacts", count);
   for (std::size_t problem = 0; problem < count; ++problem) {
     const kernels::Shape shape = layout.shape_of(problem, model);
     if (shape.n < 0 || shape.n > model.n)
-      throw std::invalid_argument("problem " + to_string(problem) + " has the size " +
+      throw std::invalid_argument("problem " + to_string(first + problem) + " has the size " +
                                   to_string(shape.n) + ", but the model's capacity is 0 to " +
                                   to_string(model.n));
     const int most = std::min(model.contacts(), shape.n / 3);
     if (shape.contacts() < 0 || shape.contacts() > most)
       throw std::invalid_argument(
-          "problem " + to_string(problem) + " has " + to_string(shape.contacts()) +
+          "problem " + to_string(first + problem) + " has " + to_string(shape.contacts()) +
           " contacts, but its size and the model allow 0 to " + to_string(most));
   }
 }
-
-}  // namespace
 
 template <class Real>
 Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& batch, bool optional) {

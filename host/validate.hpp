@@ -15,6 +15,11 @@ kernels::Shape shape_of(const detail::ModelData<Real>& model) {
           model.tridiagonal};
 }
 
+// Throws std::invalid_argument, naming the first problem that does not fit the model. Messages
+// count problems from `first`.
+void check_sizes(const Layout& layout, const kernels::Shape& model, std::size_t count,
+                 std::size_t first = 0);
+
 // Throws std::invalid_argument. It reads no number but the sizes, and allocates only to throw. With
 // `optional`, any input may be left out.
 template <class Real>

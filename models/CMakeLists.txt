@@ -1,5 +1,5 @@
 add_library(slackness_models STATIC built_in.cpp papers.cpp)
-slackness_own_target(slackness_models)
+slackness_own_target(slackness_models TOGETHER)
 target_link_libraries(slackness_models PUBLIC slackness PRIVATE slackness_random)
 
 foreach(real double float)

@@ -11,6 +11,8 @@ Model<Real> make_model(const Functor& functor, int size, int parameter_count) {
       [&]<class Chosen>(const Chosen& chosen) {
         if constexpr (std::is_same_v<Chosen, Affine>)
           return chosen.tridiagonal ? tridiagonal_model<Real>(size) : affine_model<Real>(size);
+        else if constexpr (std::is_same_v<Chosen, tape::SharedTape>)
+          return tape::model_of<Real>(chosen);
         else
           return model<Real>(chosen, size, parameter_count);
       },

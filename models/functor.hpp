@@ -1,8 +1,9 @@
-// The functor of any built-in model.
+// The functor of any built-in model, or the tape of a model from a file.
 #pragma once
 
 #include <variant>
 
+#include "host/tape/tape.hpp"
 #include "models/economies.hpp"
 #include "models/kanzow.hpp"
 #include "models/programs.hpp"
@@ -14,9 +15,9 @@ struct Affine {
   bool tridiagonal = false;
 };
 
-using Functor =
-    std::variant<Affine, KojimaShindo, Cournot, Taji, Kanzow, Billups, Ring, Colville, Powell,
-                 HansenKoopmans, Mathiesen, Scarf<ScarfAData>, Scarf<ScarfBData>, Choi, Pies>;
+using Functor = std::variant<Affine, KojimaShindo, Cournot, Taji, Kanzow, Billups, Ring, Colville,
+                             Powell, HansenKoopmans, Mathiesen, Scarf<ScarfAData>,
+                             Scarf<ScarfBData>, Choi, Pies, tape::SharedTape>;
 
 inline bool is_tridiagonal(const Functor& functor) {
   const Affine* const affine = std::get_if<Affine>(&functor);

@@ -48,6 +48,9 @@ struct SupportOf {
   std::shared_ptr<const detail::GpuSupport<Real>> operator()(const Affine& /*affine*/) const {
     return detail::affine_gpu_support<Real>();
   }
+  std::shared_ptr<const detail::GpuSupport<Real>> operator()(const tape::SharedTape& tape) const {
+    return tape::gpu_support<Real>(tape);
+  }
 };
 
 }  // namespace

@@ -1,6 +1,5 @@
 find_package(GTest REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(xsimd REQUIRED)
 include(GoogleTest)
 
 # The tests' own code is not where their time goes, and it compiles much sooner this way.
@@ -8,25 +7,26 @@ add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O1>)
 
 add_library(slackness_test_support STATIC support/contacts.cpp support/kinds.cpp support/solving.cpp
                                           support/structured.cpp support/variants.cpp)
-slackness_own_target(slackness_test_support)
+slackness_own_target(slackness_test_support TOGETHER)
 target_link_libraries(slackness_test_support PUBLIC slackness_workloads GTest::gmock
                                                     GTest::gtest_main)
 
 function(add_test_program name)
   add_executable(${name} ${ARGN})
-  slackness_own_target(${name})
+  slackness_own_target(${name} TOGETHER)
   target_link_libraries(${name} PRIVATE slackness_test_support)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 endfunction()
 
-add_test_program(cpu_tests api_test.cpp cli_test.cpp derivatives_test.cpp fclib_test.cpp
+add_test_program(cpu_tests ampl_test.cpp api_test.cpp cli_test.cpp derivatives_test.cpp fclib_test.cpp
                  friction_test.cpp functor_test.cpp independence_test.cpp
                  io_test.cpp kernels_test.cpp least_norm_test.cpp linear_test.cpp merit_test.cpp
                  methods_test.cpp models_test.cpp named_methods_test.cpp papers_test.cpp
-                 physics_test.cpp sizes_test.cpp structured_test.cpp success_test.cpp trace_test.cpp)
-target_link_libraries(cpu_tests PRIVATE slackness_paper_tables PkgConfig::HDF5 nlohmann_json::nlohmann_json)
-target_precompile_headers(cpu_tests PRIVATE <gmock/gmock.h> <Eigen/Dense> <filesystem> <random>)
-target_include_directories(cpu_tests SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
+                 physics_test.cpp sizes_test.cpp structured_test.cpp success_test.cpp text_files_test.cpp
+                 trace_test.cpp support/asl.cpp)
+target_link_libraries(cpu_tests PRIVATE slackness_paper_tables slackness_xsimd PkgConfig::HDF5 nlohmann_json::nlohmann_json
+                                        amplsolver)
+set_source_files_properties(support/asl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 gtest_discover_tests(cpu_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
 
 # A program of its own, since it replaces malloc.
@@ -63,7 +63,23 @@ add_test(NAME Example.ReadmeShowsQuickStart
                  -DEXAMPLE=${PROJECT_SOURCE_DIR}/examples/quick_start.cpp
                  -P ${CMAKE_CURRENT_SOURCE_DIR}/check_readme.cmake)
 
+set(packages ${CMAKE_CURRENT_SOURCE_DIR}/packages.sh ${PROJECT_BINARY_DIR})
+if(SLACKNESS_INSTALL)
+  add_test(NAME Package.Installed COMMAND ${packages} installed -DWITH_GPU=${SLACKNESS_HAS_CUDA})
+endif()
+if(SLACKNESS_BUILD_PYTHON)
+  find_package(Python REQUIRED)
+  add_test(NAME Package.Python COMMAND ${packages} python ${Python_EXECUTABLE})
+endif()
+
 if(SLACKNESS_HAS_CUDA)
   add_subdirectory(emulator)
   add_subdirectory(gpu)
+endif()
+if(SLACKNESS_HAS_CUDA AND SLACKNESS_BUILD_PYTHON)
+  add_library(emulated_python_gpu MODULE)
+  target_link_libraries(emulated_python_gpu PRIVATE slackness_python_gpu slackness_emulator)
+  # PyTorch may have loaded the real libraries.
+  target_link_options(emulated_python_gpu PRIVATE LINKER:-Bsymbolic)
+  set_tests_properties(Package.Python PROPERTIES ENVIRONMENT SLACKNESS_EMULATED_GPU=$<TARGET_FILE:emulated_python_gpu>)
 endif()

@@ -1,74 +1,18 @@
 #include <gmock/gmock.h>
 
-#include <filesystem>
-#include <fstream>
 #include <nlohmann/json.hpp>
-#include <sstream>
 
-#include "host/cli/command_line.hpp"
-#include "host/io/file.hpp"
-#include "host/io/npy.hpp"
+#include "tests/support/cli.hpp"
 #include "tests/support/contacts.hpp"
 #include "workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {
 
-namespace fs = std::filesystem;
 using ::testing::DoubleNear;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::Pointwise;
-using Numbers = std::vector<double>;
-
-// Each test runs in a fresh folder, where `in` holds two problems with a shared M.
-class Cli : public ::testing::Test {
- protected:
-  void SetUp() override {
-    std::string name = fs::temp_directory_path() / "slackness-XXXXXX";
-    ASSERT_NE(mkdtemp(name.data()), nullptr);
-    fs::current_path(folder_ = name);
-    save("in/M", {2, 2}, {2, 1, 0, 1});
-    save("in/q", {2, 2}, {-4, -2, -4, 2});
-  }
-
-  void TearDown() override {
-    fs::current_path(before_);
-    fs::remove_all(folder_);
-  }
-
-  static void save(const std::string& stem, const io::Shape& shape, const Numbers& values) {
-    fs::create_directories(fs::path(stem).parent_path());
-    std::ofstream(stem + ".npy", std::ios::binary)
-        << io::npy_header("<f8", shape)
-        << std::string_view(reinterpret_cast<const char*>(values.data()), 8 * values.size());
-  }
-
-  static io::Table load(const std::string& stem) {
-    return io::parse_npy(io::read_file(stem + ".npy"));
-  }
-
-  int run(std::vector<const char*> arguments) {
-    arguments.insert(arguments.begin(), "slackness");
-    std::ostringstream out, errors;
-    const int status =
-        cli::run_command_line(static_cast<int>(arguments.size()), arguments.data(), out, errors);
-    out_ = out.str();
-    errors_ = errors.str();
-    return status;
-  }
-
-  void expect_refusal(std::vector<const char*> arguments, const char* cause) {
-    arguments.insert(arguments.end(), {"--out", "new/out"});
-    EXPECT_EQ(run(arguments), 2) << cause;
-    EXPECT_THAT(errors_, HasSubstr(cause));
-    EXPECT_EQ(out_, "");
-    EXPECT_FALSE(fs::exists("new"));
-  }
-
-  fs::path before_ = fs::current_path(), folder_;
-  std::string out_, errors_;
-};
 
 TEST_F(Cli, WritesATrace) {
   ASSERT_EQ(
@@ -261,8 +205,6 @@ TEST_F(Cli, BadInputIsExit2AndWritesNothing) {
   expect_refusal({"solve", "in"}, "x0 has the shape (3,); with 2 unknowns it must be (batch, 2)");
   fs::resize_file("in/x0.npy", 130);
   expect_refusal({"solve", "in"}, "x0.npy: the header promises");
-  fs::rename("in/x0.npy", "in/upper.csv");
-  expect_refusal({"solve", "in"}, "upper.csv");
 }
 
 TEST_F(Cli, AMisnamedArrayIsPointedOut) {

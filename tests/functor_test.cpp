@@ -54,12 +54,12 @@ void expect_lanes_match_numbers(int lanes, double accuracy) {
   workloads::Random random(1);
   for (Real& value : x) value = static_cast<Real>(random.uniform(0.1, 0.9));
   for (Real& value : p) value = static_cast<Real>(random.uniform(-2, 2));
-  function.evaluate(lanes, x, p, f);
+  function.evaluate(lanes, x, p, f, nullptr);
   function.differentiate(lanes, x, p, jacobian, scratch);
   for (int lane = 0; lane < lanes; ++lane) {
     Real point[kN], values[kN], entries[kN * kN];
     for (int i = 0; i < kN; ++i) point[i] = x[i * lanes + lane];
-    function.evaluate(1, point, p + lane, values);
+    function.evaluate(1, point, p + lane, values, nullptr);
     function.differentiate(1, point, p + lane, entries, scratch);
     for (int i = 0; i < kN; ++i)
       EXPECT_NEAR(f[i * lanes + lane], values[i], accuracy * (1 + std::abs(values[i])));

@@ -5,7 +5,7 @@
 #include <sstream>
 
 #include "host/cli/results.hpp"
-#include "host/io/file.hpp"
+#include "host/io/output.hpp"
 #include "workloads/plain.hpp"
 #include "workloads/workloads.hpp"
 
@@ -149,10 +149,9 @@ int main(int argc, char** argv) {
   try {
     slackness::papers::print_times();
     if (argc < 2) return 0;
-    slackness::io::OutputFolder folder(argv[1]);
-    folder.add("convergence.csv", "", slackness::papers::convergence_csv());
-    folder.add("profile.csv", "", slackness::papers::profile_csv());
-    folder.commit();
+    const std::filesystem::path folder = argv[1];
+    slackness::io::write_file(folder / "convergence.csv", slackness::papers::convergence_csv());
+    slackness::io::write_file(folder / "profile.csv", slackness::papers::profile_csv());
     return 0;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "slackness-methods: %s\n", error.what());

@@ -1,9 +1,10 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-add_library(slackness_cli STATIC command_line.cpp gpu_plugin.cpp job.cpp listings.cpp results.cpp
-                                 run.cpp)
-slackness_own_target(slackness_cli)
+add_library(slackness_cli STATIC ampl_command.cpp check_command.cpp command_line.cpp gpu_plugin.cpp job.cpp
+            listings.cpp outputs.cpp progress.cpp ranks.cpp report.cpp request.cpp result_folder.cpp results.cpp
+            run.cpp settle.cpp shapes.cpp solve_command.cpp source.cpp tally.cpp)
+slackness_own_target(slackness_cli TOGETHER)
 target_compile_definitions(slackness_cli PRIVATE SLACKNESS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(slackness_cli PUBLIC slackness_io slackness_models
                                     PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
@@ -15,6 +16,16 @@ add_executable(slackness_program main.cpp)
 slackness_own_target(slackness_program)
 set_target_properties(slackness_program PROPERTIES OUTPUT_NAME slackness)
 target_link_libraries(slackness_program PRIVATE slackness_cli)
+
+if(SLACKNESS_USE_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+if(SLACKNESS_USE_MPI AND MPI_FOUND)
+  add_executable(slackness-mpi mpi_main.cpp)
+  slackness_own_target(slackness-mpi)
+  target_link_libraries(slackness-mpi PRIVATE slackness_cli MPI::MPI_CXX)
+endif()
 
 if(SLACKNESS_HAS_CUDA)
   add_library(slackness_gpu_plugin OBJECT gpu_module.cpp)

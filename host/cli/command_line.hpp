@@ -4,11 +4,21 @@
 #include <ostream>
 
 #include "host/cli/gpu_plugin.hpp"
+#include "host/cli/ranks.hpp"
 
 namespace slackness::cli {
 
-// Returns the exit status: 0 all solved, 1 some not solved, 2 bad input or usage.
-int run_command_line(int argc, const char* const* argv, std::ostream& out, std::ostream& errors,
-                     GpuLoader load_gpu = open_gpu_module);
+inline constexpr int kSomeUnsolved = 1;
+inline constexpr int kBadInput = 2;
+
+struct Surroundings {
+  std::ostream& out;
+  std::ostream& errors;
+  GpuLoader load_gpu = open_gpu_module;
+  const Ranks* ranks = &kAlone;
+};
+
+// Returns the exit status.
+int run_command_line(int argc, const char* const* argv, const Surroundings& surroundings);
 
 }  // namespace slackness::cli

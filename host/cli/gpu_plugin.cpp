@@ -18,7 +18,7 @@ const GpuPlugin* open_gpu_module() {
   void* const module = dlopen(path.c_str(), RTLD_NOW);
   void* const loader = module == nullptr ? nullptr : dlsym(module, "slackness_gpu_plugin");
   if (loader == nullptr) throw detail::GpuUnavailable(dlerror());
-  return reinterpret_cast<GpuLoader>(loader)();
+  return reinterpret_cast<decltype(&slackness_gpu_plugin)>(loader)();
 #else
   throw detail::GpuUnavailable("this program was built without CUDA");
 #endif

@@ -2,6 +2,7 @@
 // sit behind a module that is opened only when a GPU is wanted.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <type_traits>
 
@@ -15,6 +16,7 @@ struct GpuPlugin {
   using Support = std::shared_ptr<const detail::GpuSupport<Real>> (*)(const models::Functor&);
 
   GpuInfo (*info)();
+  void (*take_turn)(int turn);  // makes a device current; turns go round the devices
   Support<double> support_double;
   Support<float> support_float;
 
@@ -28,7 +30,7 @@ struct GpuPlugin {
 };
 
 // Returns the plugin, or throws detail::GpuUnavailable.
-using GpuLoader = const GpuPlugin* (*)();
+using GpuLoader = std::function<const GpuPlugin*()>;
 
 // The loader that opens the module.
 const GpuPlugin* open_gpu_module();

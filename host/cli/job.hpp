@@ -1,4 +1,4 @@
-// A batch put together from INPUT and a built-in model, with every shape checked.
+// A batch in memory, with its model.
 #pragma once
 
 #include <array>
@@ -8,7 +8,6 @@
 #include "host/io/dataset.hpp"
 #include "models/built_in.hpp"
 #include "slackness/batch.hpp"
-#include "slackness/saved_problem.hpp"
 
 namespace slackness::cli {
 
@@ -30,7 +29,7 @@ inline constexpr std::array kNumberArrays = {
     &Arrays<Real>::m,     &Arrays<Real>::q,     &Arrays<Real>::mu, &Arrays<Real>::params,
     &Arrays<Real>::lower, &Arrays<Real>::upper, &Arrays<Real>::x0};
 
-struct Job : Arrays<double> {
+struct Outline {
   models::Functor functor;
   int n = 0;
   int parameter_count = 0;
@@ -42,15 +41,14 @@ struct Job : Arrays<double> {
     if (most_contacts > 0) return friction_model<Real>(n, most_contacts);
     return models::make_model<Real>(functor, n, parameter_count);
   }
+};
 
+struct Job : Arrays<double>, Outline {
   // One problem of the batch whose points are `x`.
   Batch<double> batch_of(std::size_t problem, std::vector<double>& x) const;
 };
 
 // `model` may be null. Throws std::invalid_argument, naming the array at fault.
 Job make_job(io::Dataset arrays, const models::BuiltIn* model);
-
-// The same for a saved problem, which needs `model` if it had a functor.
-Job replay(const SavedProblem& saved, const models::BuiltIn* model);
 
 }  // namespace slackness::cli

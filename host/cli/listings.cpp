@@ -30,7 +30,7 @@ void list_methods(std::ostream& out) {
   }
 }
 
-void print_info(std::ostream& out, GpuLoader load_gpu) {
+void print_info(std::ostream& out, const GpuLoader& load_gpu) {
   const Solver solver(affine_model(1), {.engine = Engine::cpu, .threads = 1});
   out << "CPU: " << to_string(solver.instruction_set()) << ", "
       << std::thread::hardware_concurrency() << " threads\n";

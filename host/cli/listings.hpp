@@ -9,6 +9,6 @@ namespace slackness::cli {
 
 void list_models(std::ostream& out);
 void list_methods(std::ostream& out);
-void print_info(std::ostream& out, GpuLoader load_gpu);
+void print_info(std::ostream& out, const GpuLoader& load_gpu);
 
 }  // namespace slackness::cli

@@ -1,30 +1,50 @@
 #include "host/cli/results.hpp"
 
-#include <algorithm>
-#include <cstdint>
 #include <iomanip>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "host/io/npy.hpp"
+#include "host/io/cells.hpp"
+#include "host/io/text.hpp"
 
 namespace slackness::cli {
 namespace {
 
-constexpr int kLargestPrinted = 50;
+constexpr std::size_t kLargestPrinted = 50;
 
 const char* precision_of(const RunSettings& settings) {
   return settings.use_float ? "float" : "double";
 }
 
-std::vector<Status> statuses_in(const Report& report) {
-  std::vector<Status> present;
-  for (int code = 0; code < kStatusCount; ++code)
-    if (report.count(static_cast<Status>(code)) > 0) present.push_back(static_cast<Status>(code));
-  return present;
+void print_duration(std::ostream& out, double seconds) {
+  if (seconds >= 1)
+    out << seconds << " s";
+  else if (seconds >= 1e-3)
+    out << seconds * 1e3 << " ms";
+  else
+    out << seconds * 1e6 << " µs";
 }
 
-std::string advice_on(Status status, const Job& job, const RunSettings& settings) {
+void print_point(std::ostream& out, const Source& source, const Tally::Problem& problem,
+                 bool in_float) {
+  const bool named = source.ampl() != nullptr && !source.ampl()->names().variables.empty();
+  out << std::setprecision(in_float ? 7 : 12)
+      << (problem.outcome.status == Status::solved ? "x =" : "best x =");
+  for (std::size_t j = 0; j < problem.x.size(); ++j) {
+    if (named) out << "\n  " << std::left << std::setw(15) << source.variable_name(j);
+    out << ' ' << problem.x[j];
+  }
+  out << '\n';
+}
+
+// Names from files need not be UTF-8.
+void print_object(std::ostream& out, const nlohmann::ordered_json& object) {
+  out << object.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) << '\n';
+}
+
+}  // namespace
+
+std::string advice_on(Status status, const Source& source, const RunSettings& settings) {
   const bool automatic = settings.options.method == "auto";
   switch (status) {
     case Status::iteration_limit:
@@ -39,13 +59,14 @@ std::string advice_on(Status status, const Job& job, const RunSettings& settings
     case Status::rounding_floor:
       return std::string("rounding errors exceed the tolerance; ") +
              (settings.use_float ? "use --precision double, " : "rescale the problem, ") +
-             (job.q.empty() ? "or raise --tolerance"
-                            : "raise --tolerance or set --relative-tolerance");
+             (!std::holds_alternative<models::Affine>(source.functor)
+                  ? "or raise --tolerance"
+                  : "raise --tolerance or set --relative-tolerance");
     case Status::unsolvable:
       return "no x within the bounds gives Mx + q the signs it needs; check M, q and the bounds";
     case Status::invalid_data:
       return std::string("look for NaN in the data, infinity in M or q, ") +
-             (job.mu.empty() ? "" : "a negative mu, ") + "or lower > upper";
+             (source.most_contacts == 0 ? "" : "a negative mu, ") + "or lower > upper";
     case Status::undefined:
       return "F is not finite at any point tried; give an x0 and bounds where it is defined";
     default:
@@ -53,103 +74,120 @@ std::string advice_on(Status status, const Job& job, const RunSettings& settings
   }
 }
 
-void print_duration(std::ostream& out, double seconds) {
-  if (seconds >= 1)
-    out << seconds << " s";
-  else if (seconds >= 1e-3)
-    out << seconds * 1e3 << " ms";
-  else
-    out << seconds * 1e6 << " µs";
-}
-
-template <class Number>
-void add_array(io::OutputFolder& folder, const std::string& name, const char* type,
-               const io::Shape& shape, const std::vector<Number>& values) {
-  folder.add(name + ".npy", io::npy_header(type, shape),
-             {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(Number)});
-}
-
-}  // namespace
-
-void print_summary(std::ostream& out, const Job& job, const RunSettings& settings,
-                   const Result& result) {
-  const Report& report = result.report;
-  out << std::setprecision(3) << "Solved " << report.solved() << " of " << job.count
-      << (job.count == 1 ? " problem" : " problems") << " of size "
-      << (job.sizes.empty() ? "" : "up to ") << job.n;
-  if (job.most_contacts > 0)
-    out << ", with " << (job.sizes.empty() && job.contacts.empty() ? "" : "up to ")
-        << job.most_contacts << (job.most_contacts == 1 ? " contact," : " contacts,");
-  out << " in ";
-  print_duration(out, result.seconds);
-  if (job.count > 1) {
-    print_duration(out << " (", result.seconds / static_cast<double>(job.count));
+std::string headline(const Source& source, const Tally& tally) {
+  const char* const up_to = source.is_mixed() ? "up to " : "";
+  std::ostringstream out;
+  out << std::setprecision(3) << "Solved " << tally.report.solved() << " of " << source.count
+      << (source.count == 1 ? " problem" : " problems") << " of size " << up_to << source.n;
+  if (source.most_contacts > 0)
+    out << ", with " << up_to << source.most_contacts
+        << (source.most_contacts == 1 ? " contact," : " contacts,");
+  print_duration(out << " in ", tally.seconds);
+  if (source.count > 1) {
+    print_duration(out << " (", tally.seconds / static_cast<double>(source.count));
     out << " each)";
   }
-  out << "\nMethod " << settings.options.method << ", engine " << to_string(result.engine) << " ("
-      << to_string(result.instruction_set) << "), " << precision_of(settings) << "\nWorst residual "
-      << report.worst_residual() << '\n';
-  for (const Status status : statuses_in(report)) {
+  return out.str();
+}
+
+std::string describe_run(const RunSettings& settings, const Tally& tally) {
+  return "Method " + settings.options.method + ", engine " + std::string(to_string(tally.engine)) +
+         " (" + std::string(to_string(tally.instruction_set)) + "), " + precision_of(settings);
+}
+
+void print_summary(std::ostream& out, const Source& source, const RunSettings& settings,
+                   const Tally& tally) {
+  const Report& report = tally.report;
+  out << headline(source, tally) << '\n'
+      << describe_run(settings, tally) << "\nWorst residual " << std::setprecision(3)
+      << report.worst_residual();
+  if (!report.all_solved())
+    if (const std::string name = worst_variable(source, tally.worst.front()); !name.empty())
+      out << ", at " << name
+          << (source.count > 1 ? " of problem " + std::to_string(tally.worst.front().index) : "");
+  out << '\n';
+  for (const Status status : tally.statuses()) {
     out << std::setw(10) << report.count(status) << ' ' << to_string(status);
     if (status != Status::solved) {
-      const auto first = std::ranges::find(result.outcomes, status, &Outcome::status);
-      if (job.count > 1) out << " (first: problem " << first - result.outcomes.begin() << ')';
-      out << ": " << advice_on(status, job, settings);
+      const std::size_t first = tally.first_with[static_cast<std::size_t>(status)];
+      const std::string name = source.problem_name(first);
+      if (source.count > 1)
+        out << " (first: problem " << first << (name.empty() ? "" : ", ") << name << ')';
+      out << ": " << advice_on(status, source, settings);
     }
     out << '\n';
   }
-  if (job.count == 1 && job.n <= kLargestPrinted) {
-    out << std::setprecision(settings.use_float ? 7 : 12)
-        << (report.all_solved() ? "x =" : "best x =");
-    for (const double value : result.x) out << ' ' << value;
-    out << '\n';
-  }
+  if (report.problems() == 1 && source.width() <= kLargestPrinted)
+    print_point(out, source, tally.worst.front(), settings.use_float);
 }
 
-void print_json(std::ostream& out, const Job& job, const RunSettings& settings,
-                const Result& result) {
+void print_json(std::ostream& out, const Source& source, const RunSettings& settings,
+                const Tally& tally) {
   auto statuses = nlohmann::ordered_json::object();
-  for (const Status status : statuses_in(result.report))
-    statuses[std::string(to_string(status))] = result.report.count(status);
-  const nlohmann::ordered_json object{{"problems", job.count},
-                                      {"size", job.n},
-                                      {"solved", result.report.solved()},
-                                      {"statuses", statuses},
-                                      {"worst_residual", result.report.worst_residual()},
-                                      {"engine", to_string(result.engine)},
-                                      {"instruction_set", to_string(result.instruction_set)},
-                                      {"method", settings.options.method},
-                                      {"precision", precision_of(settings)},
-                                      {"solve_seconds", result.seconds}};
-  out << object.dump() << '\n';
+  for (const Status status : tally.statuses())
+    statuses[std::string(to_string(status))] = tally.report.count(status);
+  print_object(out, {{"problems", source.count},
+                     {"size", source.n},
+                     {"solved", tally.report.solved()},
+                     {"statuses", statuses},
+                     {"worst_residual", tally.report.worst_residual()},
+                     {"engine", to_string(tally.engine)},
+                     {"instruction_set", to_string(tally.instruction_set)},
+                     {"method", settings.options.method},
+                     {"precision", precision_of(settings)},
+                     {"solve_seconds", tally.seconds}});
 }
 
-void write_arrays(io::OutputFolder& folder, const Job& job, const Result& result) {
-  const auto add_column = [&](const char* name, const char* type, auto pick) {
-    std::vector<decltype(pick(Outcome{}))> column(job.count);
-    std::ranges::transform(result.outcomes, column.begin(), pick);
-    add_array(folder, name, type, {job.count}, column);
-  };
-  add_array(folder, "x", "<f8", {job.count, static_cast<std::size_t>(job.n)}, result.x);
-  add_column("solved", "|b1", [](const Outcome& o) {
-    return static_cast<std::uint8_t>(o.status == Status::solved);
-  });
-  add_column("status", "|u1", [](const Outcome& o) { return o.status; });
-  add_column("residual", "<f8", [](const Outcome& o) { return o.residual; });
-  add_column("iterations", "<i4", [](const Outcome& o) { return o.iterations; });
-  add_column("evaluations", "<i4", [](const Outcome& o) { return o.evaluations; });
+std::string csv_header(const Source& source) {
+  std::string line =
+      source.count > 0 && !source.problem_name(0).empty() ? "problem,file" : "problem";
+  line += ",status,residual,iterations,evaluations";
+  for (std::size_t j = 0; j < source.width(); ++j)
+    line += ',' + io::text_cell(source.variable_name(j));
+  return line + '\n';
 }
 
-std::string trace_csv(const Result& result) {
+std::string csv_rows(const Source& source, std::size_t first, const Result& chunk) {
+  std::string csv;
+  for (std::size_t k = 0; k < chunk.outcomes.size(); ++k) {
+    const Outcome& outcome = chunk.outcomes[k];
+    const std::string name = source.problem_name(first + k);
+    csv += std::to_string(first + k) + ',' + (name.empty() ? "" : io::text_cell(name) + ',') +
+           std::string(to_string(outcome.status)) + ',' + io::to_text(outcome.residual) + ',' +
+           std::to_string(outcome.iterations) + ',' + std::to_string(outcome.evaluations);
+    for (const double value : chunk.x_of(k)) csv += ',' + io::to_text(value);
+    csv += '\n';
+  }
+  return csv;
+}
+
+std::string trace_rows(std::size_t problem, const std::vector<TraceEntry>& entries) {
   std::ostringstream csv;
-  csv << std::setprecision(10)
-      << "problem,iteration,evaluations,inner_iterations,residual,merit,step,gap\n";
-  for (const auto& [problem, entries] : result.traces)
-    for (const TraceEntry& entry : entries)
-      csv << problem << ',' << entry.iteration << ',' << entry.evaluations << ','
-          << entry.inner_iterations << ',' << entry.residual << ',' << entry.merit << ','
-          << entry.step << ',' << entry.gap << '\n';
+  csv << std::setprecision(10);
+  for (const TraceEntry& entry : entries)
+    csv << problem << ',' << entry.iteration << ',' << entry.evaluations << ','
+        << entry.inner_iterations << ',' << entry.residual << ',' << entry.merit << ','
+        << entry.step << ',' << entry.gap << '\n';
   return csv.str();
+}
+
+void print_findings(std::ostream& out, const Findings& findings, bool json) {
+  if (json)
+    return print_object(out, {{"problems", findings.problems},
+                              {"solved", findings.solved},
+                              {"out_of_bounds", findings.out_of_bounds},
+                              {"worst_residual", findings.worst_residual},
+                              {"worst_problem", findings.worst_problem},
+                              {"worst_variable", findings.worst_variable}});
+  out << "Verified " << findings.solved << " of " << findings.problems << "\nWorst residual "
+      << std::setprecision(3) << findings.worst_residual;
+  if (findings.worst_residual > 0)
+    out << ", at " << findings.worst_variable << " of problem " << findings.worst_problem;
+  out << '\n';
+  if (findings.out_of_bounds > 0)
+    out << "Outside their bounds or cones: " << findings.out_of_bounds << '\n';
+  if (findings.first_failure)
+    out << "The first that is no solution: problem " << *findings.first_failure << '\n';
 }
 
 }  // namespace slackness::cli

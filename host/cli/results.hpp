@@ -1,20 +1,41 @@
-// The three forms of a result: a summary for people, JSON, and .npy files.
+// Results as text: a summary for people, JSON and CSV.
 #pragma once
 
+#include <optional>
 #include <ostream>
+#include <string>
 
-#include "host/cli/run.hpp"
-#include "host/io/file.hpp"
+#include "host/cli/tally.hpp"
 
 namespace slackness::cli {
 
-void print_summary(std::ostream& out, const Job& job, const RunSettings& settings,
-                   const Result& result);
-void print_json(std::ostream& out, const Job& job, const RunSettings& settings,
-                const Result& result);
-void write_arrays(io::OutputFolder& folder, const Job& job, const Result& result);
+std::string headline(const Source& source, const Tally& tally);
+std::string describe_run(const RunSettings& settings, const Tally& tally);
+std::string advice_on(Status status, const Source& source, const RunSettings& settings);
 
-// A header, and a line for each iterate of each traced problem.
-std::string trace_csv(const Result& result);
+void print_summary(std::ostream& out, const Source& source, const RunSettings& settings,
+                   const Tally& tally);
+void print_json(std::ostream& out, const Source& source, const RunSettings& settings,
+                const Tally& tally);
+
+std::string csv_header(const Source& source);
+std::string csv_rows(const Source& source, std::size_t first, const Result& chunk);
+
+inline constexpr std::string_view kTraceHeader =
+    "problem,iteration,evaluations,inner_iterations,residual,merit,step,gap\n";
+std::string trace_rows(std::size_t problem, const std::vector<TraceEntry>& entries);
+
+// Of `slackness check`.
+struct Findings {
+  std::size_t problems = 0;
+  std::size_t solved = 0;
+  std::size_t out_of_bounds = 0;
+  std::optional<std::size_t> first_failure{};
+  double worst_residual = 0;
+  std::size_t worst_problem = 0;
+  std::string worst_variable{};
+};
+
+void print_findings(std::ostream& out, const Findings& findings, bool json);
 
 }  // namespace slackness::cli

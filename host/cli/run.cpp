@@ -7,7 +7,6 @@
 #include "host/backend.hpp"
 #include "host/plan.hpp"
 #include "host/validate.hpp"
-#include "slackness/check.hpp"
 #include "slackness/solver.hpp"
 
 namespace slackness::cli {
@@ -18,26 +17,24 @@ std::vector<To> converted(const std::vector<From>& values) {
   return {values.begin(), values.end()};
 }
 
-// The job's model, with its GPU code if that may be used.
-template <class Real>
-Model<Real> model_for(const Job& job, const RunSettings& settings) {
-  detail::ModelData<Real> data = job.model<Real>().internals();
-  const Engine engine = settings.options.engine;
-  const bool required = engine == Engine::gpu || engine == Engine::gpu_fused;
-  try {
-    if (required || (engine == Engine::automatic && detail::is_worth_a_gpu(job.count, job.n)))
-      data.gpu = settings.load_gpu()->template support<Real>(job.functor);
-  } catch (const detail::GpuUnavailable&) {
-    if (required) throw;
-  }
-  return Model<Real>(std::move(data));
+bool requires_gpu(const Options& options) {
+  return options.engine == Engine::gpu || options.engine == Engine::gpu_fused;
 }
 
 template <class Real>
-Result run_in(const Job& job, const Arrays<Real>& arrays, const RunSettings& settings) {
+std::shared_ptr<Solver<Real>> make_solver(const Outline& outline, std::size_t most,
+                                          const RunSettings& settings) {
+  detail::ModelData<Real> data = outline.model<Real>().internals();
+  if (requires_gpu(settings.options) || uses_gpu(settings, most, outline.n))
+    data.gpu = settings.load_gpu()->template support<Real>(outline.functor);
   Options options = settings.options;
-  if (options.gpu_capacity == 0) options.gpu_capacity = std::max<std::size_t>(job.count, 1);
-  Solver<Real> solver(model_for<Real>(job, settings), options);
+  if (options.gpu_capacity == 0) options.gpu_capacity = std::max<std::size_t>(most, 1);
+  return std::make_shared<Solver<Real>>(Model<Real>(std::move(data)), options);
+}
+
+template <class Real>
+Result run_in(Solver<Real>& solver, const Job& job, const Arrays<Real>& arrays,
+              const RunSettings& settings) {
   Result result;
   result.outcomes.resize(job.count);
   result.seconds = INFINITY;
@@ -49,8 +46,11 @@ Result run_in(const Job& job, const Arrays<Real>& arrays, const RunSettings& set
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
     result.seconds = std::min(result.seconds, elapsed.count());
   }
-  result.x = converted<double>(x);
-  for (const std::size_t problem : options.trace.problems)
+  if constexpr (std::is_same_v<Real, double>)
+    result.x = std::move(x);
+  else
+    result.x = converted<double>(x);
+  for (const std::size_t problem : settings.options.trace.problems)
     result.traces[problem].assign(solver.trace(problem).begin(), solver.trace(problem).end());
   result.engine = solver.engine();
   result.instruction_set = solver.instruction_set();
@@ -69,41 +69,69 @@ void restore_constraints(const kernels::Inputs<double>& one) {
 }
 
 // The solver saw the data rounded to float, but "solved" has to hold for the data in the files.
-void judge_in_double(const Job& job, const Options& options, Result& result) {
-  const Model<double> model = job.model<double>();
-  result.report = {};
-  for (std::size_t problem = 0; problem < job.count; ++problem) {
-    Outcome& outcome = result.outcomes[problem];
-    if (outcome.status != Status::invalid_data) {
-      const Batch<double> batch = job.batch_of(problem, result.x);
-      const kernels::Inputs<double> one = host::one_problem(model.internals(), batch, 0);
-      restore_constraints(one);
-      const PointCheck point = check(model, batch);
-      outcome.residual = point.residual;
-      const bool holds =
-          point.within_bounds &&
-          point.residual <= host::tolerance_of(one, false, options).at(one.largest_q(0));
-      if (holds)
-        outcome.status = Status::solved;
-      else if (outcome.status == Status::solved)
-        outcome.status = Status::rounding_floor;
-    }
-    result.report.add(outcome);
-  }
-}
-
-}  // namespace
-
-Result run(const Job& job, const RunSettings& settings) {
-  if (!settings.use_float) return run_in<double>(job, job, settings);
+Result run_in_float(Solver<float>& solver, const Job& job, const RunSettings& settings) {
   Arrays<float> rounded;
   for (std::size_t k = 0; k < kNumberArrays<float>.size(); ++k)
     rounded.*kNumberArrays<float>[k] = converted<float>(job.*kNumberArrays<double>[k]);
   rounded.sizes = job.sizes;
   rounded.contacts = job.contacts;
-  Result result = run_in(job, rounded, settings);
-  judge_in_double(job, settings.options, result);
+  Result result = run_in(solver, job, rounded, settings);
+
+  const Model<double> model = job.model<double>();
+  const Judge judge(job, settings);
+  result.report = {};
+  for (std::size_t problem = 0; problem < job.count; ++problem) {
+    if (result.outcomes[problem].status != Status::invalid_data)
+      restore_constraints(host::one_problem(model.internals(), job.batch_of(problem, result.x), 0));
+    judge.revise(problem, result, Status::rounding_floor);
+    result.report.add(result.outcomes[problem]);
+  }
   return result;
+}
+
+}  // namespace
+
+bool uses_gpu(const RunSettings& settings, std::size_t count, int n) {
+  const bool worth_it =
+      settings.options.engine == Engine::automatic && detail::is_worth_a_gpu(count, n);
+  try {
+    return (worth_it || requires_gpu(settings.options)) && settings.load_gpu()->info().usable();
+  } catch (const std::runtime_error&) {
+    return false;
+  }
+}
+
+JobSolver::JobSolver(const Outline& outline, std::size_t most, const RunSettings& settings) {
+  if (settings.use_float)
+    run_ = [settings, solver = make_solver<float>(outline, most, settings)](const Job& job) {
+      return run_in_float(*solver, job, settings);
+    };
+  else
+    run_ = [settings, solver = make_solver<double>(outline, most, settings)](const Job& job) {
+      return run_in<double>(*solver, job, job, settings);
+    };
+}
+
+Result run(const Job& job, const RunSettings& settings) {
+  return JobSolver(job, job.count, settings).run(job);
+}
+
+Verdict Judge::weigh(std::size_t problem, std::vector<double>& x) const {
+  const Batch<double> batch = job_.batch_of(problem, x);
+  const kernels::Inputs<double> one = host::one_problem(model_.internals(), batch, 0);
+  return {check(model_, batch),
+          host::tolerance_of(one, !settings_.use_float, settings_.options).at(one.largest_q(0))};
+}
+
+void Judge::revise(std::size_t problem, Result& result, Status otherwise) const {
+  Outcome& outcome = result.outcomes[problem];
+  if (outcome.status == Status::invalid_data) return;
+  const Verdict verdict = weigh(problem, result.x);
+  outcome.residual = verdict.point.residual;
+  if (verdict.holds())
+    outcome.status = Status::solved;
+  else if (outcome.status == Status::solved)
+    outcome.status = otherwise;
 }
 
 }  // namespace slackness::cli

@@ -69,7 +69,7 @@ class CpuBackend final : public detail::Backend<Real> {
     const std::size_t least = on_lanes ? std::max(16U, 512U / static_cast<unsigned>(n)) : 1;
     Report total;
     std::mutex mutex;
-    team_.share(inputs.count, least, Worker<Real>::chunk_capacity(n),
+    team_.share(inputs.count, least, Worker<Real>::chunk_capacity(n, on_lanes),
                 [&](int thread, std::size_t first, std::size_t count) {
                   const Report report = workers_[static_cast<std::size_t>(thread)]->solve(
                       inputs, first, static_cast<int>(count), on_lanes);

@@ -157,7 +157,8 @@ class Crew {
     if (const auto& sparse = lanes_.memory.sparse; sparse.starts != nullptr)
       return kernels::sparse_map(p_.n, sparse, x, p_.q, f);
     if (p_.affine) return lanes_.affine_map(p_.n, p_.entries, x, p_.q, f);
-    lanes_.memory.function->evaluate(kWidth, reals(x), reals(p_.params), reals(f));
+    lanes_.memory.function->evaluate(kWidth, reals(x), reals(p_.params), reals(f),
+                                     reals(lanes_.memory.scratch));
   }
 
   // F(0) is q, and most starts are 0.

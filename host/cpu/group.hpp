@@ -33,6 +33,7 @@ class Group {
         method_.iterate(*this);
       }
       pass_.monitor(p_);
+      stop_if(pass_.cancel);
       if (pass_.inputs->tracer.count > 0) crew_.trace();
     }
   }

@@ -23,6 +23,7 @@ struct Pass {
   kernels::Monitor monitor;
   int rung_iterations;
   int max_iterations;
+  const std::atomic<bool>* cancel;
 
   std::size_t first;
   const int* members;

@@ -18,7 +18,8 @@ namespace slackness::host {
 template <class Real>
 class alignas(64) Worker {
  public:
-  static std::size_t chunk_capacity(int n) {
+  static std::size_t chunk_capacity(int n, bool on_lanes) {
+    if (!on_lanes) return kLeastChunk;
     return std::clamp<std::size_t>(kChunkValues / static_cast<std::size_t>(n), kLeastChunk,
                                    kLargestChunk);
   }
@@ -28,16 +29,18 @@ class alignas(64) Worker {
          std::unique_ptr<Runner<Real>> lanes, std::unique_ptr<Runner<Real>> single)
       : plan_(plan), lanes_(std::move(lanes)), single_(std::move(single)), examiner_memory_(model) {
     const std::size_t values =
-        std::max(kChunkValues, kLeastChunk * static_cast<std::size_t>(model.size));
-    ledgers_ = arena_.take<kernels::Ledger>(kLargestChunk);
-    attempts_ = arena_.take<kernels::Attempt>(kLargestChunk);
+        std::max(lanes_ ? kChunkValues : 0, kLeastChunk * static_cast<std::size_t>(model.size));
+    const std::size_t members = lanes_ ? kLargestChunk : kLeastChunk;
+    ledgers_ = arena_.take<kernels::Ledger>(members);
+    attempts_ = arena_.take<kernels::Attempt>(members);
     best_ = arena_.take<Real>(values);
     points_ = arena_.take<Real>(values);
-    members_ = arena_.take<int>(kLargestChunk);
-    climbers_ = arena_.take<int>(kLargestChunk);
+    members_ = arena_.take<int>(members);
+    climbers_ = arena_.take<int>(members);
   }
 
   Report solve(const kernels::Inputs<Real>& inputs, std::size_t first, int count, bool on_lanes) {
+    stop_if(plan_.cancel);
     n_ = static_cast<std::size_t>(inputs.n);
     for (int k = 0; inputs.cold != nullptr && k < count; ++k)
       inputs.clear_if_cold(first + static_cast<std::size_t>(k));
@@ -88,6 +91,7 @@ class alignas(64) Worker {
                     .monitor = rung.monitor,
                     .rung_iterations = rung.iterations,
                     .max_iterations = plan_.rules.max_iterations,
+                    .cancel = plan_.cancel,
                     .first = first,
                     .members = members_,
                     .member_count = count,

@@ -2,11 +2,12 @@
 set(kernels ${PROJECT_SOURCE_DIR}/kernels/cuda)
 add_library(slackness_gpu_code STATIC capacity.cpp device_memory.cpp fused_plan.cpp gpu_backend.cpp gpu_info.cpp
             ${kernels}/affine.cu ${kernels}/systems.cu)
-slackness_own_target(slackness_gpu_code)
+slackness_own_target(slackness_gpu_code TOGETHER)
 target_link_libraries(slackness_gpu_code PUBLIC slackness)
 # A functor's kernels are compiled in the user's file, from the headers in kernels/.
-target_include_directories(slackness_gpu_code INTERFACE ${PROJECT_SOURCE_DIR})
-target_include_directories(slackness_gpu_code SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+target_include_directories(slackness_gpu_code INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/slackness/internal>)
+target_include_directories(slackness_gpu_code SYSTEM PUBLIC "$<BUILD_INTERFACE:${CUDAToolkit_INCLUDE_DIRS}>")
 
 # Thrust sets its own kernels' register limits.
 add_library(slackness_compaction OBJECT ${kernels}/compaction.cu)
@@ -14,7 +15,7 @@ slackness_own_target(slackness_compaction MAY_SPILL)
 target_sources(slackness_gpu_code PRIVATE $<TARGET_OBJECTS:slackness_compaction>)
 
 foreach(real double float)
-  add_library(slackness_staged_${real} OBJECT ${kernels}/staged.cu)
+  add_library(slackness_staged_${real} OBJECT ${kernels}/staged.cu ${kernels}/tape.cu)
   slackness_own_target(slackness_staged_${real})
   target_compile_definitions(slackness_staged_${real} PRIVATE SLACKNESS_REAL=${real})
   target_sources(slackness_gpu_code PRIVATE $<TARGET_OBJECTS:slackness_staged_${real}>)
@@ -25,5 +26,9 @@ target_link_libraries(slackness_vendor INTERFACE CUDA::cudart CUDA::cublas CUDA:
 
 add_library(slackness_cuda INTERFACE)
 add_library(slackness::cuda ALIAS slackness_cuda)
+set_target_properties(slackness_cuda PROPERTIES EXPORT_NAME cuda)
+# CMake 3.25.1 does not know that nvcc has C++20.
+target_compile_options(slackness_cuda INTERFACE
+                       $<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<VERSION_LESS:${CMAKE_VERSION},3.25.2>>:-std=c++20>)
 target_compile_definitions(slackness_cuda INTERFACE SLACKNESS_CUDA)
 target_link_libraries(slackness_cuda INTERFACE slackness_gpu_code slackness_vendor)

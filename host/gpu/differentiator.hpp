@@ -28,6 +28,9 @@ class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
     chunk.functor = memory_.upload(function.functor_bytes());
     chunk.examiner_scratch = memory_.take<double>(examiner_values(shape_) * count);
     chunk.dual_scratch = memory_.take<Real>(duals() * count);
+    chunk.functor_scratch =
+        memory_.take<std::byte>(kScratchWidth * function.scratch_size() * count);
+    chunk.scratch_width = kScratchWidth;
     chunk.pitch = capacity_;
     derivation_.scratch = memory_.take<Real>(kernels::sensitivity_values(shape_) * count);
     derivation_.irregular = memory_.take<int>(1);
@@ -48,6 +51,8 @@ class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
   }
 
  private:
+  static constexpr std::size_t kScratchWidth = 2 * sizeof(double);  // a dual number
+
   // The parameters' derivatives need dual numbers even beside an analytic Jacobian.
   std::size_t duals() const {
     if (shape_.affine) return 0;
@@ -58,7 +63,8 @@ class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
   std::size_t bytes_per_problem() const {
     return 2 * Transfer<Real>::bytes_per_problem(shape_) +
            examiner_values(shape_) * sizeof(double) +
-           (kernels::sensitivity_values(shape_) + duals()) * sizeof(Real) + 1;
+           (kernels::sensitivity_values(shape_) + duals()) * sizeof(Real) +
+           kScratchWidth * function_.scratch_size() + 1;
   }
 
   std::size_t derive_window(const host::Call<Real>& solved, const kernels::Changes<Real>& changes,

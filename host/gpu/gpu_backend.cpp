@@ -44,6 +44,9 @@ class GpuBackend final : public detail::Backend<Real> {
               .functor = memory_.upload(function.functor_bytes()),
               .examiner_scratch = memory_.take<double>(examiner_values(shape_) * count),
               .dual_scratch = memory_.take<Real>(dual_values(shape_, function) * count),
+              .functor_scratch =
+                  memory_.take<std::byte>(sizeof(double) * function.scratch_size() * count),
+              .scratch_width = sizeof(double),
               .pitch = pitch_,
               .first_attempt = true};
     members_ = memory_.take<int>(count);
@@ -58,6 +61,7 @@ class GpuBackend final : public detail::Backend<Real> {
     const kernels::Tracer tracer = histories_.restart();
     Report report;
     sorter_.for_each_window(call.layout, batch.count, [&](const host::Window& window) {
+      host::stop_if(plan_.cancel);
       const kernels::Inputs<Real> part = transfer_.bring(batch, window);
       const kernels::Place* const places = transfer_.bring_places(window);
       sorter_.for_each_class(call.layout, window, [&](const host::SizeClass& size) {
@@ -83,7 +87,7 @@ class GpuBackend final : public detail::Backend<Real> {
         Transfer<Real>::bytes_per_problem(shape_) +
         StagedEngine<Real>::bytes_per_slot(shape_, plan_) +
         (2 * static_cast<std::size_t>(shape_.n) + dual_values(shape_, function_)) * sizeof(Real) +
-        examiner_values(shape_) * sizeof(double) + 64;
+        (examiner_values(shape_) + function_.scratch_size()) * sizeof(double) + 64;
     return fitting_problems(each, shape_.n, wanted);
   }
 

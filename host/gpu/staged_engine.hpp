@@ -30,6 +30,7 @@ class StagedEngine final : public Stage<Real> {
   StagedEngine(const detail::ModelData<Real>& model, const DeviceFunction<Real>& function,
                const host::Plan& plan, int capacity, DeviceMemory& memory, cudaStream_t stream)
       : function_(function),
+        cancel_(plan.cancel),
         stream_(stream),
         libraries_(stream),
         slots_(make_slots(host::shape_of(model), plan, capacity, memory)),
@@ -121,10 +122,12 @@ class StagedEngine final : public Stage<Real> {
   bool drop_finished() override {
     std::swap(running_, spare_);
     active_ = differentiating_ = pick(active_, slots_.flags, kRunning, running_);
+    host::stop_if(cancel_);
     return active_.count > 0;
   }
 
   const DeviceFunction<Real>& function_;
+  const std::atomic<bool>* cancel_;
   cudaStream_t stream_;
   Libraries libraries_;
   Slots<Real> slots_;

@@ -3,7 +3,9 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <functional>
 #include <map>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -11,18 +13,32 @@
 
 namespace slackness::io {
 
+inline constexpr std::size_t kMostProblems = std::size_t{1} << 32U;
+
 using Shape = std::vector<std::size_t>;
 
+// The last axis varies fastest.
 struct Table {
   Shape shape;
-  std::vector<double> values;  // the last axis varies fastest
+  std::vector<double> values;
+  // In place of `values`, for an array that stays in its file: gives them from `first` on.
+  std::function<void(std::size_t first, std::span<double> out)> reader{};
+
+  void read(std::size_t first, std::span<double> out) const;
+  // The same array, with `values`.
+  Table loaded() const;
 };
 
 // The keys are M, q, lower, upper, x0, params, mu, sizes and contacts.
 using Dataset = std::map<std::string, Table>;
 
+std::size_t count_values(const Shape& shape);
+
 // "(2, 3)", as NumPy prints it.
 std::string describe(const Shape& shape);
+
+// The text with '?' for each control character, so that a terminal shows it and does not obey it.
+std::string printable(std::string_view text);
 
 // A short, printable excerpt of a file, in quotes.
 std::string excerpt(std::string_view text);
@@ -30,7 +46,17 @@ std::string excerpt(std::string_view text);
 class FileError : public std::runtime_error {
  public:
   FileError(const std::filesystem::path& path, const std::string& cause)
-      : std::runtime_error(path.string() + ": " + cause) {}
+      : std::runtime_error(printable(path.string()) + ": " + cause) {}
 };
+
+// Calls a parser, and adds the file's name to what it refuses.
+template <class Parse>
+auto naming(const std::filesystem::path& path, const Parse& parse) {
+  try {
+    return parse();
+  } catch (const std::invalid_argument& error) {
+    throw FileError(path, error.what());
+  }
+}
 
 }  // namespace slackness::io

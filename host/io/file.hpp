@@ -1,47 +1,49 @@
-// Whole files in, and a set of files out that appears only when all of it is written.
+// Files in, mapped rather than read.
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <string_view>
-#include <vector>
 
 namespace slackness::io {
 
+// Text is parsed into memory; .npy files are not, and have no limit.
+inline constexpr std::size_t kLargestTextFile = std::size_t{1} << 31U;
+
+struct Bytes {
+  std::string_view view;
+  std::shared_ptr<const void> owner{};  // keeps `view` valid
+};
+
+Bytes own(std::string bytes);
+
+// Both throw FileError. `path` names the open file in messages.
+Bytes map_file(const std::filesystem::path& path);
+Bytes map_file(int descriptor, const std::filesystem::path& path);
+
 std::string read_file(const std::filesystem::path& path);
 
-class OutputFolder {
+// Closes a file.
+class Descriptor {
  public:
-  // Creates the folder, and fails at once if it cannot be written.
-  explicit OutputFolder(std::filesystem::path folder);
-  OutputFolder(const OutputFolder&) = delete;
-  OutputFolder& operator=(const OutputFolder&) = delete;
-  // Without a commit, leaves everything as it was found.
-  ~OutputFolder();
+  explicit Descriptor(int number = -1) : number_(number) {}
+  Descriptor(Descriptor&& other) noexcept { std::swap(number_, other.number_); }
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(number_, other.number_);
+    return *this;
+  }
+  ~Descriptor();
 
-  void add(const std::string& name, std::string_view header, std::string_view body);
-  void commit();
+  int get() const { return number_; }
+  // False, with errno set, if not all of it could be written.
+  bool write(std::string_view bytes) const;
 
  private:
-  void clean_up() noexcept;
-
-  std::filesystem::path folder_;
-  std::filesystem::path staging_;
-  std::vector<std::filesystem::path> created_;  // innermost first
-  std::vector<std::string> names_;
+  int number_ = -1;
 };
 
-// The same for a single file.
-class OutputFile {
- public:
-  explicit OutputFile(const std::filesystem::path& path);
-
-  void write(std::string_view bytes) { folder_.add(name_, "", bytes); }
-  void commit() { folder_.commit(); }
-
- private:
-  std::string name_;
-  OutputFolder folder_;
-};
+// What errno says.
+std::string last_error();
 
 }  // namespace slackness::io

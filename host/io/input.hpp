@@ -7,17 +7,25 @@
 #include <vector>
 
 #include "host/io/dataset.hpp"
+#include "host/io/sheet.hpp"
 #include "slackness/saved_problem.hpp"
 
 namespace slackness::io {
 
 struct Input {
   Dataset arrays{};
-  std::optional<SavedProblem> saved{};  // instead of the arrays
-  std::vector<std::string> ignored{};   // .npy files with names that mean nothing to us
+  Sheets sheets{};                              // more arrays, from text files
+  std::optional<SavedProblem> saved{};          // instead of the arrays
+  std::vector<std::filesystem::path> models{};  // .nl files, which are not read yet
+
+  std::vector<std::filesystem::path> files{};  // all that the input is made of
+  std::vector<std::string> ignored{};          // arrays with names that mean nothing to us
 };
 
-// Throws FileError.
+// Both throw FileError.
 Input read_input(const std::filesystem::path& path);
+
+// Puts the points of a file, or the x of a folder or an archive, in the place of the input's x0.
+void read_points(const std::filesystem::path& path, Input& input);
 
 }  // namespace slackness::io

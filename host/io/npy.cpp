@@ -36,22 +36,18 @@ double read_half(const char* bytes, bool swapped) {
 
 struct Type {
   std::string_view name;
+  std::size_t width;
   Reader read;
 };
 
 constexpr Type kTypes[] = {
-    {"f8", read_number<double>},
-    {"f4", read_number<float>},
-    {"f2", read_half},
-    {"i8", read_number<std::int64_t>},
-    {"i4", read_number<std::int32_t>},
-    {"i2", read_number<std::int16_t>},
-    {"i1", read_number<std::int8_t>},
-    {"u8", read_number<std::uint64_t>},
-    {"u4", read_number<std::uint32_t>},
-    {"u2", read_number<std::uint16_t>},
-    {"u1", read_number<std::uint8_t>},
-    {"b1", read_number<std::uint8_t>},
+    {"f16", 16, read_number<long double>}, {"f8", 8, read_number<double>},
+    {"f4", 4, read_number<float>},         {"f2", 2, read_half},
+    {"i8", 8, read_number<std::int64_t>},  {"i4", 4, read_number<std::int32_t>},
+    {"i2", 2, read_number<std::int16_t>},  {"i1", 1, read_number<std::int8_t>},
+    {"u8", 8, read_number<std::uint64_t>}, {"u4", 4, read_number<std::uint32_t>},
+    {"u2", 2, read_number<std::uint16_t>}, {"u1", 1, read_number<std::uint8_t>},
+    {"b1", 1, read_number<std::uint8_t>},
 };
 
 std::string_view skip(std::string_view text, std::string_view letters) {
@@ -96,15 +92,34 @@ std::string_view take_header(std::string_view& bytes) {
   return header;
 }
 
-std::size_t checked_count(const Shape& shape, std::size_t available) {
+struct Layout {
+  const Type* type;
+  bool swapped;
+  bool fortran;
+  Shape shape;
+  std::size_t start;  // of the values
+};
+
+Layout read_layout(std::string_view beginning, std::size_t size) {
+  std::string_view body = beginning;
+  const std::string_view header = take_header(body);
+  std::string_view name = value_of(header, "descr");
+  name = name.substr(0, name.find_first_of("'\""));
+  Layout layout{std::ranges::find(kTypes, skip(name, "<>|="), &Type::name), name.starts_with('>'),
+                value_of(header, "fortran_order").starts_with("True"),
+                parse_shape(value_of(header, "shape")), beginning.size() - body.size()};
+  if (layout.type == std::end(kTypes))
+    throw std::invalid_argument("the array has the type " + excerpt(name) +
+                                "; save it as real numbers, such as float64");
   // Counted in floating point, which cannot wrap around.
   double count = 1;
-  for (const std::size_t length : shape)
+  for (const std::size_t length : layout.shape)
     count = length == 0 ? 0 : count * static_cast<double>(length);
+  const std::size_t available = (size - std::min(layout.start, size)) / layout.type->width;
   if (count != static_cast<double>(available))
-    throw std::invalid_argument("the header promises the shape " + describe(shape) +
+    throw std::invalid_argument("the header promises the shape " + describe(layout.shape) +
                                 ", but the file holds " + std::to_string(available) + " values");
-  return available;
+  return layout;
 }
 
 // Where entry `index` of a C-ordered array lies in a Fortran-ordered one.
@@ -117,25 +132,27 @@ std::size_t fortran_index(std::size_t index, const Shape& shape) {
 
 }  // namespace
 
-Table parse_npy(std::string_view bytes) {
-  const std::string_view header = take_header(bytes);
-  std::string_view name = value_of(header, "descr");
-  name = name.substr(0, name.find_first_of("'\""));
-  const bool swapped = name.starts_with('>');
-  const Type* type = std::ranges::find(kTypes, skip(name, "<>|="), &Type::name);
-  if (type == std::end(kTypes))
-    throw std::invalid_argument("the array has the type " + excerpt(name) +
-                                "; save it as real numbers, such as float64");
-  const auto width = static_cast<std::size_t>(type->name[1] - '0');
-  const bool fortran = value_of(header, "fortran_order").starts_with("True");
-
-  Table table{parse_shape(value_of(header, "shape")), {}};
-  table.values.resize(checked_count(table.shape, bytes.size() / width));
-  for (std::size_t k = 0; k < table.values.size(); ++k)
-    table.values[k] =
-        type->read(&bytes[width * (fortran ? fortran_index(k, table.shape) : k)], swapped);
-  return table;
+Table view_npy(const Bytes& bytes) {
+  const Layout layout = read_layout(bytes.view, bytes.view.size());
+  const auto reader = [bytes, layout](std::size_t first, std::span<double> out) {
+    const char* const values = bytes.view.data() + layout.start;
+    if (layout.type->name == "f8" && !layout.swapped && !layout.fortran) {
+      std::copy_n(values + first * sizeof(double), out.size_bytes(),
+                  reinterpret_cast<char*>(out.data()));
+      return;
+    }
+    for (double& value : out) {
+      const std::size_t place = layout.fortran ? fortran_index(first, layout.shape) : first;
+      value = layout.type->read(values + layout.type->width * place, layout.swapped);
+      ++first;
+    }
+  };
+  return {layout.shape, {}, reader};
 }
+
+Table parse_npy(std::string_view bytes) { return view_npy({bytes}).loaded(); }
+
+void check_npy(std::string_view beginning, std::size_t size) { read_layout(beginning, size); }
 
 std::string npy_header(std::string_view type, const Shape& shape) {
   constexpr std::size_t kPrefix = 10;

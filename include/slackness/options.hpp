@@ -1,10 +1,12 @@
 // How to solve. The defaults suit most problems.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -32,6 +34,11 @@ std::string_view to_string(InstructionSet instruction_set);
 template <class Real>
 inline constexpr double kDefaultTolerance = sizeof(Real) == sizeof(double) ? 1e-8 : 1e-4;
 
+// See Options::cancel.
+struct Cancelled : std::runtime_error {
+  Cancelled() : std::runtime_error("the solve was cancelled") {}
+};
+
 struct Options {
   std::string method = "auto";                    // a name from methods()
   std::map<std::string, std::string> settings{};  // values for that method's keys
@@ -55,6 +62,10 @@ struct Options {
   // as fit in a quarter of the free memory.
   std::size_t gpu_capacity = 0;
   CUstream_st* stream = nullptr;  // a cudaStream_t of the current device
+
+  // While another thread holds this true, `solve` throws Cancelled within an iteration. The batch's
+  // x and outcomes then mean nothing, and the solver can be used again.
+  const std::atomic<bool>* cancel = nullptr;
 };
 
 struct MethodKey {

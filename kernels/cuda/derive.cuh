@@ -27,8 +27,8 @@ struct DeviceSlopes {
       const Span<Dual<Real, 1>> scratch(
           reinterpret_cast<Dual<Real, 1>*>(chunk->dual_scratch) + problem,
           2 * change.size() + direction.size(), chunk->pitch);
-      detail::differentiate_by_parameters<Functor, Real>(
-          functor_of<Functor>(*chunk), x(problem), params(problem), direction, scratch, change);
+      detail::differentiate_by_parameters(functor_of<Functor>(*chunk, static_cast<int>(problem)),
+                                          x(problem), params(problem), direction, scratch, change);
     }
   }
 

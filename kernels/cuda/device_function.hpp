@@ -22,6 +22,8 @@ class DeviceFunction : public detail::GpuSupport<Real> {
   // The engine copies these to the device, and passes them back as Chunk::functor.
   virtual std::span<const std::byte> functor_bytes() const = 0;
   virtual bool uses_dual_numbers() const = 0;
+  // Numbers per problem in Chunk::functor_scratch.
+  virtual std::size_t scratch_size() const { return 0; }
 
   virtual void evaluate(const Chunk<Real>& chunk, const Slots<Real>& slots, List list, Real* x,
                         Real* f, cudaStream_t stream) const = 0;

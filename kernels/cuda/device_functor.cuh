@@ -23,9 +23,9 @@ __global__ void __launch_bounds__(kBlockSize, 1)
     for (const int j : p.columns(task.part)) sum += p.jacobian(task.part, j) * point[j];
     slot_of(slots, f, slot)[task.part] = sum;
   } else {
-    functor_of<Functor>(chunk)(Span<const Real>(point.span(p.n)),
-                               Span<const Real>(p.params.span(p.parameter_count)),
-                               slot_of(slots, f, slot).span(p.n));
+    functor_of<Functor>(chunk, slot)(Span<const Real>(point.span(p.n)),
+                                     Span<const Real>(p.params.span(p.parameter_count)),
+                                     slot_of(slots, f, slot).span(p.n));
   }
 }
 
@@ -44,7 +44,7 @@ __global__ void __launch_bounds__(kBlockSize, 1)
 struct WithoutDerivatives {};
 
 template <class Real, class Functor>
-class DeviceFunctor final : public DeviceFunction<Real> {
+class DeviceFunctor : public DeviceFunction<Real> {
   static_assert(std::is_trivially_copyable_v<Functor>,
                 "a functor for the GPU is copied byte by byte, so it cannot own memory");
 
@@ -56,7 +56,7 @@ class DeviceFunctor final : public DeviceFunction<Real> {
   }
 
   bool uses_dual_numbers() const override {
-    return !kIsAffine<Functor> && !detail::HasJacobian<Functor, Real>;
+    return !kIsAffine<Functor> && !kHasJacobian<Functor, Real>;
   }
 
   void evaluate(const Chunk<Real>& chunk, const Slots<Real>& slots, List list, Real* x, Real* f,

@@ -19,9 +19,26 @@ struct FrictionTag : AffineTag {};
 template <class Functor>
 inline constexpr bool kIsAffine = std::is_base_of_v<AffineTag, Functor>;
 
+// A functor that needs scratch cannot be called until it is bound to some.
+template <class Functor>
+concept NeedsScratch = requires { typename Functor::Bound; };
+
 template <class Functor, class Real>
-__device__ const Functor& functor_of(const Chunk<Real>& chunk) {
-  return *static_cast<const Functor*>(chunk.functor);
+inline constexpr bool kHasJacobian = detail::HasJacobian<Functor, Real>;
+template <NeedsScratch Functor, class Real>
+inline constexpr bool kHasJacobian<Functor, Real> =
+    detail::HasJacobian<typename Functor::Bound, Real>;
+
+// `owner` picks the scratch.
+template <class Functor, class Real>
+__device__ decltype(auto) functor_of(const Chunk<Real>& chunk, [[maybe_unused]] int owner) {
+  const Functor& functor = *static_cast<const Functor*>(chunk.functor);
+  if constexpr (NeedsScratch<Functor>) {
+    const std::ptrdiff_t width = chunk.scratch_width;
+    return functor.bind(chunk.functor_scratch + owner * width, chunk.pitch * width);
+  } else {
+    return functor;
+  }
 }
 
 // Thread `helper` of `helpers` writes its part of the Jacobian; `owner` picks the scratch.
@@ -31,11 +48,11 @@ __device__ void write_jacobian(const Chunk<Real>& chunk, int owner, int helper, 
                                MatrixSpan<Real> jacobian) {
   const int n = x.size();
   if (helper >= helpers) return;
-  if constexpr (detail::HasJacobian<Functor, Real>) {
+  if constexpr (kHasJacobian<Functor, Real>) {
     if (helper > 0) return;
     for (int i = 0; i < n; ++i)
       for (int j = 0; j < n; ++j) jacobian(i, j) = 0;
-    functor_of<Functor>(chunk).jacobian(x, params, jacobian);
+    functor_of<Functor>(chunk, owner).jacobian(x, params, jacobian);
   } else {
     using Number = Dual<Real, 1>;
     const Strided<Number> all{
@@ -45,7 +62,7 @@ __device__ void write_jacobian(const Chunk<Real>& chunk, int owner, int helper, 
     for (int k = 0; helper < n && k < params.size(); ++k) dual_params[k] = params[k];
 #pragma unroll 1
     for (int column = helper; column < n; column += helpers)
-      detail::differentiate_columns<Functor, Real, 1>(functor_of<Functor>(chunk), column, x,
+      detail::differentiate_columns<Functor, Real, 1>(functor_of<Functor>(chunk, owner), column, x,
                                                       dual_params, all.span(n), (all + n).span(n),
                                                       jacobian);
   }

@@ -125,9 +125,9 @@ class FusedGroup {
         f[i] = sum;
       }
     } else if (p_.rank == 0) {
-      functor_of<Functor>(chunk_)(Span<const Real>(x.span(p_.n)),
-                                  Span<const Real>(p_.params.span(p_.parameter_count)),
-                                  f.span(p_.n));
+      functor_of<Functor>(chunk_, problem_)(Span<const Real>(x.span(p_.n)),
+                                            Span<const Real>(p_.params.span(p_.parameter_count)),
+                                            f.span(p_.n));
     }
     p_.synchronize();
   }

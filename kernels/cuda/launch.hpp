@@ -77,6 +77,8 @@ struct Chunk {
   const void* functor;
   double* examiner_scratch;  // interleaved, like slots
   Real* dual_scratch;
+  std::byte* functor_scratch;
+  int scratch_width;  // bytes per number in it, enough for any type that a kernel uses
   int pitch;
   bool first_attempt;  // the ledgers hold nothing yet
 

@@ -17,7 +17,7 @@ struct PlainDeviceFunction {
                              [[maybe_unused]] Span<double> f) const {
     if constexpr (!kIsAffine<Functor>) {
       for (int k = 0; k < params.size(); ++k) params[k] = chunk->inputs.params.of(problem)[k];
-      functor_of<Functor> (*chunk)(x, Span<const double>(params), f);
+      functor_of<Functor>(*chunk, static_cast<int>(problem))(x, Span<const double>(params), f);
     }
   }
 };

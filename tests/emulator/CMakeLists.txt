@@ -1,12 +1,10 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-
 # Objects, so that they stand in for NVIDIA's libraries wherever they come on the linker's line.
 add_library(slackness_emulator OBJECT access.cpp arithmetic.cpp control.cpp conversion.cpp
             dense_libraries.cpp grid.cpp launch.cpp memory.cpp parser.cpp runtime.cpp
             sparse_library.cpp streams.cpp)
-slackness_own_target(slackness_emulator)
+slackness_own_target(slackness_emulator TOGETHER)
 target_include_directories(slackness_emulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
-target_link_libraries(slackness_emulator PRIVATE Eigen3::Eigen)
+target_link_libraries(slackness_emulator PRIVATE slackness_eigen)
 target_compile_options(slackness_emulator PRIVATE -O2 -fwrapv -ffp-contract=off -frounding-math)
 
 add_executable(slackness-emulated main.cpp)

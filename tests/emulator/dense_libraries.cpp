@@ -168,3 +168,4 @@ using namespace emulator;
   }
 EMULATOR_DEFINE(double, D)
 EMULATOR_DEFINE(float, S)
+#undef EMULATOR_DEFINE

@@ -15,19 +15,21 @@ class Function {
 
   // Whether `lanes` may be more than 1.
   virtual bool has_lanes() const = 0;
-  // Numbers per problem that `differentiate` needs.
+  // Numbers per problem that the scratch below must have.
   virtual std::size_t scratch_size() const = 0;
 
-  virtual void evaluate(int lanes, const Real* x, const Real* params, Real* f) const = 0;
+  virtual void evaluate(int lanes, const Real* x, const Real* params, Real* f,
+                        Real* scratch) const = 0;
   // The Jacobian is written row after row.
   virtual void differentiate(int lanes, const Real* x, const Real* params, Real* jacobian,
                              Real* scratch) const = 0;
-  // For one problem, the change of F as the parameters move along `direction`. The scratch has
-  // 2 (2 size + parameter_count) numbers.
+  // For one problem, the change of F as the parameters move along `direction`. The scratch also has
+  // at least 2 (2 size + parameter_count) numbers.
   virtual void differentiate_along(const Real* x, const Real* params, const Real* direction,
                                    Real* change, Real* scratch) const = 0;
   // One problem in plain double arithmetic, which has the last word on "solved".
-  virtual void evaluate_plainly(const double* x, const double* params, double* f) const = 0;
+  virtual void evaluate_plainly(const double* x, const double* params, double* f,
+                                double* scratch) const = 0;
 };
 
 template <class Real>

@@ -6,8 +6,8 @@
 
 #include "slackness/detail/function.hpp"
 #include "slackness/detail/jacobian.hpp"
+#include "slackness/detail/lane_dispatch.hpp"
 #include "slackness/dual.hpp"
-#include "slackness/lanes.hpp"
 #include "slackness/span.hpp"
 
 namespace slackness::detail {
@@ -21,19 +21,22 @@ class FunctorFunction final : public Function<Real> {
   bool has_lanes() const override { return true; }
 
   std::size_t scratch_size() const override {
-    if (HasJacobian<Functor, Real> && HasJacobian<Functor, LanesOf<16>>) return 0;
+    if (HasJacobian<Functor, Real> && HasJacobian<Functor, LanesOf<Real, 16>>) return 0;
     return (2 * static_cast<std::size_t>(n_) + static_cast<std::size_t>(parameter_count_)) *
            (kDirections + 1);
   }
 
-  void evaluate(int lanes, const Real* x, const Real* params, Real* f) const override {
-    dispatch(lanes, [&]<class T>() { evaluate_as(as<T>(x), as<T>(params), as<T>(f)); });
+  void evaluate(int lanes, const Real* x, const Real* params, Real* f,
+                Real* /*scratch*/) const override {
+    dispatch<Real>(
+        lanes, [&]<class T>() { evaluate_as(view_as<T>(x), view_as<T>(params), view_as<T>(f)); });
   }
 
   void differentiate(int lanes, const Real* x, const Real* params, Real* jacobian,
                      Real* scratch) const override {
-    dispatch(lanes, [&]<class T>() {
-      differentiate_as(as<T>(x), as<T>(params), as<T>(jacobian), as<Dual<T, kDirections>>(scratch));
+    dispatch<Real>(lanes, [&]<class T>() {
+      differentiate_as(view_as<T>(x), view_as<T>(params), view_as<T>(jacobian),
+                       view_as<Dual<T, kDirections>>(scratch));
     });
   }
 
@@ -42,54 +45,17 @@ class FunctorFunction final : public Function<Real> {
     const int count = parameter_count_;
     differentiate_by_parameters<Functor, Real>(
         functor_, {x, n_}, {params, count}, {direction, count},
-        {as<Dual<Real, 1>>(scratch), 2 * n_ + count}, {change, n_});
+        {view_as<Dual<Real, 1>>(scratch), 2 * n_ + count}, {change, n_});
   }
 
-  void evaluate_plainly(const double* x, const double* params, double* f) const override {
+  void evaluate_plainly(const double* x, const double* params, double* f,
+                        double* /*scratch*/) const override {
     evaluate_as(x, params, f);
   }
 
  private:
   // More directions per pass share the value's cost, but no longer fit in registers.
   static constexpr int kDirections = 4;
-
-  template <std::size_t Bytes>
-  using LanesOf = Lanes<Real, static_cast<int>(Bytes / sizeof(Real))>;
-
-  template <class T>
-  static const T* as(const Real* numbers) {
-    return reinterpret_cast<const T*>(numbers);
-  }
-  template <class T>
-  static T* as(Real* numbers) {
-    return reinterpret_cast<T*>(numbers);
-  }
-
-  // `flatten` pulls the functor into an entry point, and so compiles it for that instruction set.
-  template <class Call>
-  [[gnu::flatten]] static void call_16(const Call& call) {
-    call.template operator()<LanesOf<16>>();
-  }
-#if defined(__x86_64__)
-  template <class Call>
-  SLACKNESS_TARGET_32 [[gnu::flatten]] static void call_32(const Call& call) {
-    call.template operator()<LanesOf<32>>();
-  }
-  template <class Call>
-  SLACKNESS_TARGET_64 [[gnu::flatten]] static void call_64(const Call& call) {
-    call.template operator()<LanesOf<64>>();
-  }
-#endif
-
-  template <class Call>
-  static void dispatch(int lanes, const Call& call) {
-    if (lanes == 1) return call.template operator()<Real>();
-#if defined(__x86_64__)
-    if (lanes == 64 / sizeof(Real)) return call_64(call);
-    if (lanes == 32 / sizeof(Real)) return call_32(call);
-#endif
-    call_16(call);
-  }
 
   template <class T>
   void evaluate_as(const T* x, const T* params, T* f) const {

@@ -1,0 +1,155 @@
+"""Brings the caller's arrays into the solver's layout, copying only where it must."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _gpu
+from ._core import DeviceArray
+
+Array = NDArray[Any] | DeviceArray
+Shape = tuple[int, ...]
+
+_CUDA_DEVICES = (2, 13)  # DLPack's codes for device memory and managed memory
+_DEFAULT_STREAM = 1
+
+
+def as_array(name: str, value: Any) -> Array:
+    try:
+        if type(value) is not np.ndarray:
+            value = _convert(value)
+    except (TypeError, ValueError, BufferError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"{name} cannot be used: {error}") from error
+    if value.dtype.kind not in "fiub":
+        raise TypeError(f"{name} must hold real numbers, not {value.dtype}")
+    return value  # type: ignore[no-any-return]
+
+
+def _convert(value: Any) -> Array:
+    if isinstance(value, DeviceArray):
+        return value
+    if isinstance(value, np.ndarray):
+        if np.ma.is_masked(value):
+            raise ValueError("it has masked entries; fill them first")
+        return np.asarray(value)
+    if getattr(value, "requires_grad", False):
+        raise ValueError("it requires a gradient; use slackness.torch, or detach it")
+    if hasattr(value, "__dlpack_device__"):
+        if value.__dlpack_device__()[0] not in _CUDA_DEVICES:
+            return np.from_dlpack(value)
+        _gpu.require()
+        return DeviceArray._from_capsule(value.__dlpack__(stream=_DEFAULT_STREAM))
+    return np.asarray(value.toarray() if hasattr(value, "toarray") else value)
+
+
+class Batch:
+    """The arrays of one call. Each ends in the axes of one problem, or is a single number."""
+
+    def __init__(self, given: dict[str, Array], shapes: dict[str, Shape]) -> None:
+        self._given = given
+        self.shapes = shapes
+        self._leading = {name: self._leading_axes(name) for name in given}
+        distinct = set(self._leading.values()) - {()}
+        try:
+            self.shape: Shape = (
+                distinct.pop() if len(distinct) == 1 else np.broadcast_shapes(*distinct)
+            )
+        except ValueError:
+            listed = ", ".join(f"{name} {shape}" for name, shape in self._leading.items() if shape)
+            raise ValueError(f"the batch axes do not broadcast: {listed}") from None
+        self.count = math.prod(self.shape)
+        types = {a.dtype.itemsize for a in given.values() if a.shape and a.dtype.kind == "f"}
+        self.dtype = np.dtype(np.float32 if types == {4} else np.float64)
+        devices = {a.__dlpack_device__()[1] for a in given.values() if isinstance(a, DeviceArray)}
+        if len(devices) > 1:
+            raise ValueError(f"the arrays are on different GPUs: {sorted(devices)}")
+        self.device = devices.pop() if devices else None
+
+    def _leading_axes(self, name: str) -> Shape:
+        shape, each = self._given[name].shape, self.shapes[name]
+        split = len(shape) - len(each)
+        if not shape:
+            return ()
+        ending = shape[max(split, 0) :]
+        if ending != each and (ending != (1,) or name not in ("lower", "upper", "x0")):
+            wanted = ", ".join(["...", *map(str, each)])
+            raise ValueError(f"{name} has the shape {shape}, but it must be ({wanted})")
+        return shape[:split]
+
+    def inputs(self) -> dict[str, Array]:
+        return {name: self.contiguous(name) for name in self._given if name not in ("x0", "out")}
+
+    def contiguous(self, name: str) -> Array:
+        """The values of one problem if all share them, and else those of each."""
+        array = self._given[name]
+        shared = math.prod(self._leading[name]) == 1 and name not in ("x0", "sizes")
+        shape = (self._leading[name] if shared else self.shape) + self.shapes[name]
+        if isinstance(array, DeviceArray):
+            if name == "sizes":
+                raise ValueError("sizes must be in host memory")
+            if array.dtype != self.dtype:
+                raise TypeError(
+                    f"{name} is {array.dtype} on a GPU, but other arrays are {self.dtype}"
+                )
+            if math.prod(array.shape) != math.prod(shape):
+                raise ValueError(
+                    f"{name} is on a GPU, where it is not broadcast; expand it to {shape}"
+                )
+            return array
+        array = _whole_numbers(array) if name == "sizes" else self._rounded(name, array)
+        return np.ascontiguousarray(
+            array if array.shape == shape else np.broadcast_to(array, shape)
+        )
+
+    def _rounded(self, name: str, array: NDArray[Any]) -> NDArray[Any]:
+        rounded = array.astype(self.dtype, copy=False)
+        if rounded is array or name not in ("lower", "upper"):
+            return rounded
+        # A bound is rounded inwards, so that x keeps the caller's own.
+        inwards = self.dtype.type(np.inf if name == "lower" else -np.inf)
+        outside = rounded < array if name == "lower" else rounded > array
+        return np.where(outside, np.nextafter(rounded, inwards), rounded)
+
+    def starts(self) -> Array:
+        """The array that will hold the solutions, filled with the starts."""
+        x = self._given.get("out")
+        shape = self.shape + self.shapes["x0"]
+        if x is not None:
+            self._check_output(x, shape)
+        elif self.device is None:
+            x = np.zeros(shape, self.dtype)
+        else:
+            x = DeviceArray._zeros(shape, self.dtype.itemsize, self.device)
+        if "x0" in self._given or "out" in self._given:
+            start = self.contiguous("x0") if "x0" in self._given else np.zeros(shape, self.dtype)
+            if isinstance(x, DeviceArray):
+                x._assign(start)
+            else:
+                x[...] = (start.numpy() if isinstance(start, DeviceArray) else start).reshape(shape)
+        return x
+
+    def _check_output(self, out: Array, shape: Shape) -> None:
+        fits = out.shape == shape and out.dtype == self.dtype
+        if not fits or (isinstance(out, np.ndarray) and not out.flags.carray):
+            raise ValueError(
+                f"out must be a writable, contiguous {self.dtype} array of shape {shape}"
+            )
+        for name, other in self._given.items():
+            if (
+                name not in ("x0", "out")
+                and isinstance(out, np.ndarray)
+                and isinstance(other, np.ndarray)
+            ):
+                if np.may_share_memory(out, other):
+                    raise ValueError(f"out overlaps {name}")
+
+
+def _whole_numbers(sizes: NDArray[Any]) -> NDArray[np.int32]:
+    with np.errstate(invalid="ignore"):
+        whole = sizes.astype(np.int32)
+    if (whole != sizes).any():
+        raise ValueError("sizes must hold whole numbers of rows")
+    return whole

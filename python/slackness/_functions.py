@@ -1,0 +1,93 @@
+"""The two ways in for a user's F: traced once, or called on the whole batch."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core, _symbols
+from ._arrays import Batch, Shape
+from ._symbols import TracingError
+
+Function = Callable[..., Any]
+
+
+def _without_params(F: Function) -> tuple[None] | tuple[()]:
+    """F(x) and F(x, p) are both fine without params."""
+    try:
+        inspect.signature(F).bind(None)
+    except TypeError:
+        return (None,)
+    except ValueError:  # it has no signature
+        pass
+    return ()
+
+
+def _explain(error: Exception) -> TracingError:
+    # NumPy hides our error behind its own when it fills an array.
+    cause = error.__cause__ or error.__context__
+    if isinstance(cause, TracingError):
+        return TracingError(*cause.args)
+    return TracingError(f"F cannot be traced: {error}. {_symbols.OTHER_WAY}")
+
+
+def trace(F: Function, n: int, parameter_shape: Shape | None) -> _core.Tape:
+    recording = _core.Recording()
+    x = _symbols.symbols(recording.unknown, (n,))
+    rest = (
+        _without_params(F)
+        if parameter_shape is None
+        else (_symbols.symbols(recording.parameter, parameter_shape),)
+    )
+    try:
+        with np.errstate(all="ignore"):
+            f = np.array(F(x, *rest), dtype=object)
+    except TracingError:
+        raise
+    except (TypeError, ValueError) as error:
+        words = ("Symbol", "dtype('O')", "ufunc", "object", "with a sequence")
+        if not any(word in str(error) for word in words):
+            raise
+        raise _explain(error) from error
+    if f.shape != (n,) and (n, f.shape) != (1, ()):
+        raise ValueError(f"F returned the shape {f.shape}, but x has {(n,)}")
+    if any(value is None for value in f.flat):
+        raise ValueError("F returned None")
+    count = 0 if parameter_shape is None else math.prod(parameter_shape)
+    return recording.finish([_symbols.node_of(value) for value in f.flat], count)
+
+
+def solve_whole_batch(
+    F: Function,
+    batch: Batch,
+    params: NDArray[Any] | None,
+    outcomes: NDArray[np.uint8],
+    options: Mapping[str, object],
+) -> NDArray[np.float64]:
+    batch.dtype = np.dtype(np.float64)  # finite differences need it
+    inputs, x = batch.inputs(), batch.starts()
+    assert isinstance(x, np.ndarray)
+    n = x.shape[-1]
+    lower = np.asarray(inputs.get("lower", np.zeros(n))).reshape(-1, n)
+    upper = np.asarray(inputs.get("upper", np.full(n, np.inf))).reshape(-1, n)
+    rest = (
+        _without_params(F)
+        if params is None
+        else (np.broadcast_to(params, batch.shape + batch.shapes["params"]),)
+    )
+    points = np.clip(x.reshape(-1, n), lower, upper)
+
+    def evaluate() -> NDArray[np.float64]:
+        with np.errstate(all="ignore"):
+            f = np.asarray(F(points.reshape(x.shape).copy(), *rest))
+        if f.shape != x.shape or f.dtype.kind not in "fiub":
+            raise ValueError(
+                f"F returned {f.dtype} of shape {f.shape}, but x is real and has {x.shape}"
+            )
+        return np.ascontiguousarray(f, dtype=np.float64).reshape(-1, n)
+
+    _core.solve_whole_batch(evaluate, points, lower, upper, x.reshape(-1, n), outcomes, options)
+    return x

@@ -1,0 +1,265 @@
+"""Solver, and the functions that make one for a single call."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Mapping
+from typing import Any, Literal, TypedDict, Unpack
+
+import numpy as np
+
+from . import _core, _functions, _gpu, _problems
+from ._arrays import Array
+from ._functions import Function
+from ._problems import Problem
+from ._result import OUTCOME, Result, result_of
+
+
+class Options(TypedDict, total=False):
+    """The keywords that say how to solve."""
+
+    method: str
+    settings: Mapping[str, str | float]
+    engine: Literal["auto", "cpu", "reference", "gpu", "gpu-fused"]
+    instruction_set: Literal["auto", "sse2", "avx2", "avx512", "neon"]
+    threads: int
+    tolerance: float | None
+    relative_tolerance: float
+    max_iterations: int | None
+    least_norm: bool
+
+
+class Solver:
+    """Keeps its work space, and its trace of F, from one call to the next.
+
+    Its methods take the arrays of the functions with the same names.
+    """
+
+    def __init__(self, **options: Unpack[Options]) -> None:
+        for name in options.keys() - Options.__optional_keys__:
+            known = ", ".join(Options.__annotations__)
+            raise TypeError(f"there is no option '{name}'; the options are {known}")
+        settings = {key: str(value) for key, value in options.get("settings", {}).items()}
+        self._options: dict[str, object] = {**options, "settings": settings}
+        self._lock = threading.RLock()
+        self._trace: tuple[object, _core.Tape] | None = None
+        self._native: tuple[object, _core._Solver] | None = None
+
+    def __repr__(self) -> str:
+        given = (f"{key}={value!r}" for key, value in self._options.items() if value != {})
+        return f"Solver({', '.join(given)})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solver, (), {"_options": self._options}
+
+    def solve_lcp(
+        self,
+        M: Any,
+        q: Any,
+        *,
+        x0: Any = None,
+        lower: Any = None,
+        upper: Any = None,
+        sizes: Any = None,
+        out: Any = None,
+    ) -> Result:
+        return self._run(
+            _problems.affine(M=M, q=q, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out), out
+        )
+
+    def solve_friction(
+        self,
+        M: Any,
+        q: Any,
+        mu: Any,
+        *,
+        x0: Any = None,
+        lower: Any = None,
+        upper: Any = None,
+        sizes: Any = None,
+        out: Any = None,
+    ) -> Result:
+        return self._run(
+            _problems.affine(
+                M=M, q=q, mu=mu, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out
+            ),
+            out,
+        )
+
+    def solve(
+        self,
+        F: Function,
+        x0: Any = None,
+        params: Any = None,
+        *,
+        lower: Any = None,
+        upper: Any = None,
+        params_ndim: int = 1,
+        vectorized: bool = False,
+        out: Any = None,
+    ) -> Result:
+        """F is traced when it first comes, so what it reads beside x and p stays as it was then."""
+        problem = _problems.nonlinear(
+            F, params_ndim, x0=x0, params=params, lower=lower, upper=upper, out=out
+        )
+        if not vectorized:
+            return self._run(problem, out)
+        if problem.batch.device is not None:
+            raise ValueError("a vectorized F runs on the CPU, and needs its arrays there")
+        outcomes = np.zeros(problem.batch.shape, OUTCOME)
+        given: Any = problem.given.get("params")
+        x = _functions.solve_whole_batch(
+            F, problem.batch, given, outcomes.reshape(-1).view(np.uint8), self._options
+        )
+        return result_of(
+            x if out is None else out,
+            outcomes,
+            "reference" if self._options.get("engine") == "reference" else "cpu",
+        )
+
+    def _run(self, problem: Problem, out: Any) -> Result:
+        batch = problem.batch
+        if out is not None and not hasattr(out, "__dlpack__"):
+            raise TypeError(f"out must be an array, not {type(out).__name__}")
+        outcomes = np.zeros(batch.shape, OUTCOME)
+        with self._lock:
+            native = self._native_for(problem)
+            arrays = batch.inputs()
+            x = arrays["x"] = batch.starts()
+            engine = native.solve(arrays, outcomes.reshape(-1).view(np.uint8))
+        return result_of(x if out is None else out, outcomes, engine)
+
+    def _vjp(self, problem: Problem, arrays: dict[str, Array], gradients: dict[str, Array]) -> None:
+        with self._lock:
+            self._native_for(problem).vjp(arrays, gradients)
+
+    def _device_for(self, problem: Problem) -> int:
+        batch, engine = problem.batch, self._options.get("engine", "auto")
+        if batch.device is not None:
+            if engine in ("cpu", "reference"):
+                raise ValueError(
+                    f"the arrays are on a GPU, where the engine {engine} cannot read them"
+                )
+            return batch.device
+        if engine in ("gpu", "gpu-fused"):
+            _gpu.require()
+        elif engine != "auto" or not _core.is_worth_a_gpu(batch.count, problem.n) or _gpu.problem():
+            return -1
+        return _core.current_device()
+
+    def _tape_for(self, problem: Problem) -> _core.Tape | None:
+        if problem.F is None:
+            return None
+        key = (problem.F, problem.n, problem.batch.shapes.get("params"))
+        if self._trace is None or self._trace[0] != key:
+            self._trace = key, _functions.trace(*key)
+        return self._trace[1]
+
+    def _native_for(self, problem: Problem) -> _core._Solver:
+        batch, tape, device = problem.batch, self._tape_for(problem), self._device_for(problem)
+        capacity = 0 if device < 0 else 1 << max(batch.count - 1, 0).bit_length()
+        key = (problem.n, problem.contacts, tape, batch.dtype, device, capacity)
+        if self._native is None or self._native[0] != key:
+            self._native = None  # its memory is wanted for the next
+            kind = _core.FloatSolver if batch.dtype == np.float32 else _core.DoubleSolver
+            self._native = (
+                key,
+                kind(problem.n, problem.contacts, tape, self._options, device, capacity),
+            )
+        return self._native[1]
+
+
+_last = threading.local()
+
+
+def _solve_affine(problem: Problem, out: Any, options: Options) -> Result:
+    """Keeps a small solver for the thread's next call, which is likely to be alike."""
+    solver = Solver(**options)
+    kept = getattr(_last, "solver", solver)
+    if kept._options == solver._options:
+        solver = kept
+    _last.solver = solver
+    try:
+        return solver._run(problem, out)
+    finally:
+        if problem.n > 64 or solver._native is None or solver._device_for(problem) >= 0:
+            del _last.solver
+
+
+def solve_lcp(
+    M: Any,
+    q: Any,
+    *,
+    x0: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    sizes: Any = None,
+    out: Any = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Solves with F = Mx + q, where M is (..., n, n) and q is (..., n).
+
+    The start x0 and the bounds are (..., n) or one number. With `sizes`, each problem uses its
+    first so many rows and columns. `out` receives x, and may be x0. If every array is float32 so is
+    the arithmetic, and the tolerance defaults to 1e-4 rather than 1e-8.
+    """
+    return _solve_affine(
+        _problems.affine(M=M, q=q, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out),
+        out,
+        options,
+    )
+
+
+def solve_friction(
+    M: Any,
+    q: Any,
+    mu: Any,
+    *,
+    x0: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    sizes: Any = None,
+    out: Any = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Solves Coulomb friction with the velocities Mx + q. mu is (..., contacts) or one number.
+
+    x begins with a force (normal, tangent, tangent) for each contact, and the bounds hold for any
+    rows after those. The rest is as in solve_lcp.
+    """
+    return _solve_affine(
+        _problems.affine(M=M, q=q, mu=mu, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out),
+        out,
+        options,
+    )
+
+
+def solve(
+    F: Function,
+    x0: Any = None,
+    params: Any = None,
+    *,
+    lower: Any = None,
+    upper: Any = None,
+    params_ndim: int = 1,
+    vectorized: bool = False,
+    out: Any = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Solves with F(x, p), which is NumPy code for one problem.
+
+    F is called once, on symbols, and the record runs with no Python in the loop. p is the last
+    `params_ndim` axes of `params`. With `vectorized`, F is instead called again and again on real
+    arrays of the whole batch, and may do anything that keeps the problems apart. The rest is as in
+    solve_lcp.
+    """
+    return Solver(**options).solve(
+        F,
+        x0,
+        params,
+        lower=lower,
+        upper=upper,
+        params_ndim=params_ndim,
+        vectorized=vectorized,
+        out=out,
+    )

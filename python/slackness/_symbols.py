@@ -1,0 +1,276 @@
+"""Numbers and arrays that record what NumPy code does to them."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+
+_FUNCTIONS = {function.name: function for function in _core.functions()}
+_SYNONYMS = {"fabs": "absolute", "float_power": "power", "conjugate": "positive"}
+_LOGICAL = {
+    "bitwise_and": "logical_and",
+    "bitwise_or": "logical_or",
+    "bitwise_xor": "logical_xor",
+    "invert": "logical_not",
+}
+_IDENTITIES = {"add": 0.0, "multiply": 1.0, "logical_and": True, "logical_or": False}
+
+OTHER_WAY = "Or pass vectorized=True, with an F that takes arrays of the whole batch."
+_BRANCH = (
+    "F branches on a value that depends on x or p. In place of `if`, `and`, `or`, `min` and `max`, "
+    "write np.where(condition, a, b), `&`, `|`, np.minimum and np.maximum. Build arrays of such "
+    "values with np.stack rather than np.array."
+)
+_NUMBER = (
+    "F needs a plain number from a value that depends on x or p. Write np.exp for math.exp and "
+    "the like, leave out float() and dtype=float, and fill np.zeros_like(x), not np.zeros(n)."
+)
+
+
+class TracingError(TypeError):
+    """F does something that cannot be recorded. The message says what to write instead."""
+
+
+def _refuse(message: str) -> NoReturn:
+    raise TracingError(f"{message} {OTHER_WAY}")
+
+
+def _is_condition(value: object) -> bool:
+    return value.is_condition if isinstance(value, Symbol) else isinstance(value, bool | np.bool_)
+
+
+def node_of(value: Any) -> _core.Node | float:
+    if isinstance(value, np.ndarray):
+        value = value.item()
+    return value.node if isinstance(value, Symbol) else float(value)
+
+
+def _apply(name: str, *operands: Any) -> Any:
+    # NumPy keeps the sum, product or choice of conditions a condition.
+    logical = name in ("add", "multiply", "where") and all(map(_is_condition, operands))
+    function = _FUNCTIONS["logical_or" if logical and name == "add" else name]
+    result = function(*map(node_of, operands))
+    logical = logical or function.is_condition
+    if isinstance(result, float):
+        return bool(result) if logical else result
+    return Symbol(result, logical)
+
+
+@functools.cache
+def _elementwise(name: str) -> Any:
+    """A ufunc on arrays of objects, with reduce, accumulate, outer and at."""
+    name = _LOGICAL.get(name, _SYNONYMS.get(name, name))
+    if name not in _FUNCTIONS:
+        _refuse(f"np.{name} cannot be traced. Write it with arithmetic and np.where.")
+    apply = functools.partial(_apply, name)
+    return np.frompyfunc(apply, _FUNCTIONS[name].operands, 1, identity=_IDENTITIES.get(name))
+
+
+def _plain(value: Any) -> Any:
+    """Without our overrides, so that NumPy treats the symbols as any objects."""
+    if isinstance(value, Symbol):
+        return np.array(value, dtype=object)
+    if isinstance(value, Traced):
+        return value.view(np.ndarray)
+    return type(value)(map(_plain, value)) if type(value) in (list, tuple) else value
+
+
+def _traced(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        return value.item() if value.ndim == 0 else value.view(Traced)
+    return type(value)(map(_traced, value)) if type(value) in (list, tuple) else value
+
+
+def _ufunc(self: object, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+    options.pop("dtype", None)
+    targets = options.get("out", inputs[:1] if method == "at" else ())
+    if any(target.dtype != object for target in targets):
+        _refuse(
+            "F updates a plain array in place. Write f = f + ..., or start from np.zeros_like(x)."
+        )
+    options = {key: _plain(value) for key, value in options.items()}
+    if ufunc.__name__ == "clip":
+        return _clip(inputs[0], inputs[1], inputs[2], targets[0] if targets else None)
+    if ufunc.signature is not None:  # a matrix product
+        return _traced(ufunc(*_plain(inputs), **options))
+    if method in ("reduce", "accumulate") and ufunc is np.add:  # a sum counts conditions
+        inputs = (_elementwise("positive")(_plain(inputs[0])),)
+    condition = options.get("where")
+    if method == "__call__" and isinstance(condition, np.ndarray) and condition.dtype.hasobject:
+        _refuse("`where=` cannot depend on x or p. Write np.where(condition, a, b).")
+    return _traced(getattr(_elementwise(ufunc.__name__), method)(*_plain(inputs), **options))
+
+
+def _where(condition: Any, *choices: Any) -> Any:
+    if len(choices) != 2:
+        _refuse(
+            "np.where cannot give indices that depend on x or p. Write np.where(condition, a, b)."
+        )
+    return _traced(_elementwise("where")(*_plain((condition, *choices))))
+
+
+def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, **named: Any) -> Any:
+    for limit, bound in (
+        (np.maximum, named.get("min", a_min)),
+        (np.minimum, named.get("max", a_max)),
+    ):
+        if bound is not None:
+            a = _ufunc(None, limit, "__call__", a, bound)
+    if out is not None:
+        out[...] = a
+    return a
+
+
+def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
+    for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
+        default = _where(condition, choice, default)
+    return default
+
+
+def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    if ord not in (None, "fro") and axis is None and np.ndim(x) > 1:
+        _refuse("Of the matrix norms, only Frobenius's can be traced.")
+    if ord == np.inf:
+        return np.max(abs(x), axis=axis, keepdims=keepdims)
+    power = 2 if ord in (None, "fro") else ord
+    return np.sum((x if power == 2 else abs(x)) ** power, axis=axis, keepdims=keepdims) ** (
+        1 / power
+    )
+
+
+def _solve(a: Any, b: Any) -> Any:
+    if np.asarray(a).dtype == object:
+        _refuse("np.linalg.solve can be traced only with a constant matrix.")
+    return np.linalg.inv(a) @ b
+
+
+_REPLACEMENTS: dict[Any, Callable[..., Any]] = {
+    np.where: _where,
+    np.clip: _clip,
+    np.select: _select,
+    np.linalg.norm: _norm,
+    np.linalg.solve: _solve,
+    np.empty_like: np.zeros_like,
+}
+# These work through ufuncs, and so have to meet our overrides again.
+_REDUCTIONS = {np.sum, np.prod, np.max, np.min, np.amax, np.amin, np.mean, np.cumsum, np.diff}
+
+
+def _function(self: object, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
+    if func in _REPLACEMENTS:
+        return _REPLACEMENTS[func](*args, **kwargs)
+    if func in (np.any, np.all):
+        logical = np.logical_or if func is np.any else np.logical_and
+        return logical.reduce(*args, **({"axis": None} | kwargs if len(args) == 1 else kwargs))
+    if func in _REDUCTIONS:
+        return func.__wrapped__(*args, **kwargs)
+    options = {key: _plain(value) for key, value in kwargs.items()}
+    if func in (np.zeros_like, np.ones_like, np.full_like):
+        options["dtype"] = object
+    return _traced(func(*_plain(args), **options))
+
+
+class Symbol:
+    """One number that depends on x or p."""
+
+    __slots__ = ("is_condition", "node")
+    __array_ufunc__ = _ufunc
+    __array_function__ = _function
+    shape = ()
+    ndim = 0
+
+    def __init__(self, node: _core.Node, is_condition: bool = False) -> None:
+        self.node = node
+        self.is_condition = is_condition
+
+    def __bool__(self) -> NoReturn:
+        _refuse(_BRANCH)
+
+    def __float__(self) -> NoReturn:
+        _refuse(_NUMBER)
+
+    __int__ = __index__ = __float__
+
+    def __repr__(self) -> str:
+        return "<traced>"
+
+
+def _method(name: str, reflected: bool = False) -> Callable[..., Any]:
+    def method(self: Symbol, *others: Any) -> Any:
+        operands = (*others, self) if reflected else (self, *others)
+        if all(isinstance(other, Symbol | float | int) for other in others):
+            return _apply(name, *operands)
+        return _traced(_elementwise(name)(*_plain(operands)))
+
+    return method
+
+
+def _define_operators() -> None:
+    binary = {
+        "add": "add",
+        "sub": "subtract",
+        "mul": "multiply",
+        "truediv": "divide",
+        "pow": "power",
+    }
+    for short, name in (
+        binary | {word: f"logical_{word}" for word in ("and", "or", "xor")}
+    ).items():
+        setattr(Symbol, f"__{short}__", _method(name))
+        setattr(Symbol, f"__r{short}__", _method(name, reflected=True))
+    others = {"neg": "negative", "pos": "positive", "abs": "absolute", "invert": "logical_not"}
+    others |= {"lt": "less", "le": "less_equal", "gt": "greater", "ge": "greater_equal"}
+    for short, name in (others | {"eq": "equal", "ne": "not_equal"}).items():
+        setattr(Symbol, f"__{short}__", _method(name))
+    # On a plain array of objects, np.exp calls each one's `exp`.
+    for name in _FUNCTIONS:
+        setattr(Symbol, name, _method(name))
+
+
+_define_operators()
+
+
+def _is_traced_index(index: Any) -> bool:
+    parts = index if isinstance(index, tuple) else (index,)
+    return any(isinstance(part, Symbol | Traced) for part in parts)
+
+
+class Traced(np.ndarray[Any, Any]):
+    """An array of symbols and plain numbers."""
+
+    __array_ufunc__ = _ufunc
+    __array_function__ = _function
+
+    def __getitem__(self, index: Any) -> Any:
+        if _is_traced_index(index):
+            _refuse("F picks entries by a value that depends on x or p. Write np.where instead.")
+        return super().__getitem__(index)
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        if not _is_traced_index(index):
+            super().__setitem__(index, value)
+        elif np.ndim(value) == 0 and getattr(index, "shape", None) == self.shape:
+            super().__setitem__(..., _where(index, value, self))
+        else:
+            self[index]
+
+    def astype(self, dtype: Any, *arguments: Any, **options: Any) -> Any:
+        return (
+            +self if np.dtype(dtype).kind == "f" else super().astype(dtype, *arguments, **options)
+        )
+
+    def any(self, *arguments: Any, **options: Any) -> Any:
+        return np.any(self, *arguments, **options)
+
+    def all(self, *arguments: Any, **options: Any) -> Any:
+        return np.all(self, *arguments, **options)
+
+
+def symbols(make: Callable[[int], _core.Node], shape: tuple[int, ...]) -> Any:
+    array: NDArray[np.object_] = np.empty(shape, dtype=object)
+    array.reshape(-1)[:] = [Symbol(make(index)) for index in range(array.size)]
+    return _traced(array)

@@ -1,0 +1,31 @@
+// The package's GPU code, in a library of its own that is opened only when a GPU is wanted.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "host/tape/tape.hpp"
+#include "slackness/gpu.hpp"
+
+namespace slackness::python {
+
+struct GpuModule {
+  // Null stands for F = Mx + q.
+  template <class Real>
+  using Support = std::shared_ptr<const detail::GpuSupport<Real>> (*)(const tape::SharedTape&);
+
+  GpuInfo (*info)();
+  Support<double> support_double;
+  Support<float> support_float;
+
+  int (*current_device)();
+  void (*on_device)(int device, const std::function<void()>& work);
+  // Zeroed, on the current device.
+  std::shared_ptr<void> (*allocate)(std::size_t bytes);
+  void (*copy)(void* to, const void* from, std::size_t bytes);
+};
+
+}  // namespace slackness::python
+
+extern "C" [[gnu::visibility("default")]] const slackness::python::GpuModule*
+slackness_python_gpu();

@@ -1,0 +1,187 @@
+// Solver and Differentiator, on arrays that Python has already shaped.
+#include "slackness/solver.hpp"
+
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/string.h>
+
+#include <future>
+
+#include "python/src/bindings.hpp"
+#include "slackness/differentiator.hpp"
+
+namespace slackness::python {
+namespace {
+
+template <class Enum>
+Enum choose(const std::string& name, const char* what, Enum last) {
+  std::string known;
+  for (int code = 0; code <= static_cast<int>(last); ++code) {
+    if (to_string(static_cast<Enum>(code)) == name) return static_cast<Enum>(code);
+    known += (code > 0 ? ", " : "") + std::string(to_string(static_cast<Enum>(code)));
+  }
+  throw std::invalid_argument("there is no " + std::string(what) + " '" + name + "'; choose from " +
+                              known);
+}
+
+template <class Value>
+void read_option(const nb::dict& given, const char* key, Value& value) {
+  if (given.contains(key) && !nb::try_cast(given[key], value))
+    throw nb::type_error((std::string(key) + " cannot be " + nb::repr(given[key]).c_str()).c_str());
+}
+
+template <class Real>
+Array<Real> view(const nb::dict& arrays, const char* key) {
+  const AnyArray array = array_in(arrays, key);
+  if (!array.is_valid()) return {};
+  if (array.dtype() != nb::dtype<Real>()) throw nb::type_error("the arrays differ in type");
+  return {static_cast<Real*>(const_cast<void*>(array.data())), array.size()};
+}
+
+// A Batch or Derivatives. The dictionary keeps the memory alive.
+template <template <class> class Arrays, class Real>
+Arrays<Real> gather(const nb::dict& given) {
+  const auto of = [&](const char* key) { return view<Real>(given, key); };
+  Arrays<Real> arrays{of("M"), of("q"), of("mu"), of("params"), of("lower"), of("upper"), of("x")};
+  if constexpr (requires { arrays.sizes; }) {
+    const Array<int> sizes = view<int>(given, "sizes");
+    arrays.sizes = {sizes.data(), sizes.size()};
+  }
+  return arrays;
+}
+
+template <class Real>
+class BoundSolver {
+ public:
+  // Without a tape F is affine. A device of -1 means none.
+  BoundSolver(int n, int contacts, const std::shared_ptr<tape::Tape>& tape, const nb::dict& options,
+              int device, std::size_t capacity)
+      : device_(device),
+        options_(options_from(options)),
+        model_(make_model(n, contacts, tape)),
+        steps_(tape ? tape->jacobian.code.size() + tape->values.code.size() : 0) {
+    options_.cancel = &cancel_;
+    options_.gpu_capacity = capacity;
+    const nb::gil_scoped_release released;
+    on_device([&] { solver_.emplace(model_, options_); });
+  }
+
+  std::string solve(const nb::dict& arrays, const Bytes& outcomes) {
+    Batch<Real> batch = gather<Batch, Real>(arrays);
+    batch.outcomes = outcomes_in(outcomes);
+    const auto work = [&] { solver_->solve(batch); };
+    cancel_ = false;
+    if (is_brief(batch.outcomes.size())) {
+      const nb::gil_scoped_release released;
+      work();
+    } else {
+      watch_for_signals(work);
+    }
+    return std::string(to_string(solver_->engine()));
+  }
+
+  void vjp(const nb::dict& arrays, const nb::dict& gradients) {
+    const auto batch = gather<Batch, Real>(arrays);
+    const auto derivatives = gather<Derivatives, Real>(gradients);
+    const nb::gil_scoped_release released;
+    if (!differentiator_) on_device([&] { differentiator_.emplace(model_, options_); });
+    differentiator_->vjp(batch, derivatives);
+  }
+
+ private:
+  Model<Real> make_model(int n, int contacts, const tape::SharedTape& tape) const {
+    detail::ModelData<Real> data =
+        (tape ? tape::model_of<Real>(tape) : friction_model<Real>(n, contacts)).internals();
+    if constexpr (std::is_same_v<Real, double>)
+      data.gpu = device_ < 0 ? nullptr : gpu().support_double(tape);
+    else
+      data.gpu = device_ < 0 ? nullptr : gpu().support_float(tape);
+    return Model<Real>(std::move(data));
+  }
+
+  void on_device(const std::function<void()>& work) const {
+    device_ < 0 ? work() : gpu().on_device(device_, work);
+  }
+
+  // Even if it goes badly it ends within a second, and a thread would cost more than it usually
+  // takes.
+  bool is_brief(std::size_t count) const {
+    const auto n = static_cast<std::size_t>(model_.size());
+    return options_.method == "auto" && count * (n * n * n + steps_ + 64) < (std::size_t{1} << 20U);
+  }
+
+  // Python runs its signal handlers only in the main thread, so the work moves to another.
+  void watch_for_signals(const std::function<void()>& work) {
+    std::future<void> done = std::async(std::launch::async, work);
+    const auto has_ended = [&] {
+      const nb::gil_scoped_release released;
+      return done.wait_for(std::chrono::milliseconds(30)) == std::future_status::ready;
+    };
+    while (!has_ended()) {
+      if (PyErr_CheckSignals() == 0) continue;
+      cancel_ = true;
+      while (!has_ended()) continue;
+      throw nb::python_error();
+    }
+    done.get();
+  }
+
+  int device_;
+  std::atomic<bool> cancel_ = false;
+  Options options_;
+  Model<Real> model_;
+  std::size_t steps_;
+  std::optional<Solver<Real>> solver_;
+  std::optional<Differentiator<Real>> differentiator_;
+};
+
+template <class Real>
+void bind(nb::module_& module, const char* name) {
+  using namespace nb::literals;
+  nb::class_<BoundSolver<Real>>(module, name)
+      .def(nb::init<int, int, const std::shared_ptr<tape::Tape>&, const nb::dict&, int,
+                    std::size_t>(),
+           "n"_a, "contacts"_a, "tape"_a.none(), "options"_a, "device"_a, "capacity"_a)
+      .def("solve", &BoundSolver<Real>::solve)
+      .def("vjp", &BoundSolver<Real>::vjp);
+}
+
+}  // namespace
+
+Options options_from(const nb::dict& given) {
+  Options options;
+  std::string engine = "auto";
+  std::string instruction_set = "auto";
+  read_option(given, "method", options.method);
+  read_option(given, "settings", options.settings);
+  read_option(given, "engine", engine);
+  read_option(given, "instruction_set", instruction_set);
+  read_option(given, "threads", options.threads);
+  read_option(given, "tolerance", options.tolerance);
+  read_option(given, "relative_tolerance", options.relative_tolerance);
+  read_option(given, "max_iterations", options.max_iterations);
+  read_option(given, "least_norm", options.least_norm);
+  options.engine = choose(engine, "engine", Engine::gpu_fused);
+  options.instruction_set = choose(instruction_set, "instruction set", InstructionSet::neon);
+  return options;
+}
+
+void bind_solver(nb::module_& module) {
+  bind<double>(module, "DoubleSolver");
+  bind<float>(module, "FloatSolver");
+}
+
+}  // namespace slackness::python
+
+NB_MODULE(_core, module) {
+  using namespace slackness::python;
+  nb::set_leak_warnings(false);
+  module.attr("version") = SLACKNESS_VERSION;
+  static_assert(sizeof(slackness::Outcome) == 24 && offsetof(slackness::Outcome, residual) == 16,
+                "_result.py has this layout");
+  bind_devices(module);
+  bind_tape(module);
+  bind_solver(module);
+  bind_whole_batch(module);
+}
