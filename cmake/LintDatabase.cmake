@@ -2,8 +2,8 @@
 # the files in TO/files.txt.
 cmake_minimum_required(VERSION 3.25)
 file(READ ${FROM}/compile_commands.json database)
-# Only GCC knows this flag.
-string(REPLACE " -fpeel-loops" "" database "${database}")
+# Only GCC knows these flags.
+string(REGEX REPLACE " -fpeel-loops| -Wno-restrict" "" database "${database}")
 string(JSON count LENGTH "${database}")
 set(files "")
 set(entries "")

@@ -25,22 +25,23 @@ target_compile_options(slackness PRIVATE ${arithmetic})
 set_source_files_properties(cpu/reference_algebra.cpp cpu/single_runner.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
-# Optimized in every build type: a helper that is not inlined could be shared between sets.
+# Optimized even in a debug build: a helper that is not inlined could be shared between sets.
 function(add_vector_path set arch)
   add_library(slackness_${set} OBJECT cpu/lane_math.cpp cpu/vector_path.cpp)
   slackness_own_target(slackness_${set})
   target_compile_definitions(slackness_${set} PRIVATE SLACKNESS_SET=${set} "SLACKNESS_ARCH=${arch}")
-  target_compile_options(slackness_${set} PRIVATE -O2 ${arithmetic} ${ARGN}
-                         $<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>)
+  target_compile_options(slackness_${set} PRIVATE ${arithmetic} ${ARGN}
+                         "$<$<NOT:$<CONFIG:Sanitize>>:-O2;$<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>>")
   target_link_libraries(slackness_${set} PRIVATE slackness_xsimd)
   target_sources(slackness PRIVATE $<TARGET_OBJECTS:slackness_${set}>)
 endfunction()
 
+# Without a preferred width, GCC copies a register of lanes in pieces.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_vector_path(sse2 xsimd::sse2)
-  add_vector_path(avx2 "xsimd::fma3<xsimd::avx2>" -mavx2 -mfma)
+  add_vector_path(avx2 "xsimd::fma3<xsimd::avx2>" -mavx2 -mfma -mprefer-vector-width=256)
   add_vector_path(avx512 xsimd::avx512bw
-                  -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq -mavx512vl -mavx512bw)
+                  -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq -mavx512vl -mavx512bw -mprefer-vector-width=512)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   add_vector_path(neon xsimd::neon64)
 else()

@@ -46,15 +46,30 @@ SLACKNESS_HOST_DEVICE MaskOf<Value> is_in_cone(const Triple<Value>& r, const Val
   return length <= mu * r.n && r.n >= 0;
 }
 
+// A length below this may have been lost in its square.
+template <class Value>
+inline constexpr RealOf<Value> kUnderflow = kIsDouble<Value> ? 1e-150 : 1e-18;
+
+// Whether that holds in exact arithmetic too.
+template <class Value>
+SLACKNESS_HOST_DEVICE MaskOf<Value> is_surely_in_cone(const Triple<Value>& r, const Value& length,
+                                                      const Value& mu) {
+  const Value most =
+      select(r.t1 == 0 && r.t2 == 0, Value(0), max(length, Value(kUnderflow<Value>)));
+  return is_in_cone(r, most, Value(1 - 3 * kEpsilon<Value>) * mu);
+}
+
 // The apex if the arithmetic overflows.
 template <class Value>
 SLACKNESS_HOST_DEVICE Triple<Value> project_on_cone(const Triple<Value>& r, const Value& mu) {
   const Value length = r.tangential();
-  const auto inside = is_in_cone(r, length, mu);
+  const auto inside = is_surely_in_cone(r, length, mu);
   if (!any(!inside)) return r;
   const Value along = multiply_add(mu, length, r.n) / multiply_add(mu, mu, Value(1));
-  const auto surface = along > 0 && is_finite(along) && length > 0;
-  const Value shrink = select(surface, Value(kJustInside<Value>) * mu * along / length, Value(0));
+  const auto surface = along > 0 && is_finite(along);
+  const Value radius = Value(kJustInside<Value>) * mu * along;
+  const Value shrink =
+      select(surface && min(radius, length) > Value(kUnderflow<Value>), radius / length, Value(0));
   return {select(inside, r.n, select(surface, along, Value(0))),
           select(inside, r.t1, shrink * r.t1), select(inside, r.t2, shrink * r.t2)};
 }
@@ -93,8 +108,7 @@ SLACKNESS_HOST_DEVICE Value contact_residual(const Triple<Value>& r, const Value
 template <class Value>
 SLACKNESS_HOST_DEVICE Value contact_doubt(const Value& v_error, const Value& size,
                                           const Value& mu) {
-  constexpr RealOf<Value> kUnderflow = kIsDouble<Value> ? 1e-150 : 1e-18;  // of a square
-  return (1 + mu) * (2 * v_error + Value(4 * kEpsilon<Value>) * size) + Value(kUnderflow);
+  return (1 + mu) * (2 * v_error + Value(4 * kEpsilon<Value>) * size) + Value(kUnderflow<Value>);
 }
 
 // Alart and Curnier's form of the law: r = P(z), with z = r - rho v. P clamps the normal part at 0,

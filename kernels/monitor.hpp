@@ -27,7 +27,7 @@ struct Monitor {
       const Value mu = p.params[c];
       residual = max(residual, contact_residual(r, length, triple_of<Value>(p.f, c), mu));
       size += abs(r.n) + abs(r.t1) + abs(r.t2);
-      inside = inside && is_in_cone(r, length, mu);
+      inside = inside && is_surely_in_cone(r, length, mu);
       largest_mu = max(largest_mu, mu);
     }
     for (const int i : p.bounded_rows()) {

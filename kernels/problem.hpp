@@ -69,6 +69,7 @@ struct Alone {
 
   SLACKNESS_HOST_DEVICE static int padded(int row_stride) { return row_stride; }
   SLACKNESS_HOST_DEVICE static Range share(int n) { return {0, n}; }
+  SLACKNESS_HOST_DEVICE static bool owns(int /*row*/) { return true; }
   // Combine the members' partial results, and give each member the whole.
   template <class Value>
   SLACKNESS_HOST_DEVICE static Value sum(const Value& partial) {
@@ -84,10 +85,12 @@ struct Alone {
   }
   // Separates the writing of a row from its reading by another member.
   SLACKNESS_HOST_DEVICE static void synchronize() {}
+  // Called now and then in a long step, for an engine that has something to prefetch.
+  SLACKNESS_HOST_DEVICE static void look_ahead() {}
 };
 
 // A Vector supports [] and adding an offset. Most have n entries.
-template <class Vector>
+template <class Vector, class Matrix = Vector, class Work = Vector>
 struct Arrays {
   Vector x, f;  // f = F(x) between any two rounds
   Vector lower, upper;
@@ -96,9 +99,9 @@ struct Arrays {
   Vector diagonal, weight, rhs, step;
   Vector q;           // affine models
   Vector params;      // other models, and the contacts' coefficients
-  Vector entries;     // of the Jacobian
+  Matrix entries;     // of the Jacobian
   Vector own_matrix;  // see System
-  Vector work;        // the method's own
+  Work work;          // the method's own
 
   // Each array becomes make(its counterpart): sizes turn into memory, and memory into views.
   SLACKNESS_EITHER_SIDE
@@ -152,21 +155,30 @@ inline Arrays<std::size_t> array_sizes(const Shape& shape, const Footprint& foot
   return sizes;
 }
 
-// The shape of a single contact as constants, so that the loops over its rows unroll.
-struct OneContactShape {
-  static constexpr int n = 3;
-  static constexpr int parameter_count = 1;
+// A dense affine shape as constants, so that the loops over its rows unroll.
+template <int N, int Contacts = 0>
+struct FixedShape {
+  static constexpr int n = N;
+  static constexpr int parameter_count = Contacts;
   static constexpr bool affine = true;
+  static constexpr bool tridiagonal = false;
 
-  static constexpr int contacts() { return 1; }
+  static constexpr int contacts() { return Contacts; }
+  static constexpr int matrix_size() { return n * n; }
   static constexpr Range columns(int /*i*/) { return {0, n}; }
   static constexpr int first_entry() { return 0; }
   static constexpr int row_stride() { return n; }
 };
 
+// A problem of fixed shape holds its arrays itself.
+template <class Vector, class ShapeType>
+struct Storage : Arrays<Vector> {};
+template <class Value, int N, int Contacts>
+struct Storage<Value*, FixedShape<N, Contacts>> : Arrays<Value[N], Value[N * N], Value[3 * N]> {};
+
 // The part that is the same for all methods.
 template <class ValueType, class VectorType, class Team, class ShapeType = Shape>
-struct BareProblem : ShapeType, Arrays<VectorType>, Progress<ValueType>, Team {
+struct BareProblem : ShapeType, Storage<VectorType, ShapeType>, Progress<ValueType>, Team {
   using Value = ValueType;
   using Mask = MaskOf<Value>;
   using Vector = VectorType;
@@ -218,11 +230,11 @@ struct BareProblem : ShapeType, Arrays<VectorType>, Progress<ValueType>, Team {
   }
 };
 
-template <class Value, class Vector, class Team, class Method>
-struct Problem : BareProblem<Value, Vector, Team> {
+template <class Value, class Vector, class Team, class Method, class ShapeType = Shape>
+struct Problem : BareProblem<Value, Vector, Team, ShapeType> {
   typename Method::template State<Value> state;
 
-  SLACKNESS_HOST_DEVICE BareProblem<Value, Vector, Team>& bare() { return *this; }
+  SLACKNESS_HOST_DEVICE BareProblem<Value, Vector, Team, ShapeType>& bare() { return *this; }
 };
 
 // For methods that keep nothing but arrays between rounds.

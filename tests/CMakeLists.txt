@@ -23,11 +23,16 @@ add_test_program(cpu_tests ampl_test.cpp api_test.cpp cli_test.cpp derivatives_t
                  io_test.cpp kernels_test.cpp least_norm_test.cpp linear_test.cpp merit_test.cpp
                  methods_test.cpp models_test.cpp named_methods_test.cpp papers_test.cpp
                  physics_test.cpp sizes_test.cpp structured_test.cpp success_test.cpp text_files_test.cpp
-                 trace_test.cpp support/asl.cpp)
+                 trace_test.cpp trust_test.cpp support/asl.cpp)
 target_link_libraries(cpu_tests PRIVATE slackness_paper_tables slackness_xsimd PkgConfig::HDF5 nlohmann_json::nlohmann_json
                                         amplsolver)
 set_source_files_properties(support/asl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_compile_definitions(cpu_tests PRIVATE SLACKNESS_FUZZ_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/samples")
 gtest_discover_tests(cpu_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
+
+# Only for the lint; fuzz/CMakeLists.txt builds it.
+add_library(fuzz_target OBJECT EXCLUDE_FROM_ALL fuzz/fuzz.cpp)
+slackness_own_target(fuzz_target)
 
 # A program of its own, since it replaces malloc.
 add_test_program(allocation_tests allocation_test.cpp support/allocations.cpp)

@@ -78,14 +78,15 @@ TEST(Derivatives, OfRedundantContactsStayOnTheSolutions) {
   std::vector<Regularity> flags(job.count);
   Differentiator(job.model<double>()).jvp(job.batch(x), {.q = job.q, .x = dx, .regularity = flags});
   EXPECT_GT(std::ranges::count(flags, Regularity::not_unique), 10);
-  // Where a contact is at rest and yet on its cone, only one side has that derivative.
+  // Where a contact is at rest and yet on its cone, or opens within the step, it passes a kink.
   std::vector<bool> at_kink(job.count);
   for (std::size_t c = 0; c < job.mu.size(); ++c) {
     Numbers v(12);
     workloads::Plain(job, c / 4).function(&x[c / 4 * 12], v.data());
     const double slack = job.mu[c] * x[3 * c] - std::hypot(x[3 * c + 1], x[3 * c + 2]);
     const double* const own = &v[c % 4 * 3];
-    if (slack + std::hypot(own[0], own[1], own[2]) < 1e-7) at_kink[c / 4] = true;
+    if (slack + std::hypot(own[0], own[1], own[2]) < 1e-7 || x[3 * c] + kStep * dx[3 * c] < -1e-12)
+      at_kink[c / 4] = true;
   }
   EXPECT_LT(std::ranges::count(at_kink, true), 100);
   for (std::size_t k = 0; k < x.size(); ++k) {

@@ -25,13 +25,27 @@ TEST(Cone, ProjectsEachRegionAndItsEdges) {
   const auto projected = [](const Triple& r, double mu) {
     return listed(kernels::project_on_cone(r, mu));
   };
-  EXPECT_THAT(projected({2, 0.6, 0.8}, 0.5), ElementsAre(2, 0.6, 0.8));
+  EXPECT_THAT(projected({3, 0.6, 0.8}, 0.5), ElementsAre(3, 0.6, 0.8));
+  EXPECT_THAT(projected({0, 0, 5e-324}, 0.5), ElementsAre(0, 0, 0));
+  EXPECT_THAT(projected({1, 0, 5e-324}, 0), ElementsAre(1, 0, 0));
   EXPECT_THAT(projected({0, 3, 4}, 0.5), Pointwise(DoubleNear(1e-14), Numbers{2, 0.6, 0.8}));
   EXPECT_THAT(projected({-2.5, 3, 4}, 0.5), ElementsAre(0, 0, 0));
   EXPECT_THAT(projected({0, 0, 0}, 0.5), ElementsAre(0, 0, 0));
   EXPECT_THAT(projected({1, 3, 4}, 0), ElementsAre(1, 0, 0));
   EXPECT_THAT(projected({-1, 0, 0}, 0), ElementsAre(0, 0, 0));
   EXPECT_THAT(projected({1, 1e200, 1e200}, 0.5), ElementsAre(0, 0, 0));
+}
+
+TEST(Cone, ProjectionInFloatIsInsideInExactArithmetic) {
+  workloads::Random random(3);
+  for (int trial = 0; trial < 2000; ++trial) {
+    const auto mu = static_cast<float>(random.uniform(0.1, 2));
+    const double angle = random.uniform(0, 7);
+    const auto r = kernels::project_on_cone<float>(
+        {1, static_cast<float>(mu * std::cos(angle)), static_cast<float>(mu * std::sin(angle))}, mu);
+    ASSERT_LE(std::hypot(double{r.t1}, double{r.t2}), double{mu} * r.n);
+    ASSERT_NEAR(r.n, 1, 1e-6);
+  }
 }
 
 TEST(Cone, ResidualIsThePlainOneButSurvivesAHugeForce) {

@@ -90,6 +90,19 @@ TEST(Lanes, PowHasTheSpecialCasesOfTheCLibrary) {
   }
 }
 
+TEST(Lanes, PowIsAccurate) {
+  workloads::Random random(2);
+  for (int trial = 0; trial < 20000; ++trial) {
+    const double base = random.scales(1, trial % 2 == 0 ? 1 : 100)[0];
+    const double exponent = random.uniform(-3, 3);
+    const double expected = std::pow(base, exponent);
+    // The rounding of the logarithm is magnified by its size.
+    ASSERT_NEAR(pow(Lanes<double, 2>(base), exponent).data()[1], expected,
+                2 * DBL_EPSILON * (1 + std::abs(std::log(expected))) * expected)
+        << base << " ^ " << exponent;
+  }
+}
+
 // F_i = log(x_i) - p_i, which is undefined at the bound.
 struct Logarithm {
   template <class T>

@@ -51,6 +51,13 @@ TEST(Independence, MixedAffineProblemsOnEveryRung) {
   for (const int n : {3, 10}) expect_independent(affine_job(anything, n, 700, 1), {});
 }
 
+// Whether the free rows are gathered depends on the neighbours.
+TEST(Independence, OnTheFreeRowsAlone) {
+  expect_independent(affine_job(anything, 26, 60, 8), {.max_iterations = 40});
+  for (const char* name : {"spd-32", "nonsym-40", "taji-30"})
+    expect_independent(workloads::make_workload(name, 24, 9), {});
+}
+
 TEST(Independence, BlockedPath) {
   expect_independent(affine_job(anything, 70, 8, 2), {.max_iterations = 100});
 }

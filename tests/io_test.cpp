@@ -1,7 +1,9 @@
 #include <gmock/gmock.h>
 
+#include <cstring>
 #include <random>
 
+#include "host/io/archive.hpp"
 #include "host/io/npy.hpp"
 #include "host/io/siconos.hpp"
 #include "tests/support/solving.hpp"
@@ -44,6 +46,17 @@ TEST(Npy, RefusalsNameTheCause) {
   EXPECT_THAT(error_of([] { npy_values("<f8", {2}, "12345678"); }), HasSubstr("holds 1 values"));
   EXPECT_THAT(error_of([] { npy_values("<f8", {1ULL << 32, 1ULL << 32}, ""); }),
               HasSubstr("promises"));
+}
+
+TEST(Archive, ALyingDirectoryIsRefusedBeforeUnpacking) {
+  const auto refusal = [](std::size_t field, std::uint32_t size) {
+    std::string bytes = io::read_file(SLACKNESS_FUZZ_SAMPLES "/npz/packed.npz");
+    std::memcpy(&bytes[bytes.find("PK\1\2") + field], &size, sizeof size);
+    return error_of([&] { io::list_archive("a.npz", {bytes}).front().load(); });
+  };
+  constexpr std::size_t kPackedSize = 20, kSize = 24;
+  EXPECT_THAT(refusal(kSize, 4000000000), HasSubstr("1100 times its packed size"));
+  EXPECT_THAT(refusal(kPackedSize, 4000000000), HasSubstr("promises more than the archive holds"));
 }
 
 constexpr const char* kDense = "2\n0\n2\n2\n2 2\n1 3\n+2 4e0\n-5 -6\nand some prose";

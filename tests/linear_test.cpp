@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "kernels/linear/blocked.hpp"
+#include "kernels/linear/free_rows.hpp"
 #include "kernels/linear/lane_ldlt.hpp"
 #include "kernels/linear/lane_lu.hpp"
 #include "slackness/solver.hpp"
@@ -37,7 +38,7 @@ struct Case {
   }
 };
 
-void expect_lanes_solve(int n, bool definite) {
+void expect_lanes_solve(int n, bool definite, bool on_free_rows = false) {
   workloads::Random random(static_cast<std::uint64_t>(n));
   std::vector<Case> cases;
   cases.reserve(Pack::kWidth);
@@ -56,10 +57,18 @@ void expect_lanes_solve(int n, bool definite) {
       n, matrix.data(), diagonal.data(), weight.data(), rhs.data(), step.data()};
   std::vector<Pack> scratch(definite ? kernels::LaneLdlt<Pack>::scratch_size(step.size())
                                      : kernels::LaneLu<Pack>::scratch_size(step.size()));
-  if (definite)
-    EXPECT_FALSE(any(!kernels::LaneLdlt<Pack>(system, scratch.data()).solve()));
+  const auto factorize = [&](const kernels::LinearSystem<Pack>& part) {
+    EXPECT_EQ(part.n, on_free_rows ? n - n / 3 : n);
+    if (definite)
+      EXPECT_FALSE(any(!kernels::LaneLdlt<Pack>(part, scratch.data()).solve()));
+    else
+      kernels::LaneLu<Pack>(part, scratch.data()).solve(true);
+  };
+  std::vector<Pack> gathered(kernels::FreeRows<Pack>::scratch_size(step.size()));
+  if (on_free_rows)
+    kernels::FreeRows<Pack>(system, gathered.data()).solve(true, definite, factorize);
   else
-    kernels::LaneLu<Pack>(system, scratch.data()).solve(true);
+    factorize(system);
   for (std::size_t lane = 0; lane < cases.size(); ++lane) {
     const auto entry = [&](Eigen::Index i) { return step.data()[i].lanes[lane]; };
     EXPECT_LT(cases[lane].error(Vector::NullaryExpr(n, entry)), 1e-10) << "n = " << n;
@@ -72,6 +81,11 @@ TEST(Linear, LdltAcrossLanes) {
 
 TEST(Linear, PivotedLuAcrossLanes) {
   for (int n = 1; n <= 14; ++n) expect_lanes_solve(n, false);
+}
+
+TEST(Linear, OnTheFreeRowsAlone) {
+  for (const int n : {24, 37, 64})
+    for (const bool definite : {false, true}) expect_lanes_solve(n, definite, true);
 }
 
 TEST(Linear, BlockedFactorizations) {

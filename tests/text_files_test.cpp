@@ -121,23 +121,27 @@ TEST_F(TextFiles, NoFaultyLineIsPassedOver) {
   refuse_q("a,1,2\nb,3,4\nTotal,4,6\n", "line 3: 'Total' looks like a summary");
   refuse_q("7,8,9\n", "q.csv: it has 1 rows of 3 values, but with 2 unknowns");
   refuse_q("# nothing\n", "holds no numbers");
+  write("csv/upper.csv", "9.5,9.5");
+  refuse_q("1,2\n3", "line 2: there are 1 cells");
   save("csv/q", {2}, {1, 1});
   refuse_q("1,2", "another file also holds q");
 }
 
 TEST_F(TextFiles, ResultsAsCsvCanBeCheckedAndStartedFrom) {
   ASSERT_EQ(run({"solve", "in", "--csv", "x.csv"}), 0);
-  EXPECT_THAT(io::read_file("x.csv"), ::testing::StartsWith("problem,status,residual,iterations,evaluations,\"x[0]\",\"x[1]\"\n0,solved,"));
+  EXPECT_THAT(io::read_file("x.csv"),
+              ::testing::StartsWith(
+                  "problem,status,residual,iterations,evaluations,\"x[0]\",\"x[1]\"\n0,solved,"));
   EXPECT_EQ(run({"check", "in", "x.csv"}), 0);
   ASSERT_EQ(run({"solve", "in", "--starts", "x.csv", "--out", "out"}), 0);
   EXPECT_THAT(load("out/iterations").values, ElementsAre(0, 0));
   EXPECT_EQ(run({"check", "in", "out"}), 0);
 
-  write("other.txt", "1 2\n2 0.001\n");
+  write("other.txt", "1.0 2\n2 0.001\n");
   EXPECT_EQ(run({"check", "in", "other.txt"}), 1);
   EXPECT_THAT(out_, HasSubstr("Verified 1 of 2\nWorst residual 0.001"));
   EXPECT_EQ(run({"check", "in", "other.txt", "--tolerance", "0.01"}), 0);
-  write("other.txt", "1 2\n2 -1e-12\n");
+  write("other.txt", "1.0 2\n2 -1e-12\n");
   EXPECT_EQ(run({"check", "in", "other.txt", "--json"}), 1);
   EXPECT_THAT(out_, HasSubstr("\"out_of_bounds\":1"));
   save("./three", {3, 2}, Numbers(6));

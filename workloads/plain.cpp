@@ -67,6 +67,10 @@ void cournot_jacobian(int n, const double* params, const double* x, Matrix j) {
   }
 }
 
+double positive_cube(double x) { return x > 0 ? x * x * x : 0; }
+
+}  // namespace
+
 // As it is defined, with digits to spare for the difference.
 double coulomb_residual(const double* force, const double* velocity, long double mu) {
   using Triple = Eigen::Matrix<long double, 3, 1>;
@@ -81,10 +85,6 @@ double coulomb_residual(const double* force, const double* velocity, long double
   }
   return static_cast<double>((r - z).cwiseAbs().maxCoeff());
 }
-
-double positive_cube(double x) { return x > 0 ? x * x * x : 0; }
-
-}  // namespace
 
 Plain::Plain(const cli::Job& job, std::size_t problem)
     : functor_(job.functor),

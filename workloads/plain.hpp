@@ -8,6 +8,8 @@
 
 namespace slackness::workloads {
 
+double coulomb_residual(const double* force, const double* velocity, long double mu);
+
 // One problem of a job.
 class Plain {
  public:

@@ -10,13 +10,8 @@
 namespace slackness::workloads {
 namespace {
 
-Problem spd(Random& random, int n) {
-  return {{"M", gram(random.normal(n, n)) / n + 0.1 * Matrix::Identity(n, n)},
-          {"q", random.normal(n, 1)}};
-}
-
 Problem box(Random& random, int n) {
-  Problem problem = spd(random, n);
+  Problem problem = positive_definite(random, n);
   problem["lower"] = random.uniform(n, 1, -1, -0.1);
   problem["upper"] = random.uniform(n, 1, 0.1, 1);
   return problem;
@@ -53,7 +48,7 @@ Problem one_contact(Random& random, int n) {
   const double grip = state == 2 ? 1 : random.uniform(0, 0.95);
   const Vector r = (state == 0 ? 0 : force) * (normal + grip * mu * tangent);
   const Vector v = (state == 1 ? 0 : speed) * ((state == 0 ? 1 : 0) * normal - tangent);
-  const Matrix m = spd(random, n)["M"];
+  const Matrix m = positive_definite(random, n)["M"];
   return {{"M", m}, {"q", v - m * r}, {"mu", Vector::Constant(1, mu)}};
 }
 
@@ -73,11 +68,11 @@ struct Workload {
 };
 
 constexpr Workload kWorkloads[] = {
-    {"spd-4", spd, 4},
-    {"spd-8", spd, 8},
-    {"spd-16", spd, 16},
-    {"spd-32", spd, 32},
-    {"spd-64", spd, 64},
+    {"spd-4", positive_definite, 4},
+    {"spd-8", positive_definite, 8},
+    {"spd-16", positive_definite, 16},
+    {"spd-32", positive_definite, 32},
+    {"spd-64", positive_definite, 64},
     {"box-16", box, 16},
     {"contact-8", contact, 8},
     {"contact-16", contact, 16},
@@ -99,6 +94,11 @@ const Workload& find(const std::string& name) {
 }
 
 }  // namespace
+
+Problem positive_definite(Random& random, int n) {
+  return {{"M", gram(random.normal(n, n)) / n + 0.1 * Matrix::Identity(n, n)},
+          {"q", random.normal(n, 1)}};
+}
 
 std::vector<std::string> workload_names() {
   std::vector<std::string> names;

@@ -7,8 +7,12 @@
 #include <vector>
 
 #include "host/cli/job.hpp"
+#include "workloads/random.hpp"
 
 namespace slackness::workloads {
+
+// The problems of spd-n.
+Problem positive_definite(Random& random, int n);
 
 std::vector<std::string> workload_names();
 

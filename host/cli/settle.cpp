@@ -120,6 +120,9 @@ class Settler {
     for (const auto& [name, sheet] : input_.sheets) {
       const std::vector<Fit> fits = fits_of(name, sheet, n);
       const Shape& shape = sheet.readings.front().table.shape;
+      if (const std::string& fault = sheet.readings.front().fault_with_commas;
+          fits.empty() && !fault.empty())
+        throw io::FileError(sheet.path, fault);
       if (fits.empty())
         throw io::FileError(
             sheet.path, "it has " + std::to_string(shape[0]) + " rows of " +
@@ -191,10 +194,22 @@ void refuse_doubt(const Choice& one, const Choice& other) {
   }
 }
 
+// Beside a file whose commas separate, the lines 1,2 and 3 are ragged and not the column 1.2, 3.
+void refuse_ragged(const io::Sheets& sheets) {
+  const auto separates = [](const auto& entry) {
+    return entry.second.readings.front().habits.comma_separates == true;
+  };
+  for (const auto& [name, sheet] : sheets)
+    if (const std::string& fault = sheet.readings.front().fault_with_commas;
+        !fault.empty() && std::ranges::any_of(sheets, separates))
+      throw io::FileError(sheet.path, fault);
+}
+
 }  // namespace
 
 void settle_sheets(io::Input& input, const models::BuiltIn* model, std::optional<std::size_t> n) {
   if (input.sheets.empty()) return;
+  refuse_ragged(input.sheets);
   const Settler settler(input, model);
   const std::vector<std::size_t> sizes = n ? std::vector{*n} : settler.sizes();
   if (sizes.front() == 0)

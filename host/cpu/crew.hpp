@@ -2,6 +2,7 @@
 // that are the same for every method.
 #pragma once
 
+#include "host/cpu/foresight.hpp"
 #include "host/cpu/runner.hpp"
 #include "kernels/problem.hpp"
 
@@ -44,19 +45,22 @@ void hand_in(P& p, int lane, const Pass<Real>& pass, int member) {
 }
 
 // `Lanes` supplies the Value, the memory and the linear algebra.
-template <class Lanes>
+template <class Lanes, class Shape>
 class Crew {
  public:
   using Value = typename Lanes::Value;
   using Real = kernels::RealOf<Value>;
-  using Problem = kernels::BareProblem<Value, Value*, kernels::Alone>;
+  using Problem = kernels::BareProblem<Value, Value*, Foresight<Value>, Shape>;
 
   static constexpr int kWidth = Lanes::kWidth;
+  static constexpr bool kFixed = !std::is_same_v<Shape, kernels::Shape>;
 
   Crew(Lanes& lanes, Problem& problem, const Pass<Real>& pass)
       : p_(problem), lanes_(lanes), pass_(pass) {
-    static_cast<kernels::Shape&>(p_) = *pass.inputs;
-    static_cast<kernels::Arrays<Value*>&>(p_) = lanes.memory.arrays;
+    if constexpr (!kFixed) {
+      static_cast<kernels::Shape&>(p_) = *pass.inputs;
+      static_cast<kernels::Arrays<Value*>&>(p_) = lanes.memory.arrays;
+    }
     p_.ending = Problem::code(kernels::Ending::stopped);
     for (int& member : members_) member = kEmpty;
   }
@@ -79,14 +83,20 @@ class Crew {
   void solve(kernels::System system) {
     if (!any_solving()) return;
     const bool own = system != kernels::System::jacobian;
-    const kernels::LinearSystem<Value> linear{
-        p_.n, own ? p_.own_matrix : p_.entries, p_.diagonal, p_.weight, p_.rhs, p_.step};
+    const kernels::LinearSystem<Value> linear{p_.n,
+                                              own ? &p_.own_matrix[0] : &p_.entries[0],
+                                              p_.diagonal,
+                                              p_.weight,
+                                              p_.rhs,
+                                              p_.step,
+                                              p_.affine && !own};
+    if constexpr (kFixed) return lanes_.solve_unrolled(linear, p_.solving, p_.symmetric);
     if (p_.tridiagonal && !own) return kernels::solve_tridiagonal(linear, lanes_.memory.scratch);
     lanes_.solve(linear, p_.solving,
                  own ? typename Problem::Mask(system == kernels::System::normal) : p_.symmetric);
   }
 
-  [[gnu::noinline, gnu::flatten]] void retire() {
+  [[gnu::noinline]] SLACKNESS_FLATTEN void retire() {
     p_.cap_counts();
     for (int lane = 0; lane < kWidth; ++lane) {
       const int member = members_[lane];
@@ -98,7 +108,7 @@ class Crew {
     }
   }
 
-  [[gnu::noinline, gnu::flatten]] void refill() {
+  [[gnu::noinline]] SLACKNESS_FLATTEN void refill() {
     const bool first_fill = next_ == 0;
     // Lanes that take no problem read a newcomer's data. They ignore it, except in the first fill:
     // that way a functor only ever sees the caller's numbers.
@@ -119,12 +129,13 @@ class Crew {
     p_.fresh = newcomers || typename Problem::Mask(first_fill);
     kernels::assign(p_.fresh, p_.budget, budget);
     load(sources, first_fill);
+    aim_prefetch();
     pass_.admission(p_);
     p_.end(p_.fresh && !newcomers, kernels::Ending::stopped);
     evaluate_start();
   }
 
-  [[gnu::noinline, gnu::flatten]] void trace() {
+  [[gnu::noinline]] SLACKNESS_FLATTEN void trace() {
     p_.cap_counts();
     for (int lane = 0; lane < kWidth; ++lane) {
       const int member = members_[lane];
@@ -153,6 +164,7 @@ class Crew {
   static constexpr int kEmpty = -1;
 
   void evaluate(Value* x, Value* f) {
+    if constexpr (kFixed) return Lanes::map_unrolled(p_.n, p_.entries, x, p_.q, f);
     if (p_.tridiagonal) return kernels::tridiagonal_map(p_.n, p_.entries, x, p_.q, f);
     if (const auto& sparse = lanes_.memory.sparse; sparse.starts != nullptr)
       return kernels::sparse_map(p_.n, sparse, x, p_.q, f);
@@ -204,10 +216,31 @@ class Crew {
     fill(rows, p_.fresh, n, p_.x);
   }
 
-  [[gnu::noinline, gnu::flatten]] static void fill(const Real* const* rows,
-                                                   typename Problem::Mask where, int count,
-                                                   Value* target) {
+  static void fill(const Real* const* rows, typename Problem::Mask where, int count,
+                   Value* target) {
+    if constexpr (kFixed)
+      Lanes::load(rows, count, where, target);
+    else
+      fill_any(rows, where, count, target);
+  }
+
+  [[gnu::noinline]] SLACKNESS_FLATTEN static void fill_any(const Real* const* rows,
+                                                           typename Problem::Mask where, int count,
+                                                           Value* target) {
     Lanes::load(rows, count, where, target);
+  }
+
+  // The large input of the next problems, if they follow each other.
+  void aim_prefetch() {
+    const kernels::Input<Real>& input = p_.affine ? pass_.inputs->m : pass_.inputs->params;
+    const int count = min(kWidth, pass_.member_count - next_);
+    p_.ahead = p_.ahead_end = nullptr;
+    if (count == 0 || input.places != nullptr ||
+        pass_.members[next_ + count - 1] != pass_.members[next_] + count - 1)
+      return;
+    p_.ahead = reinterpret_cast<const char*>(
+        input.of(pass_.first + static_cast<std::size_t>(pass_.members[next_])));
+    p_.ahead_end = p_.ahead + static_cast<std::size_t>(count) * input.stride * sizeof(Real);
   }
 
   Problem& p_;

@@ -6,7 +6,7 @@
 
 namespace slackness::host {
 
-template <class Lanes, class Method>
+template <class Lanes, class Method, class Shape = kernels::Shape>
 class Group {
  public:
   using Value = typename Lanes::Value;
@@ -18,6 +18,7 @@ class Group {
   // Runs every member of the pass to its end, refilling lanes on the way.
   void run() {
     constexpr int kWidth = Lanes::kWidth;
+    LaneUse use;
     int wasted = 0;  // rounds that lanes have spent idle
     while (true) {
       const int idle = kWidth - Lanes::count(p_.running());
@@ -25,21 +26,26 @@ class Group {
       // A refill costs a round or two, however few lanes it fills. Wait until idling costs as much.
       if (idle == kWidth || (crew_.has_more() && idle > 0 && wasted >= 2 * kWidth)) {
         crew_.retire();
-        if (!crew_.has_more()) return;
+        if (!crew_.has_more()) break;
         crew_.refill();
         method_.start(*this);
         wasted = 0;
       } else {
         method_.iterate(*this);
+        use.offered += kWidth;
+        use.idle += idle;
       }
       pass_.monitor(p_);
       stop_if(pass_.cancel);
       if (pass_.inputs->tracer.count > 0) crew_.trace();
     }
+    pass_.lane_use->offered += use.offered;
+    pass_.lane_use->idle += use.idle;
   }
 
   template <class Step>
   void each(Step step) {
+    p_.look_ahead();
     method_(step, p_);
   }
   bool any_solving() const { return crew_.any_solving(); }
@@ -48,10 +54,10 @@ class Group {
   void solve(kernels::System system) { crew_.solve(system); }
 
  private:
-  kernels::Problem<Value, Value*, kernels::Alone, Method> p_{};
+  kernels::Problem<Value, Value*, Foresight<Value>, Method, Shape> p_{};
   const Method method_;
   const Pass<Real> pass_;
-  Crew<Lanes> crew_;
+  Crew<Lanes, Shape> crew_;
 };
 
 }  // namespace slackness::host

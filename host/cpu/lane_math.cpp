@@ -33,8 +33,8 @@ double apply_to_number(detail::UnaryFunction function, double x) {
 }  // namespace
 
 template <class Real, int Width>
-[[gnu::flatten]] void detail::LaneMath<Real, Width>::apply(UnaryFunction function, const Real* x,
-                                                           Real* result) {
+SLACKNESS_FLATTEN void detail::LaneMath<Real, Width>::apply(UnaryFunction function, const Real* x,
+                                                            Real* result) {
   if (function == UnaryFunction::sqrt) return sqrt(Pack<Real>::load(x)).store(result);
   if (function == UnaryFunction::exp) return exp(Pack<Real>::load(x)).store(result);
   if (function == UnaryFunction::log) return log(Pack<Real>::load(x)).store(result);
@@ -43,8 +43,8 @@ template <class Real, int Width>
 }
 
 template <class Real, int Width>
-[[gnu::flatten]] void detail::LaneMath<Real, Width>::pow(const Real* base, const Real* exponent,
-                                                         Real* result) {
+SLACKNESS_FLATTEN void detail::LaneMath<Real, Width>::pow(const Real* base, const Real* exponent,
+                                                          Real* result) {
   pow_of_packs(Pack<Real>::load(base), Pack<Real>::load(exponent)).store(result);
 }
 

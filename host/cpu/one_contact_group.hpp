@@ -20,7 +20,7 @@ class OneContactGroup {
            pass.max_iterations > 0;
   }
 
-  [[gnu::noinline, gnu::flatten]] void run(const Pass<Real> pass) {
+  [[gnu::noinline]] SLACKNESS_FLATTEN void run(const Pass<Real> pass) {
     for (int first = 0; first < pass.member_count; first += kRegisters * kWidth) {
       const int count = min(kRegisters * kWidth, pass.member_count - first);
       used_ = (count + kWidth - 1) / kWidth;
@@ -55,10 +55,8 @@ class OneContactGroup {
   static constexpr int kWidth = Lanes::kWidth;
   static constexpr int kRegisters = 4;
 
-  // Each array has room for M.
-  struct Part : kernels::BareProblem<Value, Value[9], kernels::Alone, kernels::OneContactShape> {
-    kernels::OneContact::State<Value> state;
-  };
+  using Part = kernels::Problem<Value, Value*, kernels::Alone, kernels::OneContact,
+                                kernels::FixedShape<3, 1>>;
 
   template <class Visit>
   void for_parts(const Visit& visit) {

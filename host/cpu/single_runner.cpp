@@ -11,6 +11,7 @@ template <class Real>
 struct SingleLane {
   using Value = Real;
   static constexpr int kWidth = 1;
+  static constexpr int kLargestUnrolled = 0;
 
   GroupMemory<Real> memory;
   std::unique_ptr<DenseAlgebra<Real>> algebra;

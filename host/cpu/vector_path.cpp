@@ -3,6 +3,7 @@
 // two, or the linker could give this code to a CPU that cannot run it; a test checks that.
 #include "host/cpu/group_runner.hpp"
 #include "kernels/linear/blocked.hpp"
+#include "kernels/linear/free_rows.hpp"
 #include "kernels/linear/lane_ldlt.hpp"
 #include "kernels/linear/lane_lu.hpp"
 #include "kernels/simd/interleave.hpp"
@@ -17,15 +18,22 @@ template <class Real>
 struct VectorLanes {
   using Value = Pack<Real>;
   using Mask = kernels::MaskOf<Value>;
+  using System = kernels::LinearSystem<Value>;
+  using FreeRows = kernels::FreeRows<Value>;
   static constexpr int kWidth = Value::kWidth;
+  // SSE2 is a last resort, and not worth the time to compile them.
+  static constexpr int kLargestUnrolled =
+      InstructionSet::SLACKNESS_SET == InstructionSet::sse2 ? 0 : 8;
 
   host::GroupMemory<Value> memory;
   Value* scratch;
+  Value* free_rows;
 
   explicit VectorLanes(const host::RunnerSetup<Real>& setup) : memory(setup) {
     const auto n = static_cast<std::size_t>(setup.dense_systems ? setup.shape.n : 0);
     scratch = memory.arena.template take<Value>(
         max(kernels::LaneLdlt<Value>::scratch_size(n), kernels::LaneLu<Value>::scratch_size(n)));
+    free_rows = memory.arena.template take<Value>(FreeRows::scratch_size(n));
   }
 
   static int count(Mask mask) {
@@ -36,17 +44,48 @@ struct VectorLanes {
     kernels::interleave(sources, count, where, target);
   }
 
-  [[gnu::noinline, gnu::flatten]] static void affine_map(int n, const Value* matrix, const Value* x,
-                                                         const Value* q, Value* f) {
+  [[gnu::noinline]] SLACKNESS_FLATTEN static void affine_map(int n, const Value* matrix,
+                                                             const Value* x, const Value* q,
+                                                             Value* f) {
     kernels::affine_map(n, matrix, x, q, f);
   }
 
   // Each lane's own matrix decides its factorization, whatever the neighbours need.
-  [[gnu::noinline, gnu::flatten]] void solve(const kernels::LinearSystem<Value>& system,
-                                             Mask wanted, Mask symmetric) {
+  [[gnu::noinline]] void solve(const System& system, Mask wanted, Mask symmetric) {
+    if (const Mask some = wanted && symmetric; any(some))
+      wanted = wanted && !(some && solve_on_free_rows(system, some, true));
+    if (any(wanted)) solve_on_free_rows(system, wanted, false);
+  }
+
+  // For a size that the compiler knows.
+  void solve_unrolled(const System& system, Mask wanted, Mask symmetric) {
     if (any(wanted && symmetric))
       wanted = wanted && !(symmetric && kernels::LaneLdlt<Value>(system, scratch).solve());
-    if (any(wanted)) kernels::LaneLu<Value>(system, scratch).solve(wanted);
+    if (any(wanted)) factorize(system, wanted, false);
+  }
+
+  static void map_unrolled(int n, const Value* matrix, const Value* x, const Value* q, Value* f) {
+    kernels::affine_map(n, matrix, x, q, f);
+  }
+
+ private:
+  // Both return the lanes that they could solve.
+  [[gnu::noinline]] SLACKNESS_FLATTEN Mask factorize(const System& system, Mask wanted,
+                                                     bool symmetric) {
+    if (symmetric) return kernels::LaneLdlt<Value>(system, scratch).solve();
+    kernels::LaneLu<Value>(system, scratch).solve(wanted);
+    return wanted;
+  }
+
+  [[gnu::noinline]] SLACKNESS_FLATTEN Mask solve_on_free_rows(const System& system, Mask wanted,
+                                                              bool symmetric) {
+    if (system.n < FreeRows::kSmallest || !FreeRows::has_pinned(system, wanted))
+      return factorize(system, wanted, symmetric);
+    Mask solved = wanted;
+    FreeRows(system, free_rows).solve(wanted, symmetric, [&](const System& part) {
+      solved = factorize(part, wanted, symmetric);
+    });
+    return solved;
   }
 };
 

@@ -73,6 +73,8 @@ class alignas(64) Worker {
     return report;
   }
 
+  const LaneUse& lane_use() const { return lane_use_; }
+
  private:
   static constexpr std::size_t kChunkValues = 32768;
   static constexpr std::size_t kLeastChunk = 16;
@@ -97,6 +99,7 @@ class alignas(64) Worker {
                     .member_count = count,
                     .ledgers = ledgers_,
                     .best = best_,
+                    .lane_use = &lane_use_,
                     .attempts = attempts_,
                     .points = points_};
     int climbing = 0;
@@ -124,6 +127,7 @@ class alignas(64) Worker {
   std::unique_ptr<Runner<Real>> single_;
   ExaminerMemory<Real> examiner_memory_;
   std::size_t n_ = 0;  // of the current chunk
+  LaneUse lane_use_;
   Arena arena_;
   kernels::Ledger* ledgers_;
   kernels::Attempt* attempts_;

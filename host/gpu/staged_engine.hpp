@@ -48,6 +48,7 @@ class StagedEngine final : public Stage<Real> {
     slot_count_ = pass.problems.count;
     slots_.shared_matrix = slots_.shape.affine && chunk.inputs.m.stride == 0;
     active_ = differentiating_ = {nullptr, slot_count_};
+    may_be_symmetric_ = slots_.shape.affine;
     run_staged(chunk, pass, *this);
   }
 
@@ -99,24 +100,37 @@ class StagedEngine final : public Stage<Real> {
     function_.differentiate(*chunk_, slots_, differentiating_, stream_);
   }
 
+  void note_step() override { solving_is_listed_ = false; }
+
   bool any_solving() override {
-    differentiating_ = pick(active_, slots_.flags, kWantsCholesky | kWantsLu, solving_);
+    differentiating_ = all_solving();
     return differentiating_.count > 0;
   }
 
+  // Each list costs two launches and a wait, so none is made whose content is known.
   void solve(kernels::System system) override {
-    const auto factorize = [&](int wanted, Factorization factorization) {
-      solver_.solve(slots_, pick(active_, slots_.flags, wanted, solving_), system, factorization);
+    const auto those_with = [&](int wish) {
+      solving_is_listed_ = false;
+      return pick(active_, slots_.flags, wish, solving_);
     };
     if (solver_.is_banded())
-      return factorize(kWantsCholesky | kWantsLu, Factorization::tridiagonal);
-    if (system == kernels::System::general)
-      return factorize(kWantsCholesky | kWantsLu, Factorization::lu);
-    if (system == kernels::System::normal)
-      factorize(kWantsCholesky | kWantsLu, Factorization::cholesky);
-    else if (slots_.shape.affine)
-      factorize(kWantsCholesky, Factorization::cholesky);
-    factorize(kWantsLu, Factorization::lu);
+      return solver_.solve(slots_, all_solving(), system, Factorization::tridiagonal);
+    if (system == kernels::System::general ||
+        (system == kernels::System::jacobian && !may_be_symmetric_))
+      return solver_.solve(slots_, all_solving(), system, Factorization::lu);
+    const List symmetric =
+        system == kernels::System::normal ? all_solving() : those_with(kWantsCholesky);
+    solver_.solve(slots_, symmetric, system, Factorization::cholesky);
+    const List others = those_with(kWantsLu);  // with those whose Cholesky has failed
+    solver_.solve(slots_, others, system, Factorization::lu);
+    if (symmetric.count == 0 && others.count == active_.count) may_be_symmetric_ = false;
+  }
+
+  List all_solving() {
+    if (!solving_is_listed_)
+      listed_ = pick(active_, slots_.flags, kWantsCholesky | kWantsLu, solving_);
+    solving_is_listed_ = true;
+    return listed_;
   }
 
   bool drop_finished() override {
@@ -142,6 +156,9 @@ class StagedEngine final : public Stage<Real> {
   int slot_count_ = 0;
   List active_;
   List differentiating_;
+  List listed_;
+  bool solving_is_listed_ = false;
+  bool may_be_symmetric_ = false;
 };
 
 }  // namespace slackness::gpu

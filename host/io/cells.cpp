@@ -62,7 +62,8 @@ std::optional<double> number_in(std::string_view cell, const Dialect& dialect) {
   if (plain.starts_with(kMinusSign)) plain.replace(0, kMinusSign.size(), 1, '-');
   if (const std::size_t at = plain.find("∞"); at != std::string::npos) plain.replace(at, 3, "inf");
   if (dialect.decimal_comma) {
-    if (plain.find('.') != std::string::npos) return {};
+    if (plain.find('.') != std::string::npos || plain.starts_with(',') || plain.ends_with(','))
+      return {};
     std::ranges::replace(plain, ',', '.');
   }
   return to_number(plain);

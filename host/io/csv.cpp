@@ -240,6 +240,8 @@ std::vector<Reading> parse_csv(std::string_view bytes) {
                    readings.front().habits.comma_separates != true))
       continue;
     for (Reading& reading : grid.readings()) {
+      if (first && dialect.separator != ',' && grid.has_decimal_commas() && !grid.has_columns())
+        reading.fault_with_commas = failure;
       if (!first) {
         reading.doubt = "in line " + std::to_string(grid.first_line()) +
                         " and below, a comma may separate two columns or mark decimals";

@@ -23,6 +23,8 @@ struct Reading {
   std::string doubt{};  // empty if this takes the file as it stands; else how it differs
   std::string remedy{};
   bool strong = false;  // the pattern behind the doubt is hardly chance
+  // For a column of decimal commas: what is wrong with the file if its commas separate.
+  std::string fault_with_commas{};
 };
 
 struct Sheet {

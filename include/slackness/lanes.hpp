@@ -15,6 +15,7 @@ inline namespace math {
 
 // The copy constructors below are written out because that makes every instruction set pass these
 // types in memory. Passed in registers, a call that is not inlined would mix calling conventions.
+// So are the assignments: GCC would copy in halves, and the next whole load would stall.
 
 // The result of comparing lanes. Combine with &&, || and !, and use it in `select`.
 template <class Real, int Width>
@@ -26,7 +27,10 @@ struct alignas(sizeof(Real) * Width) LaneMask {
   explicit LaneMask(const Bits& from) : bits(from) {}
   LaneMask(bool all) : bits(all ? ~Bits{} : Bits{}) {}
   LaneMask(const LaneMask& other) : bits(other.bits) {}
-  LaneMask& operator=(const LaneMask&) = default;
+  LaneMask& operator=(const LaneMask& other) {
+    bits = other.bits;
+    return *this;
+  }
 
   friend LaneMask operator&&(const LaneMask& a, const LaneMask& b) {
     return LaneMask(a.bits & b.bits);
@@ -51,7 +55,10 @@ struct alignas(sizeof(Real) * Width) Lanes {
     Primitives::broadcast(static_cast<Real>(number), values);
   }
   Lanes(const Lanes& other) : values(other.values) {}
-  Lanes& operator=(const Lanes&) = default;
+  Lanes& operator=(const Lanes& other) {
+    values = other.values;
+    return *this;
+  }
 
   Real* data() { return reinterpret_cast<Real*>(&values); }
   const Real* data() const { return reinterpret_cast<const Real*>(&values); }

@@ -11,6 +11,13 @@
 #define SLACKNESS_HOST_DEVICE
 #endif
 
+// Inlines everything that a function calls. With AddressSanitizer that would take far too long.
+#ifdef __SANITIZE_ADDRESS__
+#define SLACKNESS_FLATTEN
+#else
+#define SLACKNESS_FLATTEN [[gnu::flatten]]
+#endif
+
 namespace slackness {
 
 // Evenly spaced values. They need not be adjacent, since a GPU interleaves its problems.

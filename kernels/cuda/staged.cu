@@ -169,6 +169,7 @@ struct StagedGroup {
   template <class Step>
   void each(Step /*step*/) {
     for_slots<Method>(stage, stage.active(), Apply<Method, Step>{method});
+    stage.note_step();
   }
   bool any_solving() { return stage.any_solving(); }
   void evaluate_trial() {

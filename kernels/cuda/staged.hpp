@@ -16,6 +16,8 @@ class Stage {
   virtual cudaStream_t stream() const = 0;
   virtual List active() const = 0;
 
+  // A step has run, and may have changed the flags.
+  virtual void note_step() = 0;
   virtual void evaluate(Real* x, Real* f) = 0;
   virtual void differentiate() = 0;
   virtual bool any_solving() = 0;

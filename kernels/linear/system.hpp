@@ -14,6 +14,7 @@ struct LinearSystem {
   const Value* weight;
   const Value* rhs;
   Value* step;
+  bool finite = false;  // the matrix is known to be
 };
 
 }  // namespace slackness::kernels

@@ -6,6 +6,8 @@
 // guesses turn soft: row i asks that a weighted mean of its distance from the bound and of F_i be
 // 0. The weights are the gradient of the smoothed min of Chen, Harker, Kanzow and Smale, and they
 // sharpen as the error falls.
+//
+// From a cold start, a few sweeps of relaxation make the first guess, which is then mostly right.
 #pragma once
 
 #include <cstddef>
@@ -13,6 +15,7 @@
 #include "kernels/box.hpp"
 #include "kernels/line_search.hpp"
 #include "kernels/problem.hpp"
+#include "kernels/relaxation.hpp"
 #include "kernels/scaling.hpp"
 
 namespace slackness::kernels {
@@ -31,6 +34,10 @@ struct ActiveSet {
   static constexpr int kFirmPatience = 3;
   static constexpr int kSoftPatience = 10;
 
+  // Beyond this size the sweeps are not on lanes, and cost more than they save.
+  static constexpr int kLargestSwept = 64;
+  static constexpr double kOverRelaxation = 1.15;  // for a symmetric M
+
   static constexpr bool kRunsOnLanes = true;
   static Footprint footprint(std::size_t n) { return {3 * n}; }
 
@@ -40,6 +47,8 @@ struct ActiveSet {
     Value first_error;
     Patience<Value> progress;
     MaskOf<Value> soft;
+    MaskOf<Value> boxed;   // some row has an upper bound
+    MaskOf<Value> guided;  // the next guess is that of the sweeps
   };
 
   struct Begin {};
@@ -74,9 +83,11 @@ struct ActiveSet {
       typical = multiply_add(p.f[i] * compliances(p)[i], p.f[i], typical);
     }
     typical = p.sum(typical) * Value(1.0 / p.n);
+    typename P::Mask unbounded = true;
     // In a narrow box, a small weight would throw x_i from one bound straight to the other.
     for (const int i : p.rows()) {
       const Value range = p.upper[i] - p.lower[i];
+      unbounded = unbounded && !is_finite(p.upper[i]);
       Value weight(kXWeight);
       if (any(is_finite(range))) {
         const Value needed = 4 * sqrt(typical * compliances(p)[i]) / range;
@@ -85,8 +96,10 @@ struct ActiveSet {
       assign(p.fresh, slopes(p)[i], weight * stiffnesses(p)[i]);
     }
     auto& state = p.state;
+    state.boxed = !p.all(unbounded);
     state.error = error_at(p, p.x, p.f);
     assign(p.fresh, state.first_error, state.error);
+    state.guided = sweep(p) || (state.guided && !p.fresh);
     state.soft = state.soft && !p.fresh;
     state.progress.restart(p.fresh);
   }
@@ -94,10 +107,12 @@ struct ActiveSet {
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Guess, P& p) const {
     p.solving = p.running();
-    if (any(p.solving && p.state.soft))
-      pose<true>(p);
+    if (!any(p.solving && p.state.soft))
+      pose<false, true>(p);
+    else if (any(p.state.boxed))
+      pose<true, true>(p);
     else
-      pose<false>(p);
+      pose<true, false>(p);
   }
 
   template <class P>
@@ -124,24 +139,25 @@ struct ActiveSet {
     const auto soften = !state.soft && (undone || idle >= Value(kFirmPatience));
     state.progress.restart(soften);
     state.soft = state.soft || soften;
+    state.guided = false;
   }
 
  private:
   template <class P>
-  SLACKNESS_HOST_DEVICE static typename P::Vector stiffnesses(const P& p) {
+  SLACKNESS_HOST_DEVICE static typename P::Vector stiffnesses(P& p) {
     return p.work;
   }
   template <class P>
-  SLACKNESS_HOST_DEVICE static typename P::Vector compliances(const P& p) {
+  SLACKNESS_HOST_DEVICE static typename P::Vector compliances(P& p) {
     return p.work + p.n;
   }
   template <class P>
-  SLACKNESS_HOST_DEVICE static typename P::Vector slopes(const P& p) {
+  SLACKNESS_HOST_DEVICE static typename P::Vector slopes(P& p) {
     return p.work + 2 * p.n;
   }
 
   template <class P>
-  SLACKNESS_HOST_DEVICE typename P::Value error_at(const P& p, typename P::Vector x,
+  SLACKNESS_HOST_DEVICE typename P::Value error_at(P& p, typename P::Vector x,
                                                    typename P::Vector f) const {
     using Value = typename P::Value;
     Value squares = 0;
@@ -154,24 +170,53 @@ struct ActiveSet {
     return p.sum(squares) * Value(1.0 / p.n);
   }
 
+  // Leaves a point in `trial`, and returns where it is a better guide than the signs of F. A warm
+  // start is the better guide, and sweeps that do not settle are none.
+  template <class P>
+  SLACKNESS_HOST_DEVICE static typename P::Mask sweep(P& p) {
+    using Value = typename P::Value;
+    if (p.tridiagonal || p.n > kLargestSwept) return false;
+    typename P::Mask cold = p.fresh && p.running();
+    for (const int i : p.rows()) {
+      assign(p.fresh, p.trial[i], p.x[i]);
+      cold = cold && p.x[i] == project(Value(0), p.lower[i], p.upper[i]);
+    }
+    cold = p.all(cold);
+    const Relaxation<P> relaxation{p, p.trial, compliances(p),
+                                   select(p.symmetric, Value(kOverRelaxation), Value(1))};
+    const int sweeps = p.n <= 4 ? 3 : p.n <= 16 ? 5 : 6;
+    auto going = cold;
+    Value first = 0;
+    Value last(kInfinity<Value>);
+    for (int k = 0; k < sweeps && any(going); ++k) {
+      const Value moved = relaxation.sweep(going);
+      const auto settling = moved < Value(0.8) * last;
+      if (k == 0) first = moved;
+      assign(going, last, moved);
+      going = going && settling;
+    }
+    return cold && last < Value(0.25) * first;
+  }
+
   // The weight of the less likely side, when the evidence for a bound is `lead`.
   template <class Value>
   SLACKNESS_HOST_DEVICE static Value doubt(const Value& lead, const Value& width_squared) {
-    const auto open = width_squared > 0 && is_finite(lead);
-    if (!any(open)) return Value(0);
-    const Value length = sqrt(multiply_add(lead, lead, 4 * width_squared));
-    return select(open, 2 * width_squared / (length * (length + abs(lead))), Value(0));
+    const Value cosine = abs(lead) * reciprocal_sqrt(multiply_add(lead, lead, 4 * width_squared));
+    return select(width_squared > 0 && cosine < 1 && is_finite(lead * lead),
+                  multiply_add(Value(-0.5), cosine, Value(0.5)), Value(0));
   }
 
   // on_lower slope (x - lower) + on_upper slope (x - upper) + free F = 0, linearized. Firm lanes
-  // get the same numbers whether or not `Soft` is set.
-  template <bool Soft, class P>
+  // get the same numbers whether or not `Soft` is set, and so do lanes without upper bounds for
+  // `Boxed`.
+  template <bool Soft, bool Boxed, class P>
   SLACKNESS_HOST_DEVICE void pose(P& p) const {
     using Value = typename P::Value;
     const auto& state = p.state;
     // Enough to keep the pivots of a semidefinite matrix positive, so that LU is not needed.
     Value shift = Value(kEpsilon<Value>) * Value(32);
     Value width_squared = 0;
+    const bool any_guided = any(state.guided);
     if constexpr (Soft) {
       const Value relative = sqrt(min(Value(1), state.error / state.first_error));
       assign(state.soft, shift, multiply_add(Value(kRegularization), relative, shift));
@@ -182,23 +227,28 @@ struct ActiveSet {
       const Value slope = slopes(p)[i];
       const Value to_lower = slope * (p.lower[i] - p.x[i]);
       const Value to_upper = slope * (p.upper[i] - p.x[i]);
-      const auto at_lower = p.f[i] + to_lower >= 0;
-      const auto pinned = at_lower || p.f[i] + to_upper <= 0;
+      auto at_lower = p.f[i] + to_lower >= 0;
+      auto at_upper = Boxed ? p.f[i] + to_upper <= 0 : typename P::Mask(false);
+      if (any_guided) {
+        at_lower = (state.guided && p.trial[i] <= p.lower[i]) || (!state.guided && at_lower);
+        at_upper = (state.guided && p.trial[i] >= p.upper[i]) || (!state.guided && at_upper);
+      }
+      const auto pinned = at_lower || at_upper;
       p.trial[i] = select(at_lower, p.lower[i], p.upper[i]);
       Value free = select(pinned, Value(0), Value(1));
       Value bound = 1 - free;
       Value pull = select(pinned, select(at_lower, to_lower, to_upper), Value(0));
-      if constexpr (Soft) {
-        const Value below = doubt(p.f[i] + to_lower, width_squared * diagonal);
-        const Value above = doubt(p.f[i] + to_upper, width_squared * diagonal);
-        // How each side's weight differs from the firm guess.
-        const Value on_lower = select(at_lower, -below, below);
-        const Value on_upper = select(pinned && !at_lower, -above, above);
-        free = max(free - (on_lower + on_upper), Value(0));
-        bound += on_lower + on_upper;
-        pull += select(below > 0, on_lower * to_lower, Value(0)) +
-                select(above > 0, on_upper * to_upper, Value(0));
-      }
+      // Gives one side its share of the weight that the firm guess has put wholly on it or off it.
+      const auto soften = [&](const auto& guessed, const Value& to_bound) {
+        const Value share = doubt(p.f[i] + to_bound, width_squared * diagonal);
+        const Value change = select(guessed, -share, share);
+        free -= change;
+        bound += change;
+        pull += select(share > 0, change * to_bound, Value(0));
+      };
+      if (Soft) soften(at_lower, to_lower);
+      if (Soft && Boxed) soften(pinned && !at_lower, to_upper);
+      if (Soft && Boxed) free = max(free, Value(0));
       // Heavy enough that pivoting leaves a pinned row where it is.
       const Value heavy = select(free > 0, Value(1), Value(1 << 20));
       p.diagonal[i] = heavy * multiply_add(bound, slope, free * shift * diagonal);

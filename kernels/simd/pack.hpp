@@ -17,6 +17,7 @@
 #include <xsimd/xsimd.hpp>
 #pragma GCC diagnostic pop
 
+#include "kernels/simd/power.hpp"
 #include "slackness/detail/value.hpp"
 
 namespace slackness::kernels {
@@ -43,6 +44,7 @@ struct Pack {
   // The intrinsics' own types may alias anything, so each store would force pointers to be
   // reloaded.
   using Vector [[gnu::vector_size(sizeof(Batch))]] = Real;
+  using Bits [[gnu::vector_size(sizeof(Batch))]] = std::uint64_t;
 
   static constexpr int kWidth = Batch::size;
   static constexpr int kRegisters = sizeof(Batch) == 64 || !XSIMD_WITH_SSE2 ? 32 : 16;
@@ -141,13 +143,22 @@ struct Pack {
   }
   friend Real sum_of_lanes(Pack a) { return xsimd::hadd(a.batch()); }
 
-  // xsimd's pow gives 0 for every power of 0, so the special cases go to the C library.
+  // The special cases go to the C library.
   friend Pack pow(Pack base, Pack exponent) {
-    const Mask regular = base > 0 && is_finite(base) && is_finite(exponent);
     const Mask zero = base == 0 && exponent > 0;
-    Pack power = select(zero, Pack(0), exp(exponent * log(select(regular, base, Pack(1)))));
-    const Pack special = select(regular || zero, Pack(0), Pack(1));
-    if (any(special > 0)) {
+    Mask regular =
+        base >= Pack(kIsDouble<Pack> ? DBL_MIN : FLT_MIN) && is_finite(base) && is_finite(exponent);
+    Pack power;
+    if constexpr (kIsDouble<Pack>) {
+      const Pack logarithm = exponent * plain_log(base);
+      regular = regular && abs(logarithm) < Pack(kLargestPlainExponent);
+      power = plain_exp(select(regular, logarithm, Pack(0)));
+    } else {
+      power = exp(exponent * log(select(regular, base, Pack(1))));
+    }
+    power = select(zero, Pack(0), power);
+    if (any(!(regular || zero))) {
+      const Pack special = select(regular || zero, Pack(0), Pack(1));
       for (int lane = 0; lane < kWidth; ++lane)
         if (special.lanes[lane] > 0)
           power.lanes[lane] =
@@ -158,6 +169,3 @@ struct Pack {
 };
 
 }  // namespace slackness::kernels
-
-// An array that is indexed only by fully unrolled loops stays in registers.
-#define SLACKNESS_UNROLLED _Pragma("GCC unroll 16")

@@ -35,7 +35,7 @@ class Costs : public ::testing::Test {
 
 TEST_F(Costs, StagedWorkFallsAsProblemsFinish) {
   const std::vector<int> batches =
-      count(Engine::gpu, workloads::make_workload("spd-16", 100, 1)).choleskys;
+      count(Engine::gpu, workloads::make_workload("contact-8", 100, 1)).choleskys;
   ASSERT_GE(batches.size(), 4U);
   EXPECT_EQ(batches.front(), 100);
   EXPECT_LT(batches.back(), 20);

@@ -9,6 +9,7 @@
 #include "tests/support/kinds.hpp"
 #include "tests/support/structured.hpp"
 #include "tests/support/variants.hpp"
+#include "workloads/trial.hpp"
 #include "workloads/workloads.hpp"
 
 namespace slackness::testing {
@@ -82,6 +83,21 @@ TEST_P(Gpu, SingularInvalidAndUnsolvableMembersKeepToThemselves) {
     EXPECT_EQ(report.count(Status::unsolvable), 4U);
     EXPECT_EQ(report.worst_residual(), INFINITY);
   }
+}
+
+TEST_P(Gpu, HostileBatchesKeepEveryPromise) {
+  Report total;
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    workloads::Trial trial = workloads::make_trial(seed, 12, 6);
+    Options& chosen = trial.settings.options;
+    chosen.engine = GetParam();
+    chosen.max_iterations = chosen.max_iterations.value_or(25);  // the emulator is slow
+    trial.settings.load_gpu = slackness_gpu_plugin;
+    const workloads::TrialResult result = workloads::run_trial(trial);
+    EXPECT_EQ(result.fault, "") << "seed " << seed;
+    total.add(result.report);
+  }
+  EXPECT_GT(total.solved(), total.problems() / 2);
 }
 
 TEST_P(Gpu, ReportsLimitsAndTheRoundingFloor) {

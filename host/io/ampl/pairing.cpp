@@ -15,8 +15,9 @@ decltype(auto) at(Values& values, int index) {
 }
 
 std::string name_or(const std::vector<std::string>& names, int index, const char* letter) {
-  return static_cast<std::size_t>(index) < names.size() ? at(names, index)
-                                                        : std::string(letter).append(std::to_string(index));
+  return static_cast<std::size_t>(index) < names.size()
+             ? at(names, index)
+             : std::string(letter).append(std::to_string(index));
 }
 
 class Matcher {

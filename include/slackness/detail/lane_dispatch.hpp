@@ -18,16 +18,16 @@ auto* view_as(Real* numbers) {
 
 // `flatten` pulls the code into an entry point, and so compiles it for that instruction set.
 template <class Real, class Call>
-[[gnu::flatten]] void call_16(const Call& call) {
+SLACKNESS_FLATTEN void call_16(const Call& call) {
   call.template operator()<LanesOf<Real, 16>>();
 }
 #if defined(__x86_64__)
 template <class Real, class Call>
-SLACKNESS_TARGET_32 [[gnu::flatten]] void call_32(const Call& call) {
+SLACKNESS_TARGET_32 SLACKNESS_FLATTEN void call_32(const Call& call) {
   call.template operator()<LanesOf<Real, 32>>();
 }
 template <class Real, class Call>
-SLACKNESS_TARGET_64 [[gnu::flatten]] void call_64(const Call& call) {
+SLACKNESS_TARGET_64 SLACKNESS_FLATTEN void call_64(const Call& call) {
   call.template operator()<LanesOf<Real, 64>>();
 }
 #endif

@@ -16,7 +16,14 @@
 #define SLACKNESS_RARE __noinline__
 #else
 #define SLACKNESS_RARE
-#define SLACKNESS_COMPILED_ONCE [[gnu::noinline, gnu::flatten]]
+#define SLACKNESS_COMPILED_ONCE [[gnu::noinline]] SLACKNESS_FLATTEN
+#endif
+
+// An array that is indexed only by fully unrolled loops stays in registers. nvcc needs no telling.
+#ifdef __CUDACC__
+#define SLACKNESS_UNROLLED
+#else
+#define SLACKNESS_UNROLLED _Pragma("GCC unroll 16")
 #endif
 
 // Precedes a template that runs on the host or on the device, whichever its argument does.

@@ -1,0 +1,237 @@
+// What users meet beyond the headline, and how far the machine's limits are. All on one thread.
+#include <algorithm>
+#include <chrono>
+#include <cstdio>
+
+#include "host/cli/run.hpp"
+#include "host/cpu/cpu_backend.hpp"
+#include "host/validate.hpp"
+#include "workloads/plain.hpp"
+#include "workloads/workloads.hpp"
+
+namespace slackness::bench {
+namespace {
+
+constexpr std::size_t kBatch = 2048;
+const cli::RunSettings kPlain{.options = {.engine = Engine::cpu, .threads = 1}};
+
+// The best µs per problem of each. They take turns, so that a busy spell slows them all.
+std::vector<double> race(
+    const std::vector<std::pair<const cli::Job*, cli::RunSettings>>& entrants) {
+  std::vector<double> best(entrants.size(), INFINITY);
+  for (int round = 0; round < 5; ++round) {
+    for (std::size_t k = 0; k < entrants.size(); ++k) {
+      auto [job, settings] = entrants[k];
+      const auto count = static_cast<double>(job->count);
+      settings.repeat =
+          std::max(job->count > 10 * kBatch ? 1 : 2, static_cast<int>(3000 / (best[k] * count)));
+      best[k] = std::min(best[k], 1e6 * cli::run(*job, settings).seconds / count);
+    }
+  }
+  return best;
+}
+
+template <class Work>
+double best_seconds(const Work& work) {
+  double best = INFINITY;
+  for (int pass = 0; pass < 20; ++pass) {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    best = std::min(
+        best, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  }
+  return best;
+}
+
+volatile double unforeseeable = 0.5;
+
+// Both per µs, with the registers that the solver uses.
+double peak_operations(int lanes) {
+  constexpr int kChains = 12;
+  constexpr int kSteps = 200000;
+  return 2e-6 * lanes * kChains * kSteps / best_seconds([&] {
+           detail::dispatch<double>(lanes, []<class T>() {
+             const T factor = +unforeseeable;
+             T chains[kChains];
+             for (T& chain : chains) chain = +unforeseeable;
+             for (int step = 0; step < kSteps; ++step) {
+               SLACKNESS_UNROLLED
+               for (int k = 0; k < kChains; ++k) chains[k] = chains[k] * factor + factor;
+             }
+             for (const T& chain : chains)
+               unforeseeable = *reinterpret_cast<const double*>(&chain) / 2;
+           });
+         });
+}
+
+double peak_bytes(std::size_t bytes) {
+  const std::vector<double> values(bytes / sizeof(double), 1);
+  return 1e-6 * static_cast<double>(bytes) / best_seconds([&] {
+           double sum = 0;  // one value from each line of the cache
+           for (std::size_t k = 0; k < values.size(); k += 8) sum += values[k];
+           unforeseeable = sum > 0 ? 0.5 : 0;
+         });
+}
+
+// Dense factorizations and products at full size, whatever part of them the solver avoids.
+double nominal_operations(const cli::Job& job, const cli::Result& result) {
+  const double n = job.n;
+  const bool symmetric =
+      !job.m.empty() && job.mu.empty() && job.m[1] == job.m[static_cast<std::size_t>(job.n)];
+  double operations = 0;
+  for (const Outcome& outcome : result.outcomes)
+    operations += outcome.iterations * ((symmetric ? 1 : 2) * n * n * n / 3 + 2 * n * n) +
+                  outcome.evaluations * 2 * n * n;
+  return operations / static_cast<double>(job.count);
+}
+
+double lane_occupancy(const cli::Job& job) {
+  const detail::ModelData<double> model = job.model<double>().internals();
+  const auto backend = host::make_cpu_backend(
+      model, host::make_plan(host::shape_of(model), true, kPlain.options), kPlain.options);
+  std::vector<double> x = job.x0;
+  backend->solve(host::validate(model, job.batch(x)));
+  return backend->lane_occupancy();
+}
+
+void print_limits() {
+  std::puts(
+      "| Workload | µs | Iterations | Of peak arithmetic | Of read bandwidth | Lanes in use "
+      "|\n|---|--:|--:|--:|--:|--:|");
+  for (const std::string& name : workloads::workload_names()) {
+    const cli::Job job = workloads::make_workload(name, kBatch, 0);
+    const cli::Result result = cli::run(job, kPlain);
+    const double time = race({{&job, kPlain}}).front();
+    const InstructionSet set = result.instruction_set;
+    std::size_t bytes = 0;
+    for (const auto array : cli::kNumberArrays<double>)
+      bytes += (job.*array).size() * sizeof(double);
+    double iterations = 0;
+    for (const Outcome& outcome : result.outcomes) iterations += outcome.iterations;
+    std::printf("| %s | %.2f | %.1f | %.0f%% | %.0f%% | %.0f%% |\n", name.c_str(), time,
+                iterations / kBatch,
+                100 * nominal_operations(job, result) / time /
+                    peak_operations(set == InstructionSet::avx512 ? 8
+                                    : set == InstructionSet::avx2 ? 4
+                                                                  : 2),
+                100 * static_cast<double>(bytes) / kBatch / time / peak_bytes(bytes),
+                100 * lane_occupancy(job));
+  }
+}
+
+// Each start is the solution of a problem whose q, or first parameters, are 0.1% off.
+cli::Job warmed(cli::Job job) {
+  cli::Job before = job;
+  for (std::size_t k = 0; k < before.q.size(); ++k) before.q[k] *= 1.001;
+  for (std::size_t k = 0; k < before.params.size();
+       k += static_cast<std::size_t>(job.parameter_count))
+    before.params[k] *= 1.001;
+  job.x0 = cli::run(before, kPlain).x;
+  return job;
+}
+
+void print_conditions() {
+  const InstructionSet widest =
+      cli::run(workloads::make_workload("spd-4", 1, 0), kPlain).instruction_set;
+  cli::RunSettings narrower = kPlain;
+  narrower.options.instruction_set = widest == InstructionSet::avx512 ? InstructionSet::avx2
+                                     : widest == InstructionSet::avx2 ? InstructionSet::sse2
+                                                                      : widest;
+  std::printf(
+      "| Workload | %s | %s | float | warm | batch of 16 | batch of 1 "
+      "|\n|---|--:|--:|--:|--:|--:|--:|\n",
+      std::string(to_string(widest)).c_str(),
+      std::string(to_string(narrower.options.instruction_set)).c_str());
+  cli::RunSettings in_float = kPlain;
+  in_float.use_float = true;
+  for (const std::string& name : workloads::workload_names()) {
+    const cli::Job job = workloads::make_workload(name, kBatch, 0);
+    const cli::Job warm = warmed(job);
+    const cli::Job sixteen = workloads::make_workload(name, 16, 0);
+    const cli::Job one = workloads::make_workload(name, 1, 0);
+    in_float.options.relative_tolerance = job.q.empty() ? 0 : 1e-4;
+    in_float.options.tolerance = job.q.empty() ? 1e-3 : 1e-4;
+    std::printf("| %s |", name.c_str());
+    for (const double time : race({{&job, kPlain},
+                                   {&job, narrower},
+                                   {&job, in_float},
+                                   {&warm, kPlain},
+                                   {&sixteen, kPlain},
+                                   {&one, kPlain}}))
+      std::printf(" %.2f |", time);
+    std::puts("");
+  }
+}
+
+// In every tenth problem, the last row becomes the opposite of the first, and asks for too much.
+cli::Job with_infeasible(cli::Job job) {
+  const auto n = static_cast<std::size_t>(job.n);
+  for (std::size_t problem = 0; problem < job.count; problem += 10) {
+    double* const m = &job.m[problem * n * n];
+    for (std::size_t j = 0; j < n; ++j) m[(n - 1) * n + j] = m[j * n + n - 1] = -m[j];
+    m[n * n - 1] = m[0];
+    job.q[problem * n + n - 1] = -job.q[problem * n] - 1;
+  }
+  return job;
+}
+
+void print_scaling() {
+  std::puts("| Problems | µs | Against | µs | Ratio |\n|---|--:|---|--:|--:|");
+  const auto compare = [](const char* name, const cli::Job& job, const char* other_name,
+                          const cli::Job& other) {
+    const std::vector<double> times = race({{&job, kPlain}, {&other, kPlain}});
+    std::printf("| %s | %.2f | %s | %.2f | %.2f |\n", name, times[0], other_name, times[1],
+                times[0] / times[1]);
+  };
+  const cli::Job contacts = workloads::make_workload("contact-16", kBatch, 0);
+  compare("contact-16, a tenth infeasible", with_infeasible(contacts), "all feasible", contacts);
+  compare("1,000,000 of spd-8", workloads::make_workload("spd-8", 1000000, 0), "100,000",
+          workloads::make_workload("spd-8", 100000, 0));
+  for (const int n : {128, 256, 512}) {
+    const auto spd = [](int size) {
+      return cli::make_job(workloads::generate(workloads::positive_definite, size, 16, 0), nullptr);
+    };
+    compare(("16 of spd-" + std::to_string(n)).c_str(), spd(n), "half the size", spd(n / 2));
+  }
+}
+
+void print_success() {
+  constexpr std::uint64_t kParts = 50;
+  std::puts("| Workload | Solved of 100,000 |\n|---|--:|");
+  for (const std::string& name : workloads::workload_names()) {
+    std::size_t solved = 0;
+    for (std::uint64_t seed = 1; seed <= kParts; ++seed) {
+      const cli::Job job = workloads::make_workload(name, 100000 / kParts, seed);
+      const cli::Result result = cli::run(job, {.options = {.engine = Engine::cpu}});
+      for (std::size_t k = 0; k < job.count; ++k)
+        solved += result.outcomes[k].status == Status::solved &&
+                          workloads::Plain(job, k).residual(result.x_of(k).data()) <= 1e-8
+                      ? 1
+                      : 0;
+    }
+    std::printf("| %s | %zu |\n", name.c_str(), solved);
+  }
+}
+
+}  // namespace
+}  // namespace slackness::bench
+
+int main(int argc, char** argv) try {
+  using namespace slackness::bench;
+  const std::pair<std::string_view, void (*)()> tables[] = {{"peak", print_limits},
+                                                            {"conditions", print_conditions},
+                                                            {"scaling", print_scaling},
+                                                            {"success", print_success}};
+  bool known = false;
+  for (const auto& [name, print] : tables) {
+    if (argc > 1 && name != argv[1]) continue;
+    known = true;
+    print();
+    std::puts("");
+  }
+  if (!known)
+    throw std::invalid_argument("usage: slackness-limits [peak | conditions | scaling | success]");
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 2;
+}

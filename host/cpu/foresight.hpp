@@ -1,0 +1,25 @@
+// Fetches the next problems' data while a group is at work on these.
+#pragma once
+
+#include "kernels/problem.hpp"
+
+namespace slackness::host {
+
+// A team of one. The Value keeps each instruction set's code apart.
+template <class Value>
+struct Foresight : kernels::Alone {
+  const char* ahead = nullptr;
+  const char* ahead_end = nullptr;
+
+  // A little at a time, so that it never waits for the memory.
+  void look_ahead() {
+    constexpr int kLine = 64;
+    constexpr int kLines = 8;
+    const char* next = ahead;
+    for (int lines = 0; lines < kLines && next < ahead_end; ++lines, next += kLine)
+      __builtin_prefetch(next, 0, 2);
+    ahead = next;
+  }
+};
+
+}  // namespace slackness::host

@@ -1,0 +1,69 @@
+// Every parser that we wrote, as a function of bytes. FCLIB files are parsed by HDF5.
+#pragma once
+
+#include <algorithm>
+
+#include "host/io/ampl/models.hpp"
+#include "host/io/ampl/solution.hpp"
+#include "host/io/archive.hpp"
+#include "host/io/csv.hpp"
+#include "host/io/matrix_market.hpp"
+#include "host/io/npy.hpp"
+#include "host/io/siconos.hpp"
+#include "host/saved_format.hpp"
+
+namespace slackness::testing {
+
+struct Parser {
+  const char* name;
+  void (*parse)(std::string_view bytes);
+};
+
+// A sparse table may be far larger than its file.
+inline void read_both_ends(const io::Table& table) {
+  const std::size_t count = io::count_values(table.shape);
+  std::vector<double> values(std::min<std::size_t>(count, 256));
+  table.read(0, values);
+  table.read(count - values.size(), values);
+}
+
+inline void use_model(std::string_view bytes) {
+  const io::ampl::Models models({{"fuzz.nl", io::ampl::parse_nl(bytes)}});
+  std::vector<double> unknowns(static_cast<std::size_t>(models.tape()->size));
+  std::vector<double> variables = models.arrays().at("x0").values;
+  models.to_unknowns(variables, unknowns);
+  models.confine(0, unknowns);
+  models.to_variables(0, unknowns, variables);
+}
+
+inline constexpr Parser kParsers[] = {
+    {"npy", [](std::string_view bytes) { read_both_ends(io::view_npy({bytes})); }},
+    {"npz",
+     [](std::string_view bytes) {
+       for (const io::Member& member : io::list_archive("fuzz.npz", {bytes}))
+         read_both_ends(io::view_npy(member.load()));
+     }},
+    {"csv",
+     [](std::string_view bytes) {
+       for (const io::Reading& reading : io::parse_csv(bytes)) read_both_ends(reading.table);
+     }},
+    {"mtx", [](std::string_view bytes) { read_both_ends(io::parse_matrix_market(bytes)); }},
+    {"siconos", [](std::string_view bytes) { read_both_ends(io::parse_siconos(bytes).at("M")); }},
+    {"saved",
+     [](std::string_view bytes) { host::parse_saved_problem("fuzz", std::string(bytes)); }},
+    {"nl", use_model},
+    {"sol", [](std::string_view bytes) { read_both_ends(io::ampl::parse_solution(bytes)); }}};
+
+// Any other exception is a fault, and passes through.
+inline bool accepts(const Parser& parser, std::string_view bytes) {
+  try {
+    parser.parse(bytes);
+    return true;
+  } catch (const std::invalid_argument&) {
+    return false;
+  } catch (const std::runtime_error&) {
+    return false;
+  }
+}
+
+}  // namespace slackness::testing

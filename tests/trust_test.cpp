@@ -1,0 +1,69 @@
+#include <gmock/gmock.h>
+
+#include <thread>
+
+#include "host/io/file.hpp"
+#include "tests/fuzz/parsers.hpp"
+#include "tests/support/solving.hpp"
+#include "workloads/trial.hpp"
+
+namespace slackness::testing {
+namespace {
+
+TEST(Trust, HostileBatchesKeepEveryPromise) {
+  Report total;
+  for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    const workloads::TrialResult result = workloads::run_trial(workloads::make_trial(seed, 24, 30));
+    EXPECT_EQ(result.fault, "") << "seed " << seed;
+    total.add(result.report);
+  }
+  for (int code = 1; code < kStatusCount; ++code)
+    EXPECT_GT(total.count(static_cast<Status>(code)), 0U) << code;
+  EXPECT_GT(total.solved(), total.problems() * 2 / 3);
+}
+
+TEST(Trust, TheJudgeOfTrialsCanObject) {
+  int objections = 0;
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    workloads::Trial trial = workloads::make_trial(seed, 24, 6);
+    trial.settings.options.tolerance = 0.5;
+    objections += workloads::run_trial(trial).fault.ends_with("falsely called solved") ? 1 : 0;
+  }
+  EXPECT_GT(objections, 15);
+}
+
+TEST(Trust, CancellingEndsAnEndlessSolveAndSparesTheSolver) {
+  std::atomic<bool> cancel = false;
+  Solver solver(
+      affine_model(1),
+      {.method = "projection", .tolerance = 0, .max_iterations = 1 << 30, .cancel = &cancel});
+  const std::vector<double> m{1e-9};
+  std::vector<double> q(4096, -1), x(4096);
+  std::thread canceller([&] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    cancel = true;
+  });
+  EXPECT_THROW(solver.solve({.M = m, .q = q, .x = x}), Cancelled);
+  canceller.join();
+  cancel = false;
+  x.assign(4096, 0);
+  q.assign(4096, 1);
+  EXPECT_TRUE(solver.solve({.M = m, .q = q, .x = x}).all_solved());
+}
+
+// The fuzzers start from these files. Those named bad-* once did harm, and must be refused.
+TEST(Trust, TheFuzzersSamplesAreReadOrRefused) {
+  for (const Parser& parser : kParsers) {
+    int read = 0;
+    for (const std::filesystem::path& file : std::filesystem::directory_iterator(
+             std::filesystem::path(SLACKNESS_FUZZ_SAMPLES) / parser.name)) {
+      const bool accepted = accepts(parser, io::read_file(file));
+      EXPECT_NE(accepted, file.filename().string().starts_with("bad-")) << file;
+      read += accepted ? 1 : 0;
+    }
+    EXPECT_GT(read, 0) << parser.name;
+  }
+}
+
+}  // namespace
+}  // namespace slackness::testing
