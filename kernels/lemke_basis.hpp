@@ -126,10 +126,11 @@ class LemkeBasis {
   template <class Rhs>
   SLACKNESS_HOST_DEVICE void refine(Vector v, const Rhs& rhs) {
     for (int pass = 0; pass < 2; ++pass) {
-      for (int i = 0; i < m_; ++i) {
-        Real remainder = rhs(i);
-        for (int row = 0; row < m_; ++row) remainder -= entry(i, unknown(row)) * v[row];
-        scratch_[i] = remainder;
+      for (int i = 0; i < m_; ++i) scratch_[i] = rhs(i);
+      for (int row = 0; row < m_; ++row) {
+        const int id = unknown(row);
+        if (id < m_) scratch_[id] -= v[row];
+        for (int i = 0; id >= m_ && i < m_; ++i) scratch_[i] -= entry(i, id) * v[row];
       }
       add_inverse_times_scratch(v);
     }

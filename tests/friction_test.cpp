@@ -42,7 +42,8 @@ TEST(Cone, ProjectionInFloatIsInsideInExactArithmetic) {
     const auto mu = static_cast<float>(random.uniform(0.1, 2));
     const double angle = random.uniform(0, 7);
     const auto r = kernels::project_on_cone<float>(
-        {1, static_cast<float>(mu * std::cos(angle)), static_cast<float>(mu * std::sin(angle))}, mu);
+        {1, static_cast<float>(mu * std::cos(angle)), static_cast<float>(mu * std::sin(angle))},
+        mu);
     ASSERT_LE(std::hypot(double{r.t1}, double{r.t2}), double{mu} * r.n);
     ASSERT_NEAR(r.n, 1, 1e-6);
   }

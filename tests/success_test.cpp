@@ -95,6 +95,20 @@ TEST(Infeasible, MonotoneProblemsAreProvenUnsolvable) {
   }
 }
 
+// The other entries of such a certificate come out of the pivots as noise, and not as 0.
+TEST(Infeasible, AFewContradictingRowsAreProvenUnsolvable) {
+  const auto contradiction = [](workloads::Random& random, int n) -> workloads::Problem {
+    const int rows = 1 + random.below(3);
+    const workloads::Vector y = random.uniform(rows, 1, 0.5, 2);
+    workloads::Matrix a = random.normal(n, n / 2) * random.scales(n / 2, 1).asDiagonal();
+    workloads::Vector q = random.normal(n, 1);
+    a.row(n - 1) = -y.transpose() * a.topRows(rows);
+    q[n - 1] = -y.dot(q.head(rows)) - 1;
+    return {{"M", workloads::gram(a)}, {"q", q}};
+  };
+  EXPECT_GE(solve(affine_job(contradiction, 16, 400, 11)).report.count(Status::unsolvable), 398U);
+}
+
 TEST(Infeasible, SolvableProblemsAreNeverCalledUnsolvable) {
   for (const bool use_float : {false, true}) {
     for (const int n : {2, 6, 12}) {

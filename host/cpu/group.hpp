@@ -23,8 +23,8 @@ class Group {
     while (true) {
       const int idle = kWidth - Lanes::count(p_.running());
       wasted += idle;
-      // A refill costs a round or two, however few lanes it fills. Wait until idling costs as much.
-      if (idle == kWidth || (crew_.has_more() && idle > 0 && wasted >= 2 * kWidth)) {
+      // A refill costs about a round, however few lanes it fills. Wait until idling costs as much.
+      if (idle == kWidth || (crew_.has_more() && idle > 0 && 4 * wasted >= 3 * kWidth)) {
         crew_.retire();
         if (!crew_.has_more()) break;
         crew_.refill();

@@ -36,7 +36,7 @@ struct ActiveSet {
 
   // Beyond this size the sweeps are not on lanes, and cost more than they save.
   static constexpr int kLargestSwept = 64;
-  static constexpr double kOverRelaxation = 1.15;  // for a symmetric M
+  static constexpr double kOverRelaxation = 1.15;  // for a symmetric M with more than 8 rows
 
   static constexpr bool kRunsOnLanes = true;
   static Footprint footprint(std::size_t n) { return {3 * n}; }
@@ -182,8 +182,8 @@ struct ActiveSet {
       cold = cold && p.x[i] == project(Value(0), p.lower[i], p.upper[i]);
     }
     cold = p.all(cold);
-    const Relaxation<P> relaxation{p, p.trial, compliances(p),
-                                   select(p.symmetric, Value(kOverRelaxation), Value(1))};
+    const Value omega = select(p.symmetric, Value(p.n > 8 ? kOverRelaxation : 1), Value(1));
+    const Relaxation<P> relaxation{p, p.trial, compliances(p), omega};
     const int sweeps = p.n <= 4 ? 3 : p.n <= 16 ? 5 : 6;
     auto going = cold;
     Value first = 0;
