@@ -13,7 +13,8 @@ namespace slackness::bench {
 namespace {
 
 constexpr std::size_t kBatch = 2048;
-const cli::RunSettings kPlain{.options = {.engine = Engine::cpu, .threads = 1}};
+
+cli::RunSettings plain() { return {.options = {.engine = Engine::cpu, .threads = 1}}; }
 
 // The best µs per problem of each. They take turns, so that a busy spell slows them all.
 std::vector<double> race(
@@ -88,7 +89,7 @@ double nominal_operations(const cli::Job& job, const cli::Result& result) {
 double lane_occupancy(const cli::Job& job) {
   const detail::ModelData<double> model = job.model<double>().internals();
   const auto backend = host::make_cpu_backend(
-      model, host::make_plan(host::shape_of(model), true, kPlain.options), kPlain.options);
+      model, host::make_plan(host::shape_of(model), true, plain().options), plain().options);
   std::vector<double> x = job.x0;
   backend->solve(host::validate(model, job.batch(x)));
   return backend->lane_occupancy();
@@ -100,8 +101,8 @@ void print_limits() {
       "|\n|---|--:|--:|--:|--:|--:|");
   for (const std::string& name : workloads::workload_names()) {
     const cli::Job job = workloads::make_workload(name, kBatch, 0);
-    const cli::Result result = cli::run(job, kPlain);
-    const double time = race({{&job, kPlain}}).front();
+    const cli::Result result = cli::run(job, plain());
+    const double time = race({{&job, plain()}}).front();
     const InstructionSet set = result.instruction_set;
     std::size_t bytes = 0;
     for (const auto array : cli::kNumberArrays<double>)
@@ -126,14 +127,14 @@ cli::Job warmed(cli::Job job) {
   for (std::size_t k = 0; k < before.params.size();
        k += static_cast<std::size_t>(job.parameter_count))
     before.params[k] *= 1.001;
-  job.x0 = cli::run(before, kPlain).x;
+  job.x0 = cli::run(before, plain()).x;
   return job;
 }
 
 void print_conditions() {
   const InstructionSet widest =
-      cli::run(workloads::make_workload("spd-4", 1, 0), kPlain).instruction_set;
-  cli::RunSettings narrower = kPlain;
+      cli::run(workloads::make_workload("spd-4", 1, 0), plain()).instruction_set;
+  cli::RunSettings narrower = plain();
   narrower.options.instruction_set = widest == InstructionSet::avx512 ? InstructionSet::avx2
                                      : widest == InstructionSet::avx2 ? InstructionSet::sse2
                                                                       : widest;
@@ -142,7 +143,7 @@ void print_conditions() {
       "|\n|---|--:|--:|--:|--:|--:|--:|\n",
       std::string(to_string(widest)).c_str(),
       std::string(to_string(narrower.options.instruction_set)).c_str());
-  cli::RunSettings in_float = kPlain;
+  cli::RunSettings in_float = plain();
   in_float.use_float = true;
   for (const std::string& name : workloads::workload_names()) {
     const cli::Job job = workloads::make_workload(name, kBatch, 0);
@@ -152,12 +153,12 @@ void print_conditions() {
     in_float.options.relative_tolerance = job.q.empty() ? 0 : 1e-4;
     in_float.options.tolerance = job.q.empty() ? 1e-3 : 1e-4;
     std::printf("| %s |", name.c_str());
-    for (const double time : race({{&job, kPlain},
+    for (const double time : race({{&job, plain()},
                                    {&job, narrower},
                                    {&job, in_float},
-                                   {&warm, kPlain},
-                                   {&sixteen, kPlain},
-                                   {&one, kPlain}}))
+                                   {&warm, plain()},
+                                   {&sixteen, plain()},
+                                   {&one, plain()}}))
       std::printf(" %.2f |", time);
     std::puts("");
   }
@@ -179,7 +180,7 @@ void print_scaling() {
   std::puts("| Problems | µs | Against | µs | Ratio |\n|---|--:|---|--:|--:|");
   const auto compare = [](const char* name, const cli::Job& job, const char* other_name,
                           const cli::Job& other) {
-    const std::vector<double> times = race({{&job, kPlain}, {&other, kPlain}});
+    const std::vector<double> times = race({{&job, plain()}, {&other, plain()}});
     std::printf("| %s | %.2f | %s | %.2f | %.2f |\n", name, times[0], other_name, times[1],
                 times[0] / times[1]);
   };

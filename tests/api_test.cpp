@@ -14,7 +14,6 @@ using ::testing::DoubleNear;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::Pointwise;
-using Numbers = std::vector<double>;
 
 auto near(const Numbers& expected) { return Pointwise(DoubleNear(1e-9), expected); }
 

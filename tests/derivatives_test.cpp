@@ -11,7 +11,6 @@ using ::testing::DoubleNear;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::Pointwise;
-using Numbers = std::vector<double>;
 
 TEST(Derivatives, AgreeWithFiniteDifferences) {
   std::vector<Job> jobs = {friction_job(3, 1, 60, 1), friction_job(14, 3, 60, 1),

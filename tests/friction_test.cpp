@@ -17,7 +17,6 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::Pointwise;
 using Triple = kernels::Triple<double>;
-using Numbers = std::vector<double>;
 
 Numbers listed(const Triple& triple) { return {triple.n, triple.t1, triple.t2}; }
 

@@ -12,7 +12,6 @@ namespace {
 using ::testing::DoubleNear;
 using ::testing::HasSubstr;
 using ::testing::Pointwise;
-using Numbers = std::vector<double>;
 
 struct EveryFunction {
   static constexpr int kSize = 6;

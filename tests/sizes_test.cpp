@@ -8,7 +8,6 @@ namespace slackness::testing {
 namespace {
 
 using ::testing::HasSubstr;
-using Numbers = std::vector<double>;
 
 TEST(Sizes, PaddedPackedAndSeparateProblemsGiveTheSameBits) {
   for (const Job& job : {mixed_sizes(11, 0, 100), mixed_sizes(15, 4, 100),

@@ -60,16 +60,13 @@ TEST_F(TextFiles, EveryDialectGivesTheSameAnswer) {
                                 "sep=;\n-1.5;2\n3;-4.25\n5;6\n;\n;\n",
                                 "# a, b; c\n-1.5, 2,\n% note\n3, -4.25, # why\n5, 6,\n",
                                 "Costs for 2024, by firm, net\n\na,b\n" + clean,
-                                "Preise \xFC"
-                                "ber 3 Jahre;\n;\na;b\n-1,5;2\n3;-4,25\n5;6",
+                                "Preise \374ber 3 Jahre;\n;\na;b\n-1,5;2\n3;-4,25\n5;6",
                                 ",0,1\n0,-1.5,2\n1,3,-4.25\n2,5,6\n",
                                 "\"V1\" \"V2\"\n\"1\" -1.5 2\n\"2\" 3 -4.25\n\"3\" 5 6\n",
                                 "case,a,b\nlow,-1.5,2\nmid,3,-4.25\nhigh,5,6\n",
                                 "k,a,b\n1,-1.5,2\n2,3,-4.25\n3,5,6\n",
                                 ",,\n,-1.5,2\n,3,-4.25\n,5,6\n",
-                                "\xE2\x88\x92"
-                                "1.5,\xC2\xA0"
-                                "2\n3,-4.25\n5,6\n"}) {
+                                "\u22121.5,\u00A02\n3,-4.25\n5,6\n"}) {
     write("csv/Q.CSV", text);
     EXPECT_THAT(solution(), ElementsAre(1.5, -2, -3, 4.25, -5, -6)) << text;
   }

@@ -1,6 +1,8 @@
 #include "host/io/matrix_market.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <cstdint>
 #include <memory>
 
 #include "host/io/text.hpp"
@@ -55,7 +57,10 @@ class Body {
     banner_.coordinate ? read_coordinates() : read_array();
     if (!words_.at_end())
       throw error_at(words_.line(), "there are more entries than the header says");
-    std::ranges::stable_sort(entries_, {}, &Entry::place);
+    // Repeated entries add up in one order, so that a symmetric matrix stays so.
+    std::ranges::sort(entries_, {}, [](const Entry& entry) {
+      return std::pair(entry.place, std::bit_cast<std::uint64_t>(entry.value));
+    });
     // It stays sparse, so that a short file never takes much memory.
     const auto entries = std::make_shared<const std::vector<Entry>>(std::move(entries_));
     return {{rows_, columns_}, {}, [entries](std::size_t first, std::span<double> out) {

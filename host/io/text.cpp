@@ -84,15 +84,14 @@ std::string lower_case(std::string_view text) {
 
 std::optional<double> to_number(std::string_view word) {
   if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
-  const char* const end = word.data() + word.size();
   double value = 0;
-  const auto [stop, error] = std::from_chars(word.data(), end, value);
+  const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), value);
   if (error == std::errc::invalid_argument) return {};
-  if (stop == end)
+  const auto length = static_cast<std::size_t>(stop - word.data());
+  if (length == word.size())
     return error == std::errc() ? value : std::strtod(std::string(word).c_str(), nullptr);
   if (*stop != 'D' && *stop != 'd') return {};
-  return to_number(
-      std::string(word).replace(static_cast<std::size_t>(stop - word.data()), 1, 1, 'e'));
+  return to_number(std::string(word).replace(length, 1, 1, 'e'));
 }
 
 std::string to_text(double number) {

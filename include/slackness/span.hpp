@@ -12,7 +12,7 @@
 #endif
 
 // Inlines everything that a function calls. With AddressSanitizer that would take far too long.
-#ifdef __SANITIZE_ADDRESS__
+#ifdef SLACKNESS_SANITIZED
 #define SLACKNESS_FLATTEN
 #else
 #define SLACKNESS_FLATTEN [[gnu::flatten]]

@@ -9,11 +9,11 @@
 
 #include "host/cli/command_line.hpp"
 #include "host/io/npy.hpp"
+#include "tests/support/solving.hpp"
 
 namespace slackness::testing {
 
 namespace fs = std::filesystem;
-using Numbers = std::vector<double>;
 
 // Each test runs in a fresh folder, where `in` holds two problems with a shared M.
 class Cli : public ::testing::Test {

@@ -13,6 +13,7 @@ namespace slackness::testing {
 
 using cli::Job;
 using cli::Result;
+using Numbers = std::vector<double>;
 
 Job affine_job(const workloads::Generator& generator, int n, std::size_t count, std::uint64_t seed);
 
