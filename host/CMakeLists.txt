@@ -32,6 +32,8 @@ function(add_vector_path set arch)
   target_compile_definitions(slackness_${set} PRIVATE SLACKNESS_SET=${set} "SLACKNESS_ARCH=${arch}")
   target_compile_options(slackness_${set} PRIVATE ${arithmetic} ${ARGN}
                          "$<$<NOT:$<CONFIG:Sanitize>>:-O2;$<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>>")
+  # xsimd's exp converts a NaN to an integer, and then discards it.
+  target_compile_options(slackness_${set} PRIVATE $<$<CONFIG:Sanitize>:-fno-sanitize=float-cast-overflow>)
   target_link_libraries(slackness_${set} PRIVATE slackness_xsimd)
   target_sources(slackness PRIVATE $<TARGET_OBJECTS:slackness_${set}>)
 endfunction()

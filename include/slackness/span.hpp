@@ -12,7 +12,7 @@
 #endif
 
 // Inlines everything that a function calls. With AddressSanitizer that would take far too long.
-#ifdef SLACKNESS_SANITIZED
+#if defined(__SANITIZE_ADDRESS__) || defined(SLACKNESS_NO_FLATTEN)
 #define SLACKNESS_FLATTEN
 #else
 #define SLACKNESS_FLATTEN [[gnu::flatten]]
