@@ -6,11 +6,11 @@ cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB_RECURSE parsers ${root}/host/io/*.cpp ${root}/host/tape/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "/(fclib|input|model)\\.cpp$")
 
-add_executable(fuzz fuzz.cpp ${parsers} ${root}/host/names.cpp ${root}/host/saved_problem.cpp)
+add_executable(fuzz fuzz.cpp ${parsers} ${root}/host/names.cpp ${root}/host/saved_problem.cpp
+                    ${root}/host/validate.cpp)
 set_target_properties(fuzz PROPERTIES CXX_STANDARD 20 UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 11)
 target_include_directories(fuzz PRIVATE ${root} ${root}/include)
 set(checks -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
-target_compile_options(fuzz PRIVATE -O1 -g1 -D_GLIBCXX_ASSERTIONS -ffunction-sections ${checks})
-# Saving a problem needs more of the library, but is never called.
-target_link_options(fuzz PRIVATE ${checks} LINKER:--gc-sections)
+target_compile_options(fuzz PRIVATE -O1 -g1 -D_GLIBCXX_ASSERTIONS ${checks})
+target_link_options(fuzz PRIVATE ${checks})
 target_link_libraries(fuzz PRIVATE zip)
