@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #include "host/call.hpp"
-#include "kernels/changes.hpp"
+#include "kernels/derivatives/changes.hpp"
 #include "slackness/batch.hpp"
 #include "slackness/detail/function.hpp"
 #include "slackness/options.hpp"

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <span>
 
-#include "kernels/inputs.hpp"
+#include "kernels/core/inputs.hpp"
 
 namespace slackness::host {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "kernels/tracer.hpp"
+#include "kernels/core/tracer.hpp"
 
 namespace slackness::detail {
 

@@ -5,7 +5,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "kernels/examiner.hpp"
+#include "kernels/verify/residual_checker.hpp"
 #include "slackness/detail/function.hpp"
 
 namespace slackness::host {

@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "kernels/admission.hpp"
+#include "kernels/control/input_check.hpp"
+#include "kernels/control/ladder_policy.hpp"
+#include "kernels/control/stopping_test.hpp"
 #include "kernels/methods.hpp"
-#include "kernels/monitor.hpp"
-#include "kernels/referee.hpp"
 #include "slackness/options.hpp"
 
 namespace slackness::host {

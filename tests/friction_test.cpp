@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "host/io/input.hpp"
-#include "kernels/cone.hpp"
+#include "kernels/sets/coulomb_cone.hpp"
 #include "tests/support/contacts.hpp"
 #include "workloads/plain.hpp"
 #include "workloads/stack.hpp"

@@ -3,9 +3,9 @@
 
 #include <random>
 
-#include "kernels/box.hpp"
-#include "kernels/line_search.hpp"
-#include "kernels/reformulation.hpp"
+#include "kernels/sets/box.hpp"
+#include "kernels/steps/line_search.hpp"
+#include "kernels/steps/reformulation.hpp"
 
 namespace slackness::kernels {
 namespace {

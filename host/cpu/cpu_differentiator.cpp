@@ -8,7 +8,7 @@
 #include "host/host_examiner.hpp"
 #include "host/sorter.hpp"
 #include "host/validate.hpp"
-#include "kernels/sensitivity.hpp"
+#include "kernels/derivatives/sensitivity.hpp"
 
 namespace slackness::host {
 namespace {

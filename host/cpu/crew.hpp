@@ -4,7 +4,7 @@
 
 #include "host/cpu/foresight.hpp"
 #include "host/cpu/runner.hpp"
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
 
 namespace slackness::host {
 

@@ -1,7 +1,7 @@
 // Fetches the next problems' data while a group is at work on these.
 #pragma once
 
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
 
 namespace slackness::host {
 

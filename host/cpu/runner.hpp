@@ -4,11 +4,11 @@
 #include <cstddef>
 
 #include "host/plan.hpp"
-#include "kernels/inputs.hpp"
+#include "kernels/control/ladder_policy.hpp"
+#include "kernels/control/stopping_test.hpp"
+#include "kernels/core/inputs.hpp"
 #include "kernels/linear/structured.hpp"
 #include "kernels/linear/system.hpp"
-#include "kernels/monitor.hpp"
-#include "kernels/referee.hpp"
 #include "slackness/detail/function.hpp"
 
 namespace slackness::host {

@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "kernels/tape.hpp"
+#include "kernels/tape/interpreter.hpp"
 
 namespace slackness::tape {
 

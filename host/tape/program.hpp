@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "kernels/tape.hpp"
+#include "kernels/tape/interpreter.hpp"
 
 namespace slackness::tape {
 

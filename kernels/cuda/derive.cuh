@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/cuda/review.cuh"
-#include "kernels/sensitivity.hpp"
+#include "kernels/derivatives/sensitivity.hpp"
 
 namespace slackness::gpu {
 

@@ -2,12 +2,12 @@
 // leaves when that problem is done. The methods are the same source as on the CPU.
 #pragma once
 
+#include "kernels/control/stopping_test.hpp"
 #include "kernels/cuda/functor_calls.cuh"
 #include "kernels/cuda/team.cuh"
 #include "kernels/cuda/team_lu.cuh"
 #include "kernels/methods/active_set.hpp"
 #include "kernels/methods/one_contact.hpp"
-#include "kernels/monitor.hpp"
 
 namespace slackness::gpu {
 

@@ -7,11 +7,11 @@
 #include <stdexcept>
 #include <string>
 
-#include "kernels/changes.hpp"
-#include "kernels/inputs.hpp"
+#include "kernels/control/ladder_policy.hpp"
+#include "kernels/core/inputs.hpp"
+#include "kernels/derivatives/changes.hpp"
 #include "kernels/methods/alart_curnier.hpp"
 #include "kernels/methods/newton.hpp"
-#include "kernels/referee.hpp"
 
 namespace slackness::gpu {
 

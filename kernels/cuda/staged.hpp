@@ -1,9 +1,9 @@
 // The staged engine's kernels that do not depend on the model's type.
 #pragma once
 
+#include "kernels/control/stopping_test.hpp"
 #include "kernels/cuda/launch.hpp"
 #include "kernels/methods.hpp"
-#include "kernels/monitor.hpp"
 
 namespace slackness::gpu {
 

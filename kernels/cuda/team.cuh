@@ -1,7 +1,7 @@
 // The threads that share a problem in the fused kernel: one, or an aligned part of a warp.
 #pragma once
 
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
 
 namespace slackness::gpu {
 

@@ -4,7 +4,7 @@
 // faster, and there is only this.
 #pragma once
 
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
 
 namespace slackness::gpu {
 

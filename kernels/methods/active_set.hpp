@@ -12,11 +12,11 @@
 
 #include <cstddef>
 
-#include "kernels/box.hpp"
-#include "kernels/line_search.hpp"
-#include "kernels/problem.hpp"
-#include "kernels/relaxation.hpp"
-#include "kernels/scaling.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/core/scaling.hpp"
+#include "kernels/sets/box.hpp"
+#include "kernels/steps/line_search.hpp"
+#include "kernels/steps/relaxation.hpp"
 
 namespace slackness::kernels {
 

@@ -9,11 +9,11 @@
 
 #include <cstddef>
 
-#include "kernels/box.hpp"
-#include "kernels/cone.hpp"
-#include "kernels/line_search.hpp"
-#include "kernels/problem.hpp"
-#include "kernels/scaling.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/core/scaling.hpp"
+#include "kernels/sets/box.hpp"
+#include "kernels/sets/coulomb_cone.hpp"
+#include "kernels/steps/line_search.hpp"
 
 namespace slackness::kernels {
 

@@ -8,8 +8,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/core/vectors.hpp"
 #include "kernels/methods/projection.hpp"
-#include "kernels/vectors.hpp"
 
 namespace slackness::kernels {
 

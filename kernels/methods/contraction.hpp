@@ -7,8 +7,8 @@
 
 #include <cstddef>
 
+#include "kernels/core/vectors.hpp"
 #include "kernels/methods/projection.hpp"
-#include "kernels/vectors.hpp"
 
 namespace slackness::kernels {
 

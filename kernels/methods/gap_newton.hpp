@@ -6,11 +6,11 @@
 
 #include <cstddef>
 
-#include "kernels/line_search.hpp"
-#include "kernels/methods/gap_function.hpp"
+#include "kernels/core/vectors.hpp"
 #include "kernels/methods/lemke.hpp"
 #include "kernels/methods/sor.hpp"
-#include "kernels/vectors.hpp"
+#include "kernels/steps/gap_function.hpp"
+#include "kernels/steps/line_search.hpp"
 
 namespace slackness::kernels {
 

@@ -6,11 +6,11 @@
 
 #include <cstddef>
 
-#include "kernels/box.hpp"
-#include "kernels/infeasibility.hpp"
-#include "kernels/lemke_basis.hpp"
-#include "kernels/problem.hpp"
-#include "kernels/standard_lcp.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/sets/box.hpp"
+#include "kernels/steps/lemke_basis.hpp"
+#include "kernels/steps/standard_lcp.hpp"
+#include "kernels/verify/infeasibility.hpp"
 
 namespace slackness::kernels {
 

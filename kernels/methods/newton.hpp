@@ -8,12 +8,12 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "kernels/box.hpp"
-#include "kernels/line_search.hpp"
-#include "kernels/normal_equations.hpp"
-#include "kernels/problem.hpp"
-#include "kernels/reformulation.hpp"
-#include "kernels/scaling.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/core/scaling.hpp"
+#include "kernels/sets/box.hpp"
+#include "kernels/steps/line_search.hpp"
+#include "kernels/steps/normal_equations.hpp"
+#include "kernels/steps/reformulation.hpp"
 
 namespace slackness::kernels {
 

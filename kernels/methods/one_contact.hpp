@@ -13,8 +13,8 @@
 
 #include <cstddef>
 
-#include "kernels/cone.hpp"
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/sets/coulomb_cone.hpp"
 
 namespace slackness::kernels {
 

@@ -6,8 +6,8 @@
 
 #include <cstddef>
 
-#include "kernels/line_search.hpp"
-#include "kernels/reformulation.hpp"
+#include "kernels/steps/line_search.hpp"
+#include "kernels/steps/reformulation.hpp"
 
 namespace slackness::kernels {
 

@@ -7,9 +7,9 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "kernels/line_search.hpp"
-#include "kernels/reformulation.hpp"
-#include "kernels/vectors.hpp"
+#include "kernels/core/vectors.hpp"
+#include "kernels/steps/line_search.hpp"
+#include "kernels/steps/reformulation.hpp"
 
 namespace slackness::kernels {
 

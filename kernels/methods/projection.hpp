@@ -6,8 +6,8 @@
 
 #include <cstddef>
 
-#include "kernels/box.hpp"
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/sets/box.hpp"
 
 namespace slackness::kernels {
 

@@ -5,9 +5,9 @@
 
 #include <cstddef>
 
-#include "kernels/line_search.hpp"
-#include "kernels/reformulation.hpp"
-#include "kernels/vectors.hpp"
+#include "kernels/core/vectors.hpp"
+#include "kernels/steps/line_search.hpp"
+#include "kernels/steps/reformulation.hpp"
 
 namespace slackness::kernels {
 

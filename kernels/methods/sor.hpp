@@ -7,8 +7,8 @@
 
 #include <cstddef>
 
-#include "kernels/box.hpp"
-#include "kernels/vectors.hpp"
+#include "kernels/core/vectors.hpp"
+#include "kernels/sets/box.hpp"
 
 namespace slackness::kernels {
 

@@ -3,8 +3,8 @@
 
 #include <type_traits>
 
-#include "kernels/box.hpp"
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/sets/box.hpp"
 
 namespace slackness::kernels {
 

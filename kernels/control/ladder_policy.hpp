@@ -5,10 +5,10 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "kernels/admission.hpp"
-#include "kernels/box.hpp"
-#include "kernels/examiner.hpp"
-#include "kernels/inputs.hpp"
+#include "kernels/control/input_check.hpp"
+#include "kernels/core/inputs.hpp"
+#include "kernels/sets/box.hpp"
+#include "kernels/verify/residual_checker.hpp"
 
 namespace slackness::kernels {
 

@@ -3,8 +3,8 @@
 
 #include <cstddef>
 
-#include "kernels/admission.hpp"
-#include "kernels/inputs.hpp"
+#include "kernels/control/input_check.hpp"
+#include "kernels/core/inputs.hpp"
 
 namespace slackness::kernels {
 

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "kernels/standard_lcp.hpp"
+#include "kernels/steps/standard_lcp.hpp"
 
 namespace slackness::kernels {
 

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
 
 namespace slackness::kernels {
 

@@ -7,8 +7,8 @@
 
 #include <cstddef>
 
-#include "kernels/problem.hpp"
-#include "kernels/scaling.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/core/scaling.hpp"
 
 namespace slackness::kernels {
 

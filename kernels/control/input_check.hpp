@@ -3,9 +3,9 @@
 
 #include <cstdint>
 
-#include "kernels/box.hpp"
-#include "kernels/cone.hpp"
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/sets/box.hpp"
+#include "kernels/sets/coulomb_cone.hpp"
 
 namespace slackness::kernels {
 

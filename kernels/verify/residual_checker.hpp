@@ -5,10 +5,10 @@
 #include <cmath>
 #include <cstddef>
 
-#include "kernels/admission.hpp"
-#include "kernels/box.hpp"
-#include "kernels/cone.hpp"
-#include "kernels/inputs.hpp"
+#include "kernels/control/input_check.hpp"
+#include "kernels/core/inputs.hpp"
+#include "kernels/sets/box.hpp"
+#include "kernels/sets/coulomb_cone.hpp"
 
 namespace slackness::kernels {
 

@@ -5,8 +5,8 @@
 // sum is negative throughout the box.
 #pragma once
 
-#include "kernels/problem.hpp"
-#include "kernels/scaling.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/core/scaling.hpp"
 
 namespace slackness::kernels {
 

@@ -2,7 +2,7 @@
 // elsewhere in the box.
 #pragma once
 
-#include "kernels/reformulation.hpp"
+#include "kernels/steps/reformulation.hpp"
 
 namespace slackness::kernels {
 

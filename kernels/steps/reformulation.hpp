@@ -1,7 +1,7 @@
 // NCP functions and merit functions, applied to the rows of a problem.
 #pragma once
 
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
 #include "slackness/ncp.hpp"
 
 namespace slackness::kernels {

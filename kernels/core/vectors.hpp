@@ -1,8 +1,8 @@
 // Products, norms and eigenvalue estimates, for methods that one thread runs.
 #pragma once
 
-#include "kernels/admission.hpp"
-#include "kernels/problem.hpp"
+#include "kernels/control/input_check.hpp"
+#include "kernels/core/problem.hpp"
 
 namespace slackness::kernels {
 

@@ -1,9 +1,9 @@
 // The last step of every round: remember the best point, and decide which runs are over.
 #pragma once
 
-#include "kernels/box.hpp"
-#include "kernels/cone.hpp"
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/sets/box.hpp"
+#include "kernels/sets/coulomb_cone.hpp"
 
 namespace slackness::kernels {
 

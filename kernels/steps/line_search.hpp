@@ -3,7 +3,7 @@
 // A search makes one trial per round, so a problem that backtracks does not hold up its neighbours.
 #pragma once
 
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
 
 namespace slackness::kernels {
 

@@ -5,8 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "kernels/problem.hpp"
-#include "kernels/tracer.hpp"
+#include "kernels/core/problem.hpp"
+#include "kernels/core/tracer.hpp"
 #include "slackness/outcome.hpp"
 
 namespace slackness::kernels {

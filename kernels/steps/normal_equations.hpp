@@ -1,7 +1,7 @@
 // The least-squares form of a Newton system.
 #pragma once
 
-#include "kernels/problem.hpp"
+#include "kernels/core/problem.hpp"
 
 namespace slackness::kernels {
 

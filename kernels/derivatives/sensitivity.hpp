@@ -10,9 +10,9 @@
 
 #include <cstdint>
 
-#include "kernels/changes.hpp"
-#include "kernels/cone.hpp"
+#include "kernels/derivatives/changes.hpp"
 #include "kernels/linear/rank_revealing.hpp"
+#include "kernels/sets/coulomb_cone.hpp"
 
 namespace slackness::kernels {
 

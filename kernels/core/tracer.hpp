@@ -3,8 +3,8 @@
 
 #include <cstddef>
 
-#include "kernels/box.hpp"
-#include "kernels/cone.hpp"
+#include "kernels/sets/box.hpp"
+#include "kernels/sets/coulomb_cone.hpp"
 #include "slackness/span.hpp"
 #include "slackness/trace.hpp"
 
