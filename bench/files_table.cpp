@@ -5,7 +5,7 @@
 #include <set>
 
 #include "bench/measure.hpp"
-#include "host/io/input.hpp"
+#include "tools/io/input.hpp"
 
 namespace slackness::bench {
 namespace {

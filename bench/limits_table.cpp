@@ -3,11 +3,11 @@
 #include <chrono>
 #include <cstdio>
 
-#include "host/cli/run.hpp"
+#include "bench/workloads/plain.hpp"
+#include "bench/workloads/workloads.hpp"
 #include "host/cpu/cpu_backend.hpp"
 #include "host/validate.hpp"
-#include "workloads/plain.hpp"
-#include "workloads/workloads.hpp"
+#include "tools/job/run.hpp"
 
 namespace slackness::bench {
 namespace {

@@ -7,7 +7,7 @@
 #include <cstdio>
 #include <stdexcept>
 
-#include "host/cli/run.hpp"
+#include "tools/job/run.hpp"
 
 namespace slackness::bench {
 namespace {

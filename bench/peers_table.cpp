@@ -6,9 +6,9 @@
 
 #include "bench/files_table.hpp"
 #include "bench/measure.hpp"
-#include "host/io/input.hpp"
+#include "bench/workloads/workloads.hpp"
 #include "slackness/solver.hpp"
-#include "workloads/workloads.hpp"
+#include "tools/io/input.hpp"
 
 extern "C" void openblas_set_num_threads(int);
 

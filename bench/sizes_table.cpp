@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "slackness/slackness.hpp"
-#include "workloads/random.hpp"
+#include "tools/models/random.hpp"
 
 namespace slackness::bench {
 namespace {

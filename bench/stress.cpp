@@ -7,7 +7,7 @@
 #include <mutex>
 #include <thread>
 
-#include "workloads/trial.hpp"
+#include "bench/workloads/trial.hpp"
 
 namespace {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "models/workloads.hpp"
+#include "tools/models/workloads.hpp"
 
 namespace {
 

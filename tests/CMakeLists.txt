@@ -8,7 +8,7 @@ add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O1>)
 add_library(slackness_test_support STATIC support/contacts.cpp support/kinds.cpp support/solving.cpp
                                           support/structured.cpp support/variants.cpp)
 slackness_own_target(slackness_test_support TOGETHER)
-target_link_libraries(slackness_test_support PUBLIC slackness_workloads GTest::gmock
+target_link_libraries(slackness_test_support PUBLIC slackness_cli slackness_workloads GTest::gmock
                                                     GTest::gtest_main)
 
 function(add_test_program name)

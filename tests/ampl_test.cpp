@@ -1,9 +1,9 @@
 #include <random>
 
-#include "host/io/ampl/models.hpp"
 #include "tests/support/asl.hpp"
 #include "tests/support/cli.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/io/ampl/models.hpp"
 
 namespace slackness::testing {
 namespace {

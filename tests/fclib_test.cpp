@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 #include <hdf5.h>
 
-#include "host/io/fclib.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/io/fclib.hpp"
 
 namespace slackness::testing {
 namespace {

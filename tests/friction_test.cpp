@@ -2,12 +2,12 @@
 
 #include <numeric>
 
-#include "host/io/input.hpp"
+#include "bench/workloads/plain.hpp"
+#include "bench/workloads/stack.hpp"
+#include "bench/workloads/workloads.hpp"
 #include "kernels/sets/coulomb_cone.hpp"
 #include "tests/support/contacts.hpp"
-#include "workloads/plain.hpp"
-#include "workloads/stack.hpp"
-#include "workloads/workloads.hpp"
+#include "tools/io/input.hpp"
 
 namespace slackness::testing {
 namespace {

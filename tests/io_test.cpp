@@ -3,10 +3,10 @@
 #include <cstring>
 #include <random>
 
-#include "host/io/archive.hpp"
-#include "host/io/npy.hpp"
-#include "host/io/siconos.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/io/archive.hpp"
+#include "tools/io/npy.hpp"
+#include "tools/io/siconos.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <Eigen/QR>
 
+#include "bench/workloads/plain.hpp"
+#include "bench/workloads/workloads.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/support/solving.hpp"
-#include "workloads/plain.hpp"
-#include "workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -4,9 +4,9 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "host/io/input.hpp"
 #include "slackness/check.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/io/input.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -1,8 +1,8 @@
 // CSV and Matrix Market files, as the command line meets them.
-#include "host/io/cells.hpp"
-#include "host/io/matrix_market.hpp"
 #include "tests/support/cli.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/io/cells.hpp"
+#include "tools/io/matrix_market.hpp"
 
 namespace slackness::testing {
 namespace {

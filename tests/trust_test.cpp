@@ -2,10 +2,10 @@
 
 #include <thread>
 
-#include "host/io/file.hpp"
+#include "bench/workloads/trial.hpp"
 #include "tests/fuzz/parsers.hpp"
 #include "tests/support/solving.hpp"
-#include "workloads/trial.hpp"
+#include "tools/io/file.hpp"
 
 namespace slackness::testing {
 namespace {

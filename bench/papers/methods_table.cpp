@@ -4,10 +4,10 @@
 #include <exception>
 #include <sstream>
 
-#include "host/cli/results.hpp"
-#include "host/io/output.hpp"
-#include "workloads/plain.hpp"
-#include "workloads/workloads.hpp"
+#include "bench/workloads/plain.hpp"
+#include "bench/workloads/workloads.hpp"
+#include "tools/cli/results.hpp"
+#include "tools/io/output.hpp"
 
 namespace slackness::papers {
 namespace {

@@ -6,8 +6,8 @@
 #include <sstream>
 #include <stdexcept>
 
-#include "host/io/file.hpp"
-#include "workloads/families.hpp"
+#include "tools/io/file.hpp"
+#include "tools/models/families.hpp"
 
 namespace slackness::papers {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "host/cli/run.hpp"
+#include "tools/job/run.hpp"
 
 namespace slackness::papers {
 

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <functional>
 
-#include "workloads/plain.hpp"
+#include "bench/workloads/plain.hpp"
 
 namespace slackness::bench {
 

@@ -1,7 +1,7 @@
 // slackness-emulated: the command line, with its GPU code running on the emulator.
 #include <iostream>
 
-#include "host/cli/command_line.hpp"
+#include "tools/cli/command_line.hpp"
 
 int main(int argc, char** argv) {
   return slackness::cli::run_command_line(argc, argv, {std::cout, std::cerr, slackness_gpu_plugin});

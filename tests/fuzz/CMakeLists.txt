@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.25)
 project(slackness_fuzz LANGUAGES CXX)
 
 cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
-file(GLOB_RECURSE parsers ${root}/host/io/*.cpp ${root}/host/tape/*.cpp)
+file(GLOB_RECURSE parsers ${root}/tools/io/*.cpp ${root}/host/tape/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "/(fclib|input|model)\\.cpp$")
 
 add_executable(fuzz fuzz.cpp ${parsers} ${root}/host/names.cpp ${root}/host/saved_problem.cpp

@@ -3,14 +3,14 @@
 
 #include <algorithm>
 
-#include "host/io/ampl/models.hpp"
-#include "host/io/ampl/solution.hpp"
-#include "host/io/archive.hpp"
-#include "host/io/csv.hpp"
-#include "host/io/matrix_market.hpp"
-#include "host/io/npy.hpp"
-#include "host/io/siconos.hpp"
 #include "host/saved_format.hpp"
+#include "tools/io/ampl/models.hpp"
+#include "tools/io/ampl/solution.hpp"
+#include "tools/io/archive.hpp"
+#include "tools/io/csv.hpp"
+#include "tools/io/matrix_market.hpp"
+#include "tools/io/npy.hpp"
+#include "tools/io/siconos.hpp"
 
 namespace slackness::testing {
 

@@ -3,14 +3,14 @@
 
 #include <Eigen/Core>
 
-#include "host/io/input.hpp"
+#include "bench/workloads/trial.hpp"
+#include "bench/workloads/workloads.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/gpu/gpu_support.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/structured.hpp"
 #include "tests/support/variants.hpp"
-#include "workloads/trial.hpp"
-#include "workloads/workloads.hpp"
+#include "tools/io/input.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -1,8 +1,8 @@
 // What a simulation loop needs, on both GPU engines: friction, mixed sizes, starts and derivatives.
-#include "host/io/input.hpp"
+#include "bench/workloads/workloads.hpp"
 #include "tests/gpu/gpu_support.hpp"
 #include "tests/support/contacts.hpp"
-#include "workloads/workloads.hpp"
+#include "tools/io/input.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -7,9 +7,9 @@
 #include <fstream>
 #include <sstream>
 
-#include "host/cli/command_line.hpp"
-#include "host/io/npy.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/cli/command_line.hpp"
+#include "tools/io/npy.hpp"
 
 namespace slackness::testing {
 

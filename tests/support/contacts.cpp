@@ -4,7 +4,7 @@
 
 #include <numeric>
 
-#include "workloads/plain.hpp"
+#include "bench/workloads/plain.hpp"
 
 namespace slackness::testing {
 

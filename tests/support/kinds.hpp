@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "workloads/random.hpp"
+#include "tools/models/random.hpp"
 
 namespace slackness::testing {
 

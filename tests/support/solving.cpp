@@ -4,8 +4,8 @@
 
 #include <cstdlib>
 
+#include "bench/workloads/plain.hpp"
 #include "slackness/solver.hpp"
-#include "workloads/plain.hpp"
 
 namespace slackness::testing {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "host/cli/run.hpp"
-#include "workloads/random.hpp"
+#include "tools/job/run.hpp"
+#include "tools/models/random.hpp"
 
 namespace slackness::testing {
 

@@ -1,0 +1,29 @@
+// Random batches that try to make the solver lie, crash or hang: every kind of model and bound,
+// badly scaled, with overflow, NaN, and an F that is undefined on part of the box.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "tools/job/run.hpp"
+
+namespace slackness::workloads {
+
+struct Trial {
+  cli::Job job;
+  cli::RunSettings settings;  // in float, the job holds only floats
+  std::vector<bool> solvable;
+};
+
+// Up to `most` problems, of up to `largest` unknowns.
+Trial make_trial(std::uint64_t seed, std::size_t most, int largest);
+
+struct TrialResult {
+  Report report;
+  std::string fault;  // empty if every promise was kept
+};
+
+// It judges with its own arithmetic, in long double.
+TrialResult run_trial(const Trial& trial);
+
+}  // namespace slackness::workloads

@@ -1,7 +1,0 @@
-#include <iostream>
-
-#include "host/cli/command_line.hpp"
-
-int main(int argc, char** argv) {
-  return slackness::cli::run_command_line(argc, argv, {std::cout, std::cerr});
-}

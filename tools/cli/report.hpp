@@ -1,0 +1,13 @@
+// The page of --report: one HTML file with no script, that loads nothing.
+#pragma once
+
+#include <string>
+
+#include "tools/cli/request.hpp"
+#include "tools/cli/summary.hpp"
+
+namespace slackness::cli {
+
+std::string html_report(const Request& request, const Source& source, const Tally& tally);
+
+}  // namespace slackness::cli

@@ -1,0 +1,193 @@
+#include "tools/cli/results.hpp"
+
+#include <iomanip>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "tools/io/cells.hpp"
+#include "tools/io/text.hpp"
+
+namespace slackness::cli {
+namespace {
+
+constexpr std::size_t kLargestPrinted = 50;
+
+const char* precision_of(const RunSettings& settings) {
+  return settings.use_float ? "float" : "double";
+}
+
+void print_duration(std::ostream& out, double seconds) {
+  if (seconds >= 1)
+    out << seconds << " s";
+  else if (seconds >= 1e-3)
+    out << seconds * 1e3 << " ms";
+  else
+    out << seconds * 1e6 << " µs";
+}
+
+void print_point(std::ostream& out, const Source& source, const Tally::Problem& problem,
+                 bool in_float) {
+  const bool named = source.ampl() != nullptr && !source.ampl()->names().variables.empty();
+  out << std::setprecision(in_float ? 7 : 12)
+      << (problem.outcome.status == Status::solved ? "x =" : "best x =");
+  for (std::size_t j = 0; j < problem.x.size(); ++j) {
+    if (named) out << "\n  " << std::left << std::setw(15) << source.variable_name(j);
+    out << ' ' << problem.x[j];
+  }
+  out << '\n';
+}
+
+// Names from files need not be UTF-8.
+void print_object(std::ostream& out, const nlohmann::ordered_json& object) {
+  out << object.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) << '\n';
+}
+
+}  // namespace
+
+std::string advice_on(Status status, const Source& source, const RunSettings& settings) {
+  const bool automatic = settings.options.method == "auto";
+  switch (status) {
+    case Status::iteration_limit:
+      return std::string("raise --max-iterations, or give a closer x0") +
+             (automatic ? "" : ", or try --method auto");
+    case Status::stalled:
+      if (const auto& keys = settings.options.settings;
+          keys.contains("stop") && keys.at("stop") == "paper")
+        return "the run ended by its paper's rules, above the tolerance; raise --tolerance";
+      return automatic ? "no method found a solution, and there may be none; try another x0"
+                       : "this method made no more progress; try --method auto";
+    case Status::rounding_floor:
+      return std::string("rounding errors exceed the tolerance; ") +
+             (settings.use_float ? "use --precision double, " : "rescale the problem, ") +
+             (!std::holds_alternative<models::Affine>(source.functor)
+                  ? "or raise --tolerance"
+                  : "raise --tolerance or set --relative-tolerance");
+    case Status::unsolvable:
+      return "no x within the bounds gives Mx + q the signs it needs; check M, q and the bounds";
+    case Status::invalid_data:
+      return std::string("look for NaN in the data, infinity in M or q, ") +
+             (source.most_contacts == 0 ? "" : "a negative mu, ") + "or lower > upper";
+    case Status::undefined:
+      return "F is not finite at any point tried; give an x0 and bounds where it is defined";
+    default:
+      return "";
+  }
+}
+
+std::string headline(const Source& source, const Tally& tally) {
+  const char* const up_to = source.is_mixed() ? "up to " : "";
+  std::ostringstream out;
+  out << std::setprecision(3) << "Solved " << tally.report.solved() << " of " << source.count
+      << (source.count == 1 ? " problem" : " problems") << " of size " << up_to << source.n;
+  if (source.most_contacts > 0)
+    out << ", with " << up_to << source.most_contacts
+        << (source.most_contacts == 1 ? " contact," : " contacts,");
+  print_duration(out << " in ", tally.seconds);
+  if (source.count > 1) {
+    print_duration(out << " (", tally.seconds / static_cast<double>(source.count));
+    out << " each)";
+  }
+  return out.str();
+}
+
+std::string describe_run(const RunSettings& settings, const Tally& tally) {
+  return "Method " + settings.options.method + ", engine " + std::string(to_string(tally.engine)) +
+         " (" + std::string(to_string(tally.instruction_set)) + "), " + precision_of(settings);
+}
+
+void print_summary(std::ostream& out, const Source& source, const RunSettings& settings,
+                   const Tally& tally) {
+  const Report& report = tally.report;
+  out << headline(source, tally) << '\n'
+      << describe_run(settings, tally) << "\nWorst residual " << std::setprecision(3)
+      << report.worst_residual();
+  if (!report.all_solved())
+    if (const std::string name = worst_variable(source, tally.worst.front()); !name.empty())
+      out << ", at " << name
+          << (source.count > 1 ? " of problem " + std::to_string(tally.worst.front().index) : "");
+  out << '\n';
+  for (const Status status : tally.statuses()) {
+    out << std::setw(10) << report.count(status) << ' ' << to_string(status);
+    if (status != Status::solved) {
+      const std::size_t first = tally.first_with[static_cast<std::size_t>(status)];
+      const std::string name = source.problem_name(first);
+      if (source.count > 1)
+        out << " (first: problem " << first << (name.empty() ? "" : ", ") << name << ')';
+      out << ": " << advice_on(status, source, settings);
+    }
+    out << '\n';
+  }
+  if (report.problems() == 1 && source.width() <= kLargestPrinted)
+    print_point(out, source, tally.worst.front(), settings.use_float);
+}
+
+void print_json(std::ostream& out, const Source& source, const RunSettings& settings,
+                const Tally& tally) {
+  auto statuses = nlohmann::ordered_json::object();
+  for (const Status status : tally.statuses())
+    statuses[std::string(to_string(status))] = tally.report.count(status);
+  print_object(out, {{"problems", source.count},
+                     {"size", source.n},
+                     {"solved", tally.report.solved()},
+                     {"statuses", statuses},
+                     {"worst_residual", tally.report.worst_residual()},
+                     {"engine", to_string(tally.engine)},
+                     {"instruction_set", to_string(tally.instruction_set)},
+                     {"method", settings.options.method},
+                     {"precision", precision_of(settings)},
+                     {"solve_seconds", tally.seconds}});
+}
+
+std::string csv_header(const Source& source) {
+  std::string line =
+      source.count > 0 && !source.problem_name(0).empty() ? "problem,file" : "problem";
+  line += ",status,residual,iterations,evaluations";
+  for (std::size_t j = 0; j < source.width(); ++j)
+    line += ',' + io::text_cell(source.variable_name(j));
+  return line + '\n';
+}
+
+std::string csv_rows(const Source& source, std::size_t first, const Result& chunk) {
+  std::string csv;
+  for (std::size_t k = 0; k < chunk.outcomes.size(); ++k) {
+    const Outcome& outcome = chunk.outcomes[k];
+    const std::string name = source.problem_name(first + k);
+    csv += std::to_string(first + k) + ',' + (name.empty() ? "" : io::text_cell(name) + ',') +
+           std::string(to_string(outcome.status)) + ',' + io::to_text(outcome.residual) + ',' +
+           std::to_string(outcome.iterations) + ',' + std::to_string(outcome.evaluations);
+    for (const double value : chunk.x_of(k)) csv += ',' + io::to_text(value);
+    csv += '\n';
+  }
+  return csv;
+}
+
+std::string trace_rows(std::size_t problem, const std::vector<TraceEntry>& entries) {
+  std::ostringstream csv;
+  csv << std::setprecision(10);
+  for (const TraceEntry& entry : entries)
+    csv << problem << ',' << entry.iteration << ',' << entry.evaluations << ','
+        << entry.inner_iterations << ',' << entry.residual << ',' << entry.merit << ','
+        << entry.step << ',' << entry.gap << '\n';
+  return csv.str();
+}
+
+void print_findings(std::ostream& out, const Findings& findings, bool json) {
+  if (json)
+    return print_object(out, {{"problems", findings.problems},
+                              {"solved", findings.solved},
+                              {"out_of_bounds", findings.out_of_bounds},
+                              {"worst_residual", findings.worst_residual},
+                              {"worst_problem", findings.worst_problem},
+                              {"worst_variable", findings.worst_variable}});
+  out << "Verified " << findings.solved << " of " << findings.problems << "\nWorst residual "
+      << std::setprecision(3) << findings.worst_residual;
+  if (findings.worst_residual > 0)
+    out << ", at " << findings.worst_variable << " of problem " << findings.worst_problem;
+  out << '\n';
+  if (findings.out_of_bounds > 0)
+    out << "Outside their bounds or cones: " << findings.out_of_bounds << '\n';
+  if (findings.first_failure)
+    out << "The first that is no solution: problem " << *findings.first_failure << '\n';
+}
+
+}  // namespace slackness::cli

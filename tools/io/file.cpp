@@ -1,0 +1,76 @@
+#include "tools/io/file.hpp"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <system_error>
+
+#include "tools/io/dataset.hpp"
+
+namespace slackness::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void fail(const fs::path& path) {
+  throw FileError(path, "cannot be read: " + last_error());
+}
+
+Bytes read_stream(int descriptor, const fs::path& path) {
+  std::string bytes;
+  std::array<char, 1 << 16> block{};
+  while (const ssize_t count = read(descriptor, block.data(), block.size())) {
+    if (count < 0) fail(path);
+    bytes.append(block.data(), static_cast<std::size_t>(count));
+    if (bytes.size() > kLargestTextFile) throw FileError(path, "gives more than 2 GiB");
+  }
+  return own(std::move(bytes));
+}
+
+}  // namespace
+
+std::string last_error() { return std::generic_category().message(errno); }
+
+Descriptor::~Descriptor() {
+  if (number_ >= 0) close(number_);
+}
+
+bool Descriptor::write(std::string_view bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t count = ::write(number_, bytes.data(), bytes.size());
+    if (count < 0 && errno != EINTR) return false;
+    if (count > 0) bytes.remove_prefix(static_cast<std::size_t>(count));
+  }
+  return true;
+}
+
+Bytes own(std::string bytes) {
+  const auto owner = std::make_shared<const std::string>(std::move(bytes));
+  return {*owner, owner};
+}
+
+Bytes map_file(int descriptor, const fs::path& path) {
+  struct stat status{};
+  if (fstat(descriptor, &status) != 0) fail(path);
+  if (S_ISCHR(status.st_mode) && isatty(descriptor) == 0) throw FileError(path, "is a device");
+  if (!S_ISREG(status.st_mode) || status.st_size == 0) return read_stream(descriptor, path);
+  const auto size = static_cast<std::size_t>(status.st_size);
+  void* const start = mmap(nullptr, size, PROT_READ, MAP_SHARED, descriptor, 0);
+  if (start == MAP_FAILED) fail(path);
+  return {{static_cast<const char*>(start), size},
+          std::shared_ptr<void>(start, [size](void* mapped) { munmap(mapped, size); })};
+}
+
+Bytes map_file(const fs::path& path) {
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (file.get() < 0) fail(path);
+  return map_file(file.get(), path);
+}
+
+std::string read_file(const fs::path& path) { return std::string(map_file(path).view); }
+
+}  // namespace slackness::io

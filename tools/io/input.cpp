@@ -1,0 +1,138 @@
+#include "tools/io/input.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "host/saved_format.hpp"
+#include "tools/io/ampl/solution.hpp"
+#include "tools/io/archive.hpp"
+#include "tools/io/csv.hpp"
+#include "tools/io/fclib.hpp"
+#include "tools/io/matrix_market.hpp"
+#include "tools/io/npy.hpp"
+#include "tools/io/siconos.hpp"
+#include "tools/io/text.hpp"
+
+namespace slackness::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_among(const std::string& name, std::initializer_list<const char*> names) {
+  return std::ranges::find(names, name) != names.end();
+}
+
+std::string extension_of(const fs::path& path) { return lower_case(path.extension().string()); }
+std::string stem_of(const fs::path& path) { return lower_case(trim(path.stem().string())); }
+
+bool holds_an_array(const fs::path& path) {
+  return is_among(extension_of(path), {".npy", ".csv", ".tsv", ".txt", ".mtx"});
+}
+
+void read_array(const Member& member, const std::string& name, Input& input) {
+  if (input.arrays.contains(name) || input.sheets.contains(name))
+    throw FileError(member.path, "another file also holds " + name + "; keep one of them");
+  const Bytes bytes = member.load();
+  const std::string extension = extension_of(member.path);
+  naming(member.path, [&] {
+    if (extension == ".npy")
+      input.arrays[name] = view_npy(bytes);
+    else if (extension == ".sol")
+      input.arrays[name] = ampl::parse_solution(bytes.view);
+    else if (extension == ".mtx")
+      input.sheets[name] = {member.path, {{parse_matrix_market(bytes.view)}}};
+    else
+      input.sheets[name] = {member.path, parse_csv(bytes.view)};
+  });
+}
+
+// Numbers in names count as numbers: run2 comes before run10.
+std::vector<Member> list_folder(const fs::path& folder) {
+  std::error_code error;
+  const fs::directory_iterator listing(folder, error);
+  if (error) throw FileError(folder, "cannot be read: " + error.message());
+  std::vector<Member> members;
+  for (const fs::path& file : listing) members.push_back({file, [file] { return map_file(file); }});
+  std::ranges::sort(members, [](const Member& a, const Member& b) {
+    return strverscmp(a.path.c_str(), b.path.c_str()) < 0;
+  });
+  return members;
+}
+
+// A file that could change the problem is never passed over in silence.
+Input read_members(const fs::path& path, const std::vector<Member>& members, bool in_folder) {
+  Input input;
+  if (!in_folder) input.files = {path};
+  for (const Member& member : members) {
+    const std::string stem = stem_of(member.path);
+    const std::string extension = extension_of(member.path);
+    if (stem.starts_with('.')) continue;
+    const bool known =
+        is_among(stem, {"m", "q", "lower", "upper", "x0", "params", "mu", "sizes", "contacts"});
+    const bool result =
+        is_among(stem, {"x", "solved", "status", "residual", "iterations", "evaluations"});
+    if (in_folder && extension == ".nl") {
+      input.models.push_back(member.path);
+    } else if (known && holds_an_array(member.path)) {
+      read_array(member, stem == "m" ? "M" : stem, input);
+    } else {
+      if (known || (!result && extension != ".txt" && holds_an_array(member.path)))
+        input.ignored.push_back(printable(member.path.string()));
+      continue;
+    }
+    if (in_folder) input.files.push_back(member.path);
+  }
+  if (input.arrays.empty() && input.sheets.empty() && input.models.empty())
+    throw FileError(path,
+                    "holds no array named M, q, lower, upper, x0 or params, as .npy, .csv or .mtx");
+  return input;
+}
+
+Input read_problem(const fs::path& path, std::string_view bytes) {
+  if (bytes.substr(0, 32).find(host::kSavedProblemWord) != std::string::npos)
+    return {.saved = host::parse_saved_problem(path, decode(bytes))};
+  const bool hdf5 = is_hdf5(bytes) || is_among(extension_of(path), {".hdf5", ".h5"});
+  return {hdf5 ? parse_fclib(bytes) : parse_siconos(bytes)};
+}
+
+bool is_folder(const fs::path& path) {
+  std::error_code ignored;  // opening it will tell
+  return fs::is_directory(path, ignored);
+}
+
+}  // namespace
+
+Input read_input(const fs::path& path) {
+  if (is_folder(path)) return read_members(path, list_folder(path), true);
+  const std::string extension = extension_of(path);
+  if (extension == ".nl") return {.models = {path}, .files = {path}};
+  const Bytes bytes = map_file(path);
+  if (is_among(extension, {".npy", ".csv", ".tsv", ".mtx"}))
+    throw FileError(path, "is one array; pass the folder that holds it");
+  if (extension == ".npz" || is_archive(bytes.view))
+    return read_members(path, list_archive(path, bytes), false);
+  Input input = naming(path, [&] { return read_problem(path, bytes.view); });
+  input.files = {path};
+  return input;
+}
+
+void read_points(const fs::path& path, Input& input) {
+  input.arrays.erase("x0");
+  input.sheets.erase("x0");
+  const bool folder = is_folder(path);
+  if (!folder) input.files.push_back(path);
+  if (!folder && extension_of(path) != ".npz")
+    return read_array({path, [&] { return map_file(path); }}, "x0", input);
+  const std::vector<Member> members =
+      folder ? list_folder(path) : list_archive(path, map_file(path));
+  for (const Member& member : members) {
+    if (!holds_an_array(member.path) || (stem_of(member.path) != "x" && members.size() > 1))
+      continue;
+    read_array(member, "x0", input);
+    if (folder) input.files.push_back(member.path);
+  }
+  if (!input.arrays.contains("x0") && !input.sheets.contains("x0"))
+    throw FileError(path, "holds no array named x");
+}
+
+}  // namespace slackness::io

@@ -1,0 +1,137 @@
+#include "tools/job/run.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "host/backend.hpp"
+#include "host/plan.hpp"
+#include "host/validate.hpp"
+#include "slackness/solver.hpp"
+
+namespace slackness::cli {
+namespace {
+
+template <class To, class From>
+std::vector<To> converted(const std::vector<From>& values) {
+  return {values.begin(), values.end()};
+}
+
+bool requires_gpu(const Options& options) {
+  return options.engine == Engine::gpu || options.engine == Engine::gpu_fused;
+}
+
+template <class Real>
+std::shared_ptr<Solver<Real>> make_solver(const Outline& outline, std::size_t most,
+                                          const RunSettings& settings) {
+  detail::ModelData<Real> data = outline.model<Real>().internals();
+  if (requires_gpu(settings.options) || uses_gpu(settings, most, outline.n))
+    data.gpu = settings.load_gpu()->template support<Real>(outline.functor);
+  Options options = settings.options;
+  if (options.gpu_capacity == 0) options.gpu_capacity = std::max<std::size_t>(most, 1);
+  return std::make_shared<Solver<Real>>(Model<Real>(std::move(data)), options);
+}
+
+template <class Real>
+Result run_in(Solver<Real>& solver, const Job& job, const Arrays<Real>& arrays,
+              const RunSettings& settings) {
+  Result result;
+  result.outcomes.resize(job.count);
+  result.seconds = INFINITY;
+  std::vector<Real> x;
+  for (int pass = 0; pass < settings.repeat; ++pass) {
+    x = arrays.x0;
+    const auto start = std::chrono::steady_clock::now();
+    result.report = solver.solve(arrays.batch(x, result.outcomes));
+    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+    result.seconds = std::min(result.seconds, elapsed.count());
+  }
+  if constexpr (std::is_same_v<Real, double>)
+    result.x = std::move(x);
+  else
+    result.x = converted<double>(x);
+  for (const std::size_t problem : settings.options.trace.problems)
+    result.traces[problem].assign(solver.trace(problem).begin(), solver.trace(problem).end());
+  result.engine = solver.engine();
+  result.instruction_set = solver.instruction_set();
+  return result;
+}
+
+// A value on a rounded bound or cone goes onto the file's own.
+void restore_constraints(const kernels::Inputs<double>& one) {
+  for (int i = 0; i < one.n; ++i)
+    for (const double bound : {one.lower_of(0, i), one.upper_of(0, i)})
+      if (one.x[i] == static_cast<float>(bound)) one.x[i] = bound;
+  for (int c = 0; c < one.contacts(); ++c)
+    kernels::assign_triple<double>(
+        true, one.x, c,
+        kernels::project_on_cone(kernels::triple_of<double>(one.x, c), one.params.data[c]));
+}
+
+// The solver saw the data rounded to float, but "solved" has to hold for the data in the files.
+Result run_in_float(Solver<float>& solver, const Job& job, const RunSettings& settings) {
+  Arrays<float> rounded;
+  for (std::size_t k = 0; k < kNumberArrays<float>.size(); ++k)
+    rounded.*kNumberArrays<float>[k] = converted<float>(job.*kNumberArrays<double>[k]);
+  rounded.sizes = job.sizes;
+  rounded.contacts = job.contacts;
+  Result result = run_in(solver, job, rounded, settings);
+
+  const Model<double> model = job.model<double>();
+  const Judge judge(job, settings);
+  result.report = {};
+  for (std::size_t problem = 0; problem < job.count; ++problem) {
+    if (result.outcomes[problem].status != Status::invalid_data)
+      restore_constraints(host::one_problem(model.internals(), job.batch_of(problem, result.x), 0));
+    judge.revise(problem, result, Status::rounding_floor);
+    result.report.add(result.outcomes[problem]);
+  }
+  return result;
+}
+
+}  // namespace
+
+bool uses_gpu(const RunSettings& settings, std::size_t count, int n) {
+  const bool worth_it =
+      settings.options.engine == Engine::automatic && detail::is_worth_a_gpu(count, n);
+  try {
+    return (worth_it || requires_gpu(settings.options)) && settings.load_gpu()->info().usable();
+  } catch (const std::runtime_error&) {
+    return false;
+  }
+}
+
+JobSolver::JobSolver(const Outline& outline, std::size_t most, const RunSettings& settings) {
+  if (settings.use_float)
+    run_ = [settings, solver = make_solver<float>(outline, most, settings)](const Job& job) {
+      return run_in_float(*solver, job, settings);
+    };
+  else
+    run_ = [settings, solver = make_solver<double>(outline, most, settings)](const Job& job) {
+      return run_in<double>(*solver, job, job, settings);
+    };
+}
+
+Result run(const Job& job, const RunSettings& settings) {
+  return JobSolver(job, job.count, settings).run(job);
+}
+
+Verdict Judge::weigh(std::size_t problem, std::vector<double>& x) const {
+  const Batch<double> batch = job_.batch_of(problem, x);
+  const kernels::Inputs<double> one = host::one_problem(model_.internals(), batch, 0);
+  return {check(model_, batch),
+          host::tolerance_of(one, !settings_.use_float, settings_.options).at(one.largest_q(0))};
+}
+
+void Judge::revise(std::size_t problem, Result& result, Status otherwise) const {
+  Outcome& outcome = result.outcomes[problem];
+  if (outcome.status == Status::invalid_data) return;
+  const Verdict verdict = weigh(problem, result.x);
+  outcome.residual = verdict.point.residual;
+  if (verdict.holds())
+    outcome.status = Status::solved;
+  else if (outcome.status == Status::solved)
+    outcome.status = otherwise;
+}
+
+}  // namespace slackness::cli

@@ -1,0 +1,263 @@
+#include "tools/job/source.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/validate.hpp"
+#include "tools/job/shapes.hpp"
+#include "tools/job/sheet_shapes.hpp"
+
+namespace slackness::cli {
+namespace {
+
+io::Table standard_starts(const models::BuiltIn* model, std::size_t n, bool all) {
+  if (model == nullptr) return {{n}, std::vector<double>(n)};
+  const std::vector<double>& first = model->starts.front();
+  if (first.size() != n) return {{n}, std::vector<double>(n, first.front())};
+  if (!all) return {{n}, first};
+  io::Table starts{{model->starts.size(), n}, {}};
+  for (const std::vector<double>& start : model->starts)
+    starts.values.insert(starts.values.end(), start.begin(), start.end());
+  return starts;
+}
+
+void check_fit(const Outline& saved, const models::BuiltIn& model) {
+  const Needs needs(&model);
+  const int n = model.any_size ? std::max(saved.n, 1) : model.size();
+  const int count = n * ((needs.affine_part ? n + 1 : 0) + static_cast<int>(needs.parameter_rows));
+  if (saved.n != n || saved.parameter_count != count)
+    throw std::invalid_argument("the saved problem has " + std::to_string(saved.n) +
+                                " unknowns and " + std::to_string(saved.parameter_count) +
+                                " parameters, but model " + model.name + " needs " +
+                                std::to_string(n) + " and " + std::to_string(count));
+}
+
+}  // namespace
+
+Source::Source(io::Input input, const models::BuiltIn* model) {
+  if (input.saved) {
+    take_saved(*input.saved, model);
+  } else if (!input.models.empty()) {
+    if (model != nullptr)
+      throw std::invalid_argument("an .nl file has its own F, so it takes no --model");
+    std::vector<io::ampl::ModelFile> files;
+    files.reserve(input.models.size());
+    for (const auto& path : input.models) files.push_back(io::ampl::read_model(path));
+    take_models(io::ampl::Models(std::move(files)));
+  } else {
+    settle_sheets(input, model);
+    take_arrays(std::move(input.arrays), model);
+    return;
+  }
+  take_starts(std::move(input));
+}
+
+Source::Source(io::ampl::Models models) { take_models(std::move(models)); }
+
+void Source::add_field(const std::string& name, io::Table table, std::size_t axes) {
+  const bool shared = table.shape.size() == axes;
+  const std::size_t each =
+      io::count_values({table.shape.end() - static_cast<std::ptrdiff_t>(axes), table.shape.end()});
+  fields_[name] = {std::move(table), each, shared};
+}
+
+void Source::take_arrays(io::Dataset arrays, const models::BuiltIn* model) {
+  Needs needs(model);
+  refuse_unused(arrays, needs, model);
+  const std::size_t size = find_size(arrays, model);
+  add_standard_data(arrays, needs, model, size);
+  needs.contacts = find_contacts(arrays, model, size);
+  if (!arrays.contains("x0"))
+    arrays["x0"] = standard_starts(model, size, !find_count(arrays, needs, size));
+  count = find_count(arrays, needs, size).value_or(1);
+  n = static_cast<int>(size);
+  most_contacts = static_cast<int>(needs.contacts);
+  if (model != nullptr) functor = model->functor;
+  for (auto& [name, table] : arrays)
+    add_field(name, std::move(table), needs.shape_of(name, size).size());
+  if (!std::holds_alternative<models::Affine>(functor)) parameter_fields_ = needs.data();
+  for (const std::string& name : parameter_fields_)
+    parameter_count += static_cast<int>(fields_[name].each);
+  check_sizes();
+}
+
+void Source::take_saved(const SavedProblem& saved, const models::BuiltIn* model) {
+  const bool has_functor = saved.kind == SavedProblem::Kind::functor;
+  if (has_functor && (model == nullptr || std::holds_alternative<models::Affine>(model->functor)))
+    throw std::invalid_argument(
+        "this problem was saved without its F; name a nonlinear one with --model, or pass "
+        "load_problem's batch to your own functor");
+  if (!has_functor && model != nullptr)
+    throw std::invalid_argument("this saved problem has its own F, so it takes no --model");
+  functor =
+      has_functor ? model->functor : models::Affine{saved.kind == SavedProblem::Kind::tridiagonal};
+  n = static_cast<int>(saved.x.size());
+  parameter_count = static_cast<int>(saved.params.size());
+  most_contacts = static_cast<int>(saved.mu.size());
+  count = 1;
+  if (has_functor) check_fit(*this, *model);
+  if (n == 0) {  // a model has at least one unknown
+    n = 1;
+    for (const char* name : {"M", "q", "x0", "sizes"}) add_field(name, {{1}, {0}}, 1);
+    return;
+  }
+  const auto add = [&](const char* name, const std::vector<double>& values) {
+    add_field(name, {{values.size()}, values}, 1);
+  };
+  add("M", saved.M);
+  add("q", saved.q);
+  add("mu", saved.mu);
+  add("params", saved.params);
+  add("lower", saved.lower);
+  add("upper", saved.upper);
+  add("x0", saved.x);
+  parameter_fields_ = {"params"};
+}
+
+void Source::take_models(io::ampl::Models models) {
+  ampl_ = std::make_shared<const io::ampl::Models>(std::move(models));
+  const tape::SharedTape& tape = ampl_->tape();
+  n = tape->size;
+  count = ampl_->paths().size();
+  for (auto& [name, table] : ampl_->arrays())
+    add_field(name, std::move(table), name == "M" ? 2 : 1);
+  if (tape->affine) return;
+  functor = tape;
+  parameter_count = tape->parameter_count;
+  parameter_fields_ = {"params"};
+}
+
+// Beside a file that holds a whole problem.
+void Source::take_starts(io::Input input) {
+  const auto is_other = [](const auto& entry) { return entry.first != "x0"; };
+  if (std::ranges::any_of(input.arrays, is_other) || std::ranges::any_of(input.sheets, is_other))
+    throw std::invalid_argument(
+        "an .nl file holds its own data, so the only array that goes with it is x0");
+  settle_sheets(input, nullptr, width());
+  if (input.arrays.empty()) return;
+  const std::optional<std::size_t> starts = find_count(input.arrays, Needs(nullptr), width());
+  if (starts && count > 1 && *starts != count)
+    throw std::invalid_argument("x0 has " + std::to_string(*starts) +
+                                " problems on its first axis, but there are " +
+                                std::to_string(count) + " .nl files");
+  count = starts.value_or(count);
+  add_field("x0", std::move(input.arrays["x0"]), 1);
+}
+
+// The solver would find these faults too, but only on reaching them.
+void Source::check_sizes() const {
+  constexpr std::size_t kAtOnce = 1 << 16;
+  for (std::size_t first = 0; is_mixed() && first < count; first += kAtOnce) {
+    const std::size_t problems = std::min(kAtOnce, count - first);
+    const std::vector<int> sizes = whole_numbers("sizes", first, problems);
+    const std::vector<int> contacts = whole_numbers("contacts", first, problems);
+    host::check_sizes({sizes, {}, contacts}, {n, most_contacts, true, false}, problems, first);
+  }
+}
+
+void Source::Field::read(std::size_t first, std::size_t problems, std::span<double> out) const {
+  if (!shared) return table.read(first * each, out.first(problems * each));
+  for (std::size_t problem = 0; problem < problems; ++problem)
+    table.read(0, out.subspan(problem * each, each));
+}
+
+void Source::load_field(const std::string& name, std::size_t first, std::size_t problems,
+                        std::vector<double>& values) const {
+  if (!fields_.contains(name) || std::ranges::count(parameter_fields_, name) > 0) return;
+  const Field& field = fields_.at(name);
+  if (field.shared) problems = 1;
+  values.resize(problems * field.each);
+  field.read(first, problems, values);
+}
+
+std::vector<int> Source::whole_numbers(const std::string& name, std::size_t first,
+                                       std::size_t problems) const {
+  if (!fields_.contains(name)) return {};
+  std::vector<double> values(problems);
+  fields_.at(name).read(first, problems, values);
+  for (std::size_t k = 0; k < problems; ++k)
+    if (!(std::abs(values[k]) < 1e9) || values[k] != std::floor(values[k]))
+      throw std::invalid_argument(name + "[" + std::to_string(first + k) +
+                                  "] is not a whole number of rows or contacts");
+  return {values.begin(), values.end()};
+}
+
+void Source::load_parameters(std::size_t first, Job& job) const {
+  const bool shared = std::ranges::all_of(
+      parameter_fields_, [&](const std::string& name) { return fields_.at(name).shared; });
+  const std::size_t problems = shared ? 1 : job.count;
+  const auto pitch = static_cast<std::size_t>(parameter_count);
+  job.params.resize(problems * pitch);
+  std::size_t offset = 0;
+  for (const std::string& name : parameter_fields_) {
+    const Field& field = fields_.at(name);
+    for (std::size_t k = 0; k < problems; ++k)
+      field.read(first + k, 1, std::span(job.params).subspan(k * pitch + offset));
+    offset += field.each;
+  }
+}
+
+void Source::load_starts(std::size_t first, Job& job) const {
+  const auto size = static_cast<std::size_t>(n);
+  job.x0.resize(job.count * size);
+  if (!ampl_) return fields_.at("x0").read(first, job.count, job.x0);
+  for (std::size_t k = 0; k < job.count; ++k) {
+    const std::span start = std::span(job.x0).subspan(k * size, size);
+    ampl_->to_unknowns(given_point(first + k), start);
+    ampl_->confine(first + k, start);
+  }
+}
+
+void Source::load(std::size_t first, std::size_t problems, Job& job) const {
+  static_cast<Outline&>(job) = *this;
+  job.count = problems;
+  load_field("M", first, problems, job.m);
+  load_field("q", first, problems, job.q);
+  load_field("mu", first, problems, job.mu);
+  load_field("lower", first, problems, job.lower);
+  load_field("upper", first, problems, job.upper);
+  load_parameters(first, job);
+  load_starts(first, job);
+  job.sizes = whole_numbers("sizes", first, problems);
+  job.contacts = whole_numbers("contacts", first, problems);
+}
+
+Job Source::job(std::size_t first, std::size_t problems) const {
+  Job piece;
+  load(first, problems, piece);
+  return piece;
+}
+
+std::vector<double> Source::given_point(std::size_t problem) const {
+  std::vector<double> point(width());
+  fields_.at("x0").read(problem, 1, point);
+  return point;
+}
+
+std::size_t Source::values_per_problem() const {
+  constexpr std::size_t kForTheOutcome = 6;
+  std::size_t values = 3 * width() + kForTheOutcome + static_cast<std::size_t>(parameter_count);
+  for (const auto& [name, field] : fields_) values += field.shared || name == "x0" ? 0 : field.each;
+  return values;
+}
+
+std::string Source::variable_name(std::size_t variable) const {
+  return ampl_ ? ampl_->names().variable(static_cast<int>(variable))
+               : "x[" + std::to_string(variable) + "]";
+}
+
+std::string Source::unknown_name(int unknown) const {
+  const auto index = static_cast<std::size_t>(unknown);
+  return variable_name(ampl_ ? ampl_->variable_of(index) : index);
+}
+
+std::string Source::problem_name(std::size_t problem) const {
+  return ampl_ && ampl_->paths().size() > 1 ? io::printable(ampl_->paths()[problem].string()) : "";
+}
+
+Job make_job(io::Dataset arrays, const models::BuiltIn* model) {
+  const Source source({std::move(arrays)}, model);
+  return source.job(0, source.count);
+}
+
+}  // namespace slackness::cli
