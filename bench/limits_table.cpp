@@ -6,7 +6,7 @@
 #include "bench/workloads/plain.hpp"
 #include "bench/workloads/workloads.hpp"
 #include "host/cpu/cpu_backend.hpp"
-#include "host/validate.hpp"
+#include "host/engine/validate.hpp"
 #include "tools/job/run.hpp"
 
 namespace slackness::bench {

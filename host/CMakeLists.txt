@@ -1,6 +1,7 @@
 add_library(slackness STATIC
-  callback.cpp catalogue.cpp check.cpp default_ladder.cpp differentiator.cpp histories.cpp model.cpp names.cpp plan.cpp
-  recipes.cpp saved_problem.cpp settings.cpp solver.cpp sorter.cpp validate.cpp
+  api/callback.cpp api/check.cpp api/differentiator.cpp api/model.cpp api/names.cpp api/saved_problem.cpp api/solver.cpp
+  plan/catalogue.cpp plan/default_ladder.cpp plan/plan.cpp plan/recipes.cpp plan/settings.cpp
+  engine/histories.cpp engine/size_grouper.cpp engine/validate.cpp
   cpu/arena.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp
   cpu/instruction_sets.cpp cpu/reference_algebra.cpp
   cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp

@@ -9,8 +9,8 @@
 #include "host/cpu/single_runner.hpp"
 #include "host/cpu/thread_team.hpp"
 #include "host/cpu/worker.hpp"
-#include "host/sorter.hpp"
-#include "host/validate.hpp"
+#include "host/engine/size_grouper.hpp"
+#include "host/engine/validate.hpp"
 
 namespace slackness::host {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "host/backend.hpp"
-#include "host/plan.hpp"
+#include "host/engine/backend.hpp"
+#include "host/plan/plan.hpp"
 #include "slackness/detail/function.hpp"
 
 namespace slackness::host {

@@ -5,9 +5,9 @@
 #include "host/cpu/arena.hpp"
 #include "host/cpu/cpu_backend.hpp"
 #include "host/cpu/thread_team.hpp"
-#include "host/host_examiner.hpp"
-#include "host/sorter.hpp"
-#include "host/validate.hpp"
+#include "host/engine/host_checker.hpp"
+#include "host/engine/size_grouper.hpp"
+#include "host/engine/validate.hpp"
 #include "kernels/derivatives/sensitivity.hpp"
 
 namespace slackness::host {

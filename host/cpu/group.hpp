@@ -2,7 +2,7 @@
 // The same code runs a single problem when the Value is a plain number.
 #pragma once
 
-#include "host/cpu/crew.hpp"
+#include "host/cpu/lane_slots.hpp"
 
 namespace slackness::host {
 

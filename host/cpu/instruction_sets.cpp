@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "host/settings.hpp"
+#include "host/plan/settings.hpp"
 
 namespace slackness::host {
 namespace {

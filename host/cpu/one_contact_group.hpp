@@ -4,7 +4,7 @@
 // so that their chains overlap.
 #pragma once
 
-#include "host/cpu/crew.hpp"
+#include "host/cpu/lane_slots.hpp"
 
 namespace slackness::host {
 

@@ -10,8 +10,8 @@
 
 #include "host/cpu/arena.hpp"
 #include "host/cpu/runner.hpp"
-#include "host/host_examiner.hpp"
-#include "host/plan.hpp"
+#include "host/engine/host_checker.hpp"
+#include "host/plan/plan.hpp"
 
 namespace slackness::host {
 

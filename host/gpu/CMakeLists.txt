@@ -15,7 +15,7 @@ slackness_own_target(slackness_compaction MAY_SPILL)
 target_sources(slackness_gpu_code PRIVATE $<TARGET_OBJECTS:slackness_compaction>)
 
 foreach(real double float)
-  add_library(slackness_staged_${real} OBJECT ${kernels}/staged.cu ${kernels}/tape.cu)
+  add_library(slackness_staged_${real} OBJECT ${kernels}/staged.cu tape.cu)
   slackness_own_target(slackness_staged_${real})
   target_compile_definitions(slackness_staged_${real} PRIVATE SLACKNESS_REAL=${real})
   target_sources(slackness_gpu_code PRIVATE $<TARGET_OBJECTS:slackness_staged_${real}>)

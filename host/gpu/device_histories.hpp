@@ -1,8 +1,8 @@
 // The device's copy of the memory behind Solver::trace.
 #pragma once
 
+#include "host/engine/histories.hpp"
 #include "host/gpu/device_memory.hpp"
-#include "host/histories.hpp"
 
 namespace slackness::gpu {
 

@@ -1,6 +1,6 @@
 #include "host/gpu/device_memory.hpp"
 
-#include "host/backend.hpp"
+#include "host/engine/backend.hpp"
 
 namespace slackness::gpu {
 

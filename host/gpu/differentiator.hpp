@@ -1,9 +1,9 @@
 // Derivatives of solutions on a GPU: one kernel for each size in a window.
 #pragma once
 
+#include "host/engine/validate.hpp"
 #include "host/gpu/capacity.hpp"
 #include "host/gpu/transfer.hpp"
-#include "host/validate.hpp"
 
 namespace slackness::gpu {
 

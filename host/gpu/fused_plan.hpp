@@ -1,7 +1,7 @@
 // Decides which rungs the fused kernel takes, and how it lays a problem out in shared memory.
 #pragma once
 
-#include "host/plan.hpp"
+#include "host/plan/plan.hpp"
 #include "kernels/cuda/launch.hpp"
 
 namespace slackness::gpu {

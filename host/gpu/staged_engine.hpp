@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "host/engine/validate.hpp"
 #include "host/gpu/batched_solver.hpp"
 #include "host/gpu/shared_product.hpp"
-#include "host/plan.hpp"
-#include "host/validate.hpp"
+#include "host/plan/plan.hpp"
 #include "kernels/cuda/compaction.hpp"
 #include "kernels/cuda/device_function.hpp"
 #include "kernels/cuda/staged.hpp"

@@ -3,8 +3,8 @@
 
 #include <array>
 
+#include "host/engine/size_grouper.hpp"
 #include "host/gpu/device_memory.hpp"
-#include "host/sorter.hpp"
 #include "slackness/detail/function.hpp"
 
 namespace slackness::gpu {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <span>
 
-#include "host/backend.hpp"
+#include "host/engine/backend.hpp"
 #include "kernels/cuda/launch.hpp"
 
 namespace slackness::gpu {

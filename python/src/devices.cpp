@@ -5,7 +5,7 @@
 
 #include <numeric>
 
-#include "host/backend.hpp"
+#include "host/engine/backend.hpp"
 #include "python/src/bindings.hpp"
 
 namespace slackness::python {

@@ -6,8 +6,8 @@ cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB_RECURSE parsers ${root}/tools/io/*.cpp ${root}/host/tape/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "/(fclib|input|model)\\.cpp$")
 
-add_executable(fuzz fuzz.cpp ${parsers} ${root}/host/names.cpp ${root}/host/saved_problem.cpp
-                    ${root}/host/validate.cpp)
+add_executable(fuzz fuzz.cpp ${parsers} ${root}/host/api/names.cpp ${root}/host/api/saved_problem.cpp
+                    ${root}/host/engine/validate.cpp)
 set_target_properties(fuzz PROPERTIES CXX_STANDARD 20 UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 11)
 target_include_directories(fuzz PRIVATE ${root} ${root}/include)
 set(checks -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)

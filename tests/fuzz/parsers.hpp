@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "host/saved_format.hpp"
+#include "host/api/saved_format.hpp"
 #include "tools/io/ampl/models.hpp"
 #include "tools/io/ampl/solution.hpp"
 #include "tools/io/archive.hpp"

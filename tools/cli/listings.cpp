@@ -3,7 +3,7 @@
 #include <iomanip>
 #include <thread>
 
-#include "host/backend.hpp"
+#include "host/engine/backend.hpp"
 #include "slackness/solver.hpp"
 #include "tools/models/built_in.hpp"
 

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <thread>
 
-#include "host/backend.hpp"
+#include "host/engine/backend.hpp"
 #include "tools/cli/outputs.hpp"
 #include "tools/cli/progress.hpp"
 #include "tools/cli/results.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "host/saved_format.hpp"
+#include "host/api/saved_format.hpp"
 #include "tools/io/ampl/solution.hpp"
 #include "tools/io/archive.hpp"
 #include "tools/io/csv.hpp"

@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "host/backend.hpp"
+#include "host/engine/backend.hpp"
 
 namespace slackness::cli {
 

@@ -4,9 +4,9 @@
 #include <chrono>
 #include <cmath>
 
-#include "host/backend.hpp"
-#include "host/plan.hpp"
-#include "host/validate.hpp"
+#include "host/engine/backend.hpp"
+#include "host/engine/validate.hpp"
+#include "host/plan/plan.hpp"
 #include "slackness/solver.hpp"
 
 namespace slackness::cli {

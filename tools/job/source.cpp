@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/validate.hpp"
+#include "host/engine/validate.hpp"
 #include "tools/job/shapes.hpp"
 #include "tools/job/sheet_shapes.hpp"
 

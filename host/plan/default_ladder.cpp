@@ -1,5 +1,5 @@
 // The method "auto". Its rungs depend on the model's kind and size, never on a problem's data.
-#include "host/plan.hpp"
+#include "host/plan/plan.hpp"
 
 namespace slackness::host {
 namespace {

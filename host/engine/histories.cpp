@@ -1,4 +1,4 @@
-#include "host/histories.hpp"
+#include "host/engine/histories.hpp"
 
 #include <algorithm>
 #include <set>

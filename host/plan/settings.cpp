@@ -1,4 +1,4 @@
-#include "host/settings.hpp"
+#include "host/plan/settings.hpp"
 
 #include <algorithm>
 #include <array>

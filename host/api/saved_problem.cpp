@@ -11,8 +11,8 @@
 #include <sstream>
 #include <system_error>
 
-#include "host/saved_format.hpp"
-#include "host/validate.hpp"
+#include "host/api/saved_format.hpp"
+#include "host/engine/validate.hpp"
 
 namespace slackness {
 namespace {

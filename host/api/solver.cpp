@@ -4,9 +4,9 @@
 #include <type_traits>
 
 #include "host/cpu/cpu_backend.hpp"
-#include "host/histories.hpp"
-#include "host/plan.hpp"
-#include "host/validate.hpp"
+#include "host/engine/histories.hpp"
+#include "host/engine/validate.hpp"
+#include "host/plan/plan.hpp"
 
 namespace slackness {
 

@@ -2,7 +2,7 @@
 // that are the same for every method.
 #pragma once
 
-#include "host/cpu/foresight.hpp"
+#include "host/cpu/prefetcher.hpp"
 #include "host/cpu/runner.hpp"
 #include "kernels/core/problem.hpp"
 

@@ -1,9 +1,9 @@
-#include "host/catalogue.hpp"
+#include "host/plan/catalogue.hpp"
 
 #include <algorithm>
 #include <stdexcept>
 
-#include "host/recipes.hpp"
+#include "host/plan/recipes.hpp"
 #include "slackness/model.hpp"
 
 namespace slackness {

@@ -1,4 +1,4 @@
-#include "host/plan.hpp"
+#include "host/plan/plan.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "host/catalogue.hpp"
+#include "host/plan/catalogue.hpp"
 
 namespace slackness::host {
 namespace {

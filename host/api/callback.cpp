@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "host/differences.hpp"
+#include "host/api/differences.hpp"
 #include "slackness/model.hpp"
 
 namespace slackness {

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "host/differences.hpp"
-#include "host/host_examiner.hpp"
-#include "host/validate.hpp"
+#include "host/api/differences.hpp"
+#include "host/engine/host_checker.hpp"
+#include "host/engine/validate.hpp"
 
 namespace slackness {
 namespace {

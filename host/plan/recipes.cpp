@@ -1,4 +1,4 @@
-#include "host/recipes.hpp"
+#include "host/plan/recipes.hpp"
 
 #include <stdexcept>
 

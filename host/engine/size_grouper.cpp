@@ -1,4 +1,4 @@
-#include "host/sorter.hpp"
+#include "host/engine/size_grouper.hpp"
 
 #include <numeric>
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "host/call.hpp"
+#include "host/engine/call.hpp"
 
 namespace slackness::host {
 

@@ -1,4 +1,4 @@
-#include "host/validate.hpp"
+#include "host/engine/validate.hpp"
 
 #include <functional>
 #include <stdexcept>

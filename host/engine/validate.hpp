@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "host/call.hpp"
+#include "host/engine/call.hpp"
 #include "slackness/batch.hpp"
 #include "slackness/detail/function.hpp"
 

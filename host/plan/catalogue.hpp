@@ -1,7 +1,7 @@
 // The methods that users can ask for by name.
 #pragma once
 
-#include "host/plan.hpp"
+#include "host/plan/plan.hpp"
 
 namespace slackness::host {
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <stdexcept>
 
-#include "host/call.hpp"
+#include "host/engine/call.hpp"
 #include "kernels/derivatives/changes.hpp"
 #include "slackness/batch.hpp"
 #include "slackness/detail/function.hpp"

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "host/cpu/cpu_backend.hpp"
-#include "host/validate.hpp"
+#include "host/engine/validate.hpp"
 
 namespace slackness {
 namespace {

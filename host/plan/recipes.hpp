@@ -3,8 +3,8 @@
 
 #include <span>
 
-#include "host/plan.hpp"
-#include "host/settings.hpp"
+#include "host/plan/plan.hpp"
+#include "host/plan/settings.hpp"
 
 namespace slackness::host {
 
