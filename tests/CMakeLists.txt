@@ -18,12 +18,21 @@ function(add_test_program name)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 endfunction()
 
-add_test_program(cpu_tests ampl_test.cpp api_test.cpp cli_test.cpp derivatives_test.cpp fclib_test.cpp
-                 friction_test.cpp functor_test.cpp independence_test.cpp
-                 io_test.cpp kernels_test.cpp least_norm_test.cpp linear_test.cpp merit_test.cpp
-                 methods_test.cpp models_test.cpp named_methods_test.cpp papers_test.cpp
-                 physics_test.cpp sizes_test.cpp structured_test.cpp success_test.cpp text_files_test.cpp
-                 trace_test.cpp trust_test.cpp support/asl.cpp)
+add_test_program(cpu_tests
+  bench/papers_test.cpp bench/trust_test.cpp
+  host/api/api_test.cpp host/api/trace_test.cpp
+  host/cpu/independence_test.cpp
+  host/engine/sizes_test.cpp host/engine/structured_test.cpp
+  host/plan/physics_test.cpp host/plan/success_test.cpp
+  include/functor_test.cpp include/merit_test.cpp
+  kernels/derivatives/derivatives_test.cpp
+  kernels/linear/linear_test.cpp
+  kernels/methods/friction_test.cpp kernels/methods/least_norm_test.cpp kernels/methods/methods_test.cpp kernels/methods/named_methods_test.cpp
+  kernels/steps/steps_test.cpp
+  tools/cli/cli_test.cpp
+  tools/io/ampl_test.cpp tools/io/fclib_test.cpp tools/io/io_test.cpp tools/io/text_files_test.cpp
+  tools/models/models_test.cpp
+  support/asl.cpp)
 target_link_libraries(cpu_tests PRIVATE slackness_paper_tables slackness_xsimd PkgConfig::HDF5 nlohmann_json::nlohmann_json
                                         amplsolver)
 set_source_files_properties(support/asl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
@@ -35,11 +44,11 @@ add_library(fuzz_target OBJECT EXCLUDE_FROM_ALL fuzz/fuzz.cpp)
 slackness_own_target(fuzz_target)
 
 # A program of its own, since it replaces malloc.
-add_test_program(allocation_tests allocation_test.cpp support/allocations.cpp)
+add_test_program(allocation_tests host/api/allocation_test.cpp support/allocations.cpp)
 add_test(NAME Allocation COMMAND allocation_tests)
 
 if(TARGET slackness_avx2)
-  add_test_program(old_cpu_tests old_cpu_test.cpp)
+  add_test_program(old_cpu_tests host/cpu/old_cpu_test.cpp)
   find_program(QEMU qemu-x86_64)
   function(test_on_cpu cpu set)
     add_test(NAME OldCpu.${cpu} COMMAND ${QEMU} -cpu ${cpu} $<TARGET_FILE:old_cpu_tests>)
@@ -52,7 +61,7 @@ if(TARGET slackness_avx2)
   function(test_symbols set own)
     add_test(NAME OldCpu.Symbols_${set}
              COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=$<TARGET_OBJECTS:slackness_${set}>"
-                     "-DOWN=${own}" -P ${CMAKE_CURRENT_SOURCE_DIR}/check_symbols.cmake)
+                     "-DOWN=${own}" -P ${CMAKE_CURRENT_SOURCE_DIR}/host/cpu/check_symbols.cmake)
   endfunction()
   test_symbols(avx2 "fma3<xsimd::avx2>|InstructionSet.3|LaneMath<(double, 4|float, 8)>")
   test_symbols(avx512 "xsimd::avx512|InstructionSet.4|LaneMath<(double, 8|float, 16)>")
@@ -79,7 +88,7 @@ endif()
 
 if(SLACKNESS_HAS_CUDA)
   add_subdirectory(emulator)
-  add_subdirectory(gpu)
+  add_subdirectory(host/gpu)
 endif()
 if(SLACKNESS_HAS_CUDA AND SLACKNESS_BUILD_PYTHON)
   add_library(emulated_python_gpu MODULE)

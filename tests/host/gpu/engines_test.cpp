@@ -6,7 +6,7 @@
 #include "bench/workloads/trial.hpp"
 #include "bench/workloads/workloads.hpp"
 #include "slackness/slackness.hpp"
-#include "tests/gpu/gpu_support.hpp"
+#include "tests/host/gpu/gpu_support.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/structured.hpp"
 #include "tests/support/variants.hpp"

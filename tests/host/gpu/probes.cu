@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "slackness/ncp.hpp"
-#include "tests/gpu/probes.hpp"
+#include "tests/host/gpu/probes.hpp"
 
 namespace probes {
 namespace {

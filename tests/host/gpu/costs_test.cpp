@@ -7,7 +7,7 @@
 #include "bench/workloads/workloads.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/emulator/emulator.hpp"
-#include "tests/gpu/gpu_support.hpp"
+#include "tests/host/gpu/gpu_support.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/structured.hpp"
 

@@ -1,6 +1,6 @@
 // What a simulation loop needs, on both GPU engines: friction, mixed sizes, starts and derivatives.
 #include "bench/workloads/workloads.hpp"
-#include "tests/gpu/gpu_support.hpp"
+#include "tests/host/gpu/gpu_support.hpp"
 #include "tests/support/contacts.hpp"
 #include "tools/io/input.hpp"
 

@@ -7,8 +7,8 @@
 #include <numeric>
 
 #include "tests/emulator/ptx.hpp"
-#include "tests/gpu/gpu_support.hpp"
-#include "tests/gpu/probes.hpp"
+#include "tests/host/gpu/gpu_support.hpp"
+#include "tests/host/gpu/probes.hpp"
 
 namespace slackness::testing {
 namespace {
