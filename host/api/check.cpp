@@ -25,8 +25,8 @@ PointCheck check(const Model<Real>& model, const std::type_identity_t<Batch<Real
                  std::size_t problem) {
   const kernels::Inputs<Real> inputs = host::one_problem(model.internals(), batch, problem);
   const Real* const x = inputs.x_of(0);
-  host::ExaminerMemory<Real> memory(model.internals());
-  const kernels::Assessment assessment = memory.examiner(inputs).assess(0, x, true);
+  host::CheckerMemory<Real> memory(model.internals());
+  const kernels::Assessment assessment = memory.checker(inputs).assess(0, x, true);
   PointCheck result{assessment.residual, assessment.worst_row};
   for (int i = 0; i < inputs.n; ++i)
     if (!(inputs.lower_of(0, i) <= x[i] && x[i] <= inputs.upper_of(0, i)))
@@ -54,7 +54,7 @@ JacobianCheck check_jacobian(const Model<Real>& model,
   std::vector<Real> scratch(function.scratch_size());
   function.differentiate(1, inputs.x_of(0), inputs.params.of(0), given.data(), scratch.data());
 
-  host::ExaminerMemory<Real> memory(model.internals());
+  host::CheckerMemory<Real> memory(model.internals());
   const auto evaluate = [&](std::span<const double> point, std::span<double> values) {
     memory.function(inputs)(0, {point.data(), inputs.n}, {values.data(), inputs.n});
   };

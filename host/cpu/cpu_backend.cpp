@@ -35,7 +35,7 @@ class CpuBackend final : public detail::Backend<Real> {
         code_(choose_vector_code<Real>(reference_ ? InstructionSet::automatic
                                                   : options.instruction_set)),
         largest_on_lanes_(reference_ ? 0 : largest_on_lanes(model, plan_)),
-        sorter_(shape_of(model)),
+        grouper_(shape_of(model)),
         team_(options.threads) {
     for (int thread = 0; thread < team_.size(); ++thread) workers_.push_back(make_worker(model));
   }
@@ -45,11 +45,11 @@ class CpuBackend final : public detail::Backend<Real> {
     require_lower_bounds_only(call, plan_.bounds_refusal);
     // A user's F may throw, and must not leave an earlier call's "solved" behind.
     if (!all.affine && all.outcomes != nullptr)
-      std::fill_n(all.outcomes, all.count, kernels::new_ledger());
+      std::fill_n(all.outcomes, all.count, kernels::new_record());
     Report report;
     if (!call.layout.is_mixed()) return solve_uniform(all);
-    sorter_.for_each_window(call.layout, all.count, [&](const Window& window) {
-      sorter_.for_each_class(call.layout, window, [&](const SizeClass& size) {
+    grouper_.for_each_window(call.layout, all.count, [&](const Window& window) {
+      grouper_.for_each_class(call.layout, window, [&](const SizeClass& size) {
         report.add(solve_uniform(size.of(window.of(all), window.places.data())));
       });
     });
@@ -116,7 +116,7 @@ class CpuBackend final : public detail::Backend<Real> {
   const bool reference_;
   const VectorCode<Real> code_;
   const int largest_on_lanes_;
-  Sorter sorter_;
+  SizeGrouper grouper_;
   ThreadTeam team_;
   std::vector<std::unique_ptr<Worker<Real>>> workers_;
 };

@@ -34,7 +34,7 @@ class Workspace {
  public:
   explicit Workspace(const detail::ModelData<Real>& model)
       : function_(model.function.get()),
-        examiner_memory_(model),
+        checker_memory_(model),
         scratch_(arena_.take<Real>(kernels::sensitivity_values(shape_of(model)))) {
     if (function_ == nullptr) return;
     const auto duals = static_cast<std::size_t>(2 * model.size + model.parameter_count);
@@ -44,20 +44,20 @@ class Workspace {
   // Returns how many are not regular.
   std::size_t derive(const kernels::Inputs<Real>& solved, const kernels::Changes<Real>& changes,
                      std::size_t first, std::size_t count) {
-    auto examiner = examiner_memory_.examiner(solved);
+    auto checker = checker_memory_.checker(solved);
     const Slopes<Real> slopes{function_, &solved, for_function_};
     std::size_t irregular = 0;
     for (std::size_t problem = first; problem < first + count; ++problem) {
       kernels::Sensitivity<Real, Slopes<Real>> sensitivity(solved, changes, problem, slopes,
                                                            {scratch_, 0});
-      if (sensitivity.run(examiner) != Regularity::regular) ++irregular;
+      if (sensitivity.run(checker) != Regularity::regular) ++irregular;
     }
     return irregular;
   }
 
  private:
   const detail::Function<Real>* function_;
-  ExaminerMemory<Real> examiner_memory_;
+  CheckerMemory<Real> checker_memory_;
   Arena arena_;
   Real* scratch_;
   Real* for_function_ = nullptr;
@@ -67,14 +67,14 @@ template <class Real>
 class CpuDifferentiator final : public detail::DerivativeBackend<Real> {
  public:
   CpuDifferentiator(const detail::ModelData<Real>& model, int threads)
-      : sorter_(shape_of(model)), team_(threads) {
+      : grouper_(shape_of(model)), team_(threads) {
     for (int thread = 0; thread < team_.size(); ++thread) workspaces_.emplace_back(model);
   }
 
   std::size_t derive(const Call<Real>& call, const kernels::Changes<Real>& all) override {
     std::atomic<std::size_t> irregular = 0;
-    sorter_.for_each_window(call.layout, call.inputs.count, [&](const Window& window) {
-      sorter_.for_each_class(call.layout, window, [&](const SizeClass& size) {
+    grouper_.for_each_window(call.layout, call.inputs.count, [&](const Window& window) {
+      grouper_.for_each_class(call.layout, window, [&](const SizeClass& size) {
         const kernels::Inputs<Real> solved = size.of(window.of(call.inputs), window.places.data());
         const kernels::Changes<Real> changes{size.of(window.of(all.arrays), window.places.data()),
                                              all.reverse, all.regularity_from(window.start.problem),
@@ -91,7 +91,7 @@ class CpuDifferentiator final : public detail::DerivativeBackend<Real> {
   }
 
  private:
-  Sorter sorter_;
+  SizeGrouper grouper_;
   ThreadTeam team_;
   std::deque<Workspace<Real>> workspaces_;
 };

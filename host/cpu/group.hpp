@@ -13,7 +13,7 @@ class Group {
   using Real = kernels::RealOf<Value>;
 
   Group(Lanes& lanes, const Method& method, const Pass<Real>& pass)
-      : method_(method), pass_(pass), crew_(lanes, p_, pass_) {}
+      : method_(method), pass_(pass), slots_(lanes, p_, pass_) {}
 
   // Runs every member of the pass to its end, refilling lanes on the way.
   void run() {
@@ -24,10 +24,10 @@ class Group {
       const int idle = kWidth - Lanes::count(p_.running());
       wasted += idle;
       // A refill costs about a round, however few lanes it fills. Wait until idling costs as much.
-      if (idle == kWidth || (crew_.has_more() && idle > 0 && 4 * wasted >= 3 * kWidth)) {
-        crew_.retire();
-        if (!crew_.has_more()) break;
-        crew_.refill();
+      if (idle == kWidth || (slots_.has_more() && idle > 0 && 4 * wasted >= 3 * kWidth)) {
+        slots_.retire();
+        if (!slots_.has_more()) break;
+        slots_.refill();
         method_.start(*this);
         wasted = 0;
       } else {
@@ -35,9 +35,9 @@ class Group {
         use.offered += kWidth;
         use.idle += idle;
       }
-      pass_.monitor(p_);
+      pass_.stopping_test(p_);
       stop_if(pass_.cancel);
-      if (pass_.inputs->tracer.count > 0) crew_.trace();
+      if (pass_.inputs->tracer.count > 0) slots_.trace();
     }
     pass_.lane_use->offered += use.offered;
     pass_.lane_use->idle += use.idle;
@@ -45,19 +45,19 @@ class Group {
 
   template <class Step>
   void each(Step step) {
-    p_.look_ahead();
+    p_.prefetch();
     method_(step, p_);
   }
-  bool any_solving() const { return crew_.any_solving(); }
-  void evaluate_trial() { crew_.evaluate_trial(); }
-  void differentiate() { crew_.differentiate(); }
-  void solve(kernels::System system) { crew_.solve(system); }
+  bool any_solving() const { return slots_.any_solving(); }
+  void evaluate_trial() { slots_.evaluate_trial(); }
+  void differentiate() { slots_.differentiate(); }
+  void solve(kernels::System system) { slots_.solve(system); }
 
  private:
-  kernels::Problem<Value, Value*, Foresight<Value>, Method, Shape> p_{};
+  kernels::Problem<Value, Value*, Prefetcher<Value>, Method, Shape> p_{};
   const Method method_;
   const Pass<Real> pass_;
-  Crew<Lanes, Shape> crew_;
+  LaneSlots<Lanes, Shape> slots_;
 };
 
 }  // namespace slackness::host

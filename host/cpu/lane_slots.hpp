@@ -32,7 +32,7 @@ void transpose_fresh(P& p) {
 
 // Gives the pass the result of a run that has ended.
 template <class P, class Real>
-void hand_in(P& p, int lane, const Pass<Real>& pass, int member) {
+void store_attempt(P& p, int lane, const Pass<Real>& pass, int member) {
   const auto ending = static_cast<kernels::Ending>(reals(&p.ending)[lane]);
   pass.attempts[member] = {ending, count_in(p.iterations, lane), count_in(p.evaluations, lane),
                            reals(&p.best_residual)[lane]};
@@ -46,16 +46,16 @@ void hand_in(P& p, int lane, const Pass<Real>& pass, int member) {
 
 // `Lanes` supplies the Value, the memory and the linear algebra.
 template <class Lanes, class Shape>
-class Crew {
+class LaneSlots {
  public:
   using Value = typename Lanes::Value;
   using Real = kernels::RealOf<Value>;
-  using Problem = kernels::BareProblem<Value, Value*, Foresight<Value>, Shape>;
+  using Problem = kernels::BareProblem<Value, Value*, Prefetcher<Value>, Shape>;
 
   static constexpr int kWidth = Lanes::kWidth;
   static constexpr bool kFixed = !std::is_same_v<Shape, kernels::Shape>;
 
-  Crew(Lanes& lanes, Problem& problem, const Pass<Real>& pass)
+  LaneSlots(Lanes& lanes, Problem& problem, const Pass<Real>& pass)
       : p_(problem), lanes_(lanes), pass_(pass) {
     if constexpr (!kFixed) {
       static_cast<kernels::Shape&>(p_) = *pass.inputs;
@@ -103,7 +103,7 @@ class Crew {
       if (member == kEmpty ||
           count_in(p_.ending, lane) == static_cast<int>(kernels::Ending::running))
         continue;
-      hand_in(p_, lane, pass_, member);
+      store_attempt(p_, lane, pass_, member);
       members_[lane] = kEmpty;
     }
   }
@@ -120,7 +120,7 @@ class Crew {
       sources[lane] = spare;
       if (members_[lane] != kEmpty || next_ == pass_.member_count) continue;
       const int member = sources[lane] = members_[lane] = pass_.members[next_++];
-      const int left = pass_.max_iterations - pass_.ledgers[member].iterations;
+      const int left = pass_.max_iterations - pass_.records[member].iterations;
       reals(&taken)[lane] = 1;
       reals(&budget)[lane] =
           static_cast<Real>(left < pass_.rung_iterations ? left : pass_.rung_iterations);
@@ -130,7 +130,7 @@ class Crew {
     kernels::assign(p_.fresh, p_.budget, budget);
     load(sources, first_fill);
     aim_prefetch();
-    pass_.admission(p_);
+    pass_.input_check(p_);
     p_.end(p_.fresh && !newcomers, kernels::Ending::stopped);
     evaluate_start();
   }
@@ -143,20 +143,20 @@ class Crew {
       const auto view = [&](Value* values) {
         return Span<const Real>(reals(values) + lane, p_.n, kWidth);
       };
-      const kernels::Ledger& before = pass_.ledgers[member];
-      record<Real>(pass_.inputs->tracer,
-                   pass_.inputs->first +
-                       pass_.inputs->index_of(pass_.first + static_cast<std::size_t>(member)),
-                   {view(p_.x),
-                    view(p_.f),
-                    view(p_.lower),
-                    view(p_.upper),
-                    view(p_.params).subspan(0, p_.contacts()),
-                    {.iteration = before.iterations + count_in(p_.iterations, lane),
-                     .evaluations = before.evaluations + count_in(p_.evaluations, lane),
-                     .inner_iterations = count_in(p_.inner_iterations, lane),
-                     .merit = reals(&p_.merit)[lane],
-                     .step = reals(&p_.step_length)[lane]}});
+      const kernels::Record& before = pass_.records[member];
+      trace_iterate<Real>(pass_.inputs->tracer,
+                          pass_.inputs->first + pass_.inputs->index_of(
+                                                    pass_.first + static_cast<std::size_t>(member)),
+                          {view(p_.x),
+                           view(p_.f),
+                           view(p_.lower),
+                           view(p_.upper),
+                           view(p_.params).subspan(0, p_.contacts()),
+                           {.iteration = before.iterations + count_in(p_.iterations, lane),
+                            .evaluations = before.evaluations + count_in(p_.evaluations, lane),
+                            .inner_iterations = count_in(p_.inner_iterations, lane),
+                            .merit = reals(&p_.merit)[lane],
+                            .step = reals(&p_.step_length)[lane]}});
     }
   }
 
@@ -207,7 +207,7 @@ class Crew {
     for (int i = 0; in.pitch != n && i < n; ++i)
       new_matrix = load_input(in.m, n, p_.entries + i * n, i * in.pitch);
     if (new_matrix && in.column_major) transpose_fresh(p_);
-    if (pass_.admission.origin.kind != kernels::Origin::best) {
+    if (pass_.input_check.origin.kind != kernels::Origin::best) {
       load_input(in.starts(), n, p_.x);
       return;
     }

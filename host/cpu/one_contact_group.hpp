@@ -16,8 +16,8 @@ class OneContactGroup {
 
   // The rest is left to the general group.
   static bool takes(const Pass<Real>& pass) {
-    return pass.admission.origin.kind == kernels::Origin::given && pass.inputs->tracer.count == 0 &&
-           pass.max_iterations > 0;
+    return pass.input_check.origin.kind == kernels::Origin::given &&
+           pass.inputs->tracer.count == 0 && pass.max_iterations > 0;
   }
 
   [[gnu::noinline]] SLACKNESS_FLATTEN void run(const Pass<Real> pass) {
@@ -26,12 +26,12 @@ class OneContactGroup {
       used_ = (count + kWidth - 1) / kWidth;
       for (int k = 0; k < used_; ++k)
         admit(parts_[k], pass, pass.members + first + k * kWidth, min(kWidth, count - k * kWidth));
-      for_parts(kernels::Monitor{});
+      for_parts(kernels::StoppingTest{});
       kernels::OneContact{}.iterate(*this);
-      for_parts(kernels::Monitor{});
+      for_parts(kernels::StoppingTest{});
       for (int k = 0; k < used_; ++k)
         for (int lane = 0; lane < min(kWidth, count - k * kWidth); ++lane)
-          hand_in(parts_[k], lane, pass, pass.members[first + k * kWidth + lane]);
+          store_attempt(parts_[k], lane, pass, pass.members[first + k * kWidth + lane]);
     }
   }
 
@@ -91,7 +91,7 @@ class OneContactGroup {
     p.fresh = true;
     if (in.column_major) transpose_fresh(p);
     p.budget = 1;
-    kernels::Admission{{}, pass.admission.tolerance}(p);
+    kernels::InputCheck{{}, pass.input_check.tolerance}(p);
     evaluate(p, p.x, p.f);
   }
 

@@ -7,12 +7,12 @@ namespace slackness::host {
 
 // A team of one. The Value keeps each instruction set's code apart.
 template <class Value>
-struct Foresight : kernels::Alone {
+struct Prefetcher : kernels::Alone {
   const char* ahead = nullptr;
   const char* ahead_end = nullptr;
 
   // A little at a time, so that it never waits for the memory.
-  void look_ahead() {
+  void prefetch() {
     constexpr int kLine = 64;
     constexpr int kLines = 8;
     const char* next = ahead;

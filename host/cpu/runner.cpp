@@ -12,13 +12,13 @@ template <class Real>
 DenseAlgebra<Real>::~DenseAlgebra() = default;
 
 template <class Real>
-void record(const kernels::Tracer& tracer, std::size_t problem,
-            const kernels::Snapshot<Real>& now) {
+void trace_iterate(const kernels::Tracer& tracer, std::size_t problem,
+                   const kernels::Snapshot<Real>& now) {
   tracer.record(problem, now);
 }
 
-template void record(const kernels::Tracer&, std::size_t, const kernels::Snapshot<double>&);
-template void record(const kernels::Tracer&, std::size_t, const kernels::Snapshot<float>&);
+template void trace_iterate(const kernels::Tracer&, std::size_t, const kernels::Snapshot<double>&);
+template void trace_iterate(const kernels::Tracer&, std::size_t, const kernels::Snapshot<float>&);
 template class Runner<double>;
 template class Runner<float>;
 template class DenseAlgebra<double>;

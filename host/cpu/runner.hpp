@@ -20,13 +20,13 @@ struct LaneUse {
 };
 
 // One method, run on some members of a chunk. Member k is problem `first + k`, and owns entry k of
-// `ledgers` and `attempts` and row k of `best` and `points`.
+// `records` and `attempts` and row k of `best` and `points`.
 template <class Real>
 struct Pass {
   const kernels::Inputs<Real>* inputs;
   const kernels::Method* method;
-  kernels::Admission admission;
-  kernels::Monitor monitor;
+  kernels::InputCheck input_check;
+  kernels::StoppingTest stopping_test;
   int rung_iterations;
   int max_iterations;
   const std::atomic<bool>* cancel;
@@ -34,7 +34,7 @@ struct Pass {
   std::size_t first;
   const int* members;
   int member_count;
-  const kernels::Ledger* ledgers;
+  const kernels::Record* records;
   const Real* best;
 
   LaneUse* lane_use;           // added to
@@ -77,7 +77,8 @@ struct RunnerSetup {
 };
 
 template <class Real>
-void record(const kernels::Tracer& tracer, std::size_t problem, const kernels::Snapshot<Real>& now);
+void trace_iterate(const kernels::Tracer& tracer, std::size_t problem,
+                   const kernels::Snapshot<Real>& now);
 
 // Defined by vector_path.cpp, once for each instruction set. The caller owns the results.
 template <InstructionSet Set, class Real>

@@ -27,11 +27,11 @@ class alignas(64) Worker {
   // `lanes` may be null.
   Worker(const detail::ModelData<Real>& model, const Plan& plan,
          std::unique_ptr<Runner<Real>> lanes, std::unique_ptr<Runner<Real>> single)
-      : plan_(plan), lanes_(std::move(lanes)), single_(std::move(single)), examiner_memory_(model) {
+      : plan_(plan), lanes_(std::move(lanes)), single_(std::move(single)), checker_memory_(model) {
     const std::size_t values =
         std::max(lanes_ ? kChunkValues : 0, kLeastChunk * static_cast<std::size_t>(model.size));
     const std::size_t members = lanes_ ? kLargestChunk : kLeastChunk;
-    ledgers_ = arena_.take<kernels::Ledger>(members);
+    records_ = arena_.take<kernels::Record>(members);
     attempts_ = arena_.take<kernels::Attempt>(members);
     best_ = arena_.take<Real>(values);
     points_ = arena_.take<Real>(values);
@@ -44,29 +44,29 @@ class alignas(64) Worker {
     n_ = static_cast<std::size_t>(inputs.n);
     for (int k = 0; inputs.cold != nullptr && k < count; ++k)
       inputs.clear_if_cold(first + static_cast<std::size_t>(k));
-    auto examiner = examiner_memory_.examiner(inputs);
-    Referee referee(inputs, plan_.rules, examiner);
-    std::fill_n(ledgers_, count, kernels::new_ledger());
+    auto checker = checker_memory_.checker(inputs);
+    LadderPolicy policy(inputs, plan_.rules, checker);
+    std::fill_n(records_, count, kernels::new_record());
     std::iota(members_, members_ + count, 0);
     int remaining = count;
     for (const Rung& rung : plan_.rungs_for(inputs)) {
       if (remaining == 0) break;
       Runner<Real>& runner = on_lanes && rung.runs_on_lanes() ? *lanes_ : *single_;
-      remaining = run_rung(rung, runner, inputs, first, remaining, referee);
+      remaining = run_rung(rung, runner, inputs, first, remaining, policy);
     }
     for (const int member : std::span(members_, static_cast<std::size_t>(remaining)))
-      referee.conclude(first + static_cast<std::size_t>(member), ledgers_[member],
-                       row(best_, member));
+      policy.conclude(first + static_cast<std::size_t>(member), records_[member],
+                      row(best_, member));
     Report report;
     // Nearly all are solved, and counting those in registers is much quicker.
     Outcome solved{.status = Status::solved};
     std::size_t solved_count = 0;
-    for (const kernels::Ledger& ledger : std::span(ledgers_, static_cast<std::size_t>(count))) {
-      if (ledger.status != Status::solved) {
-        report.add(ledger);
+    for (const kernels::Record& record : std::span(records_, static_cast<std::size_t>(count))) {
+      if (record.status != Status::solved) {
+        report.add(record);
         continue;
       }
-      solved.residual = std::max(solved.residual, ledger.residual);
+      solved.residual = std::max(solved.residual, record.residual);
       ++solved_count;
     }
     report.add(solved, solved_count);
@@ -80,24 +80,24 @@ class alignas(64) Worker {
   static constexpr std::size_t kLeastChunk = 16;
   static constexpr std::size_t kLargestChunk = 512;
 
-  using Referee = kernels::Referee<Real, typename ExaminerMemory<Real>::Examiner>;
+  using LadderPolicy = kernels::LadderPolicy<Real, typename CheckerMemory<Real>::ResidualChecker>;
 
   Real* row(Real* rows, int member) const { return rows + static_cast<std::size_t>(member) * n_; }
 
   // Leaves the members that have to climb, and returns their number.
   int run_rung(const Rung& rung, Runner<Real>& runner, const kernels::Inputs<Real>& inputs,
-               std::size_t first, int count, Referee& referee) {
+               std::size_t first, int count, LadderPolicy& policy) {
     Pass<Real> pass{.inputs = &inputs,
                     .method = &rung.method,
-                    .admission = {rung.origin, plan_.rules.tolerance},
-                    .monitor = rung.monitor,
+                    .input_check = {rung.origin, plan_.rules.tolerance},
+                    .stopping_test = rung.stopping_test,
                     .rung_iterations = rung.iterations,
                     .max_iterations = plan_.rules.max_iterations,
                     .cancel = plan_.cancel,
                     .first = first,
                     .members = members_,
                     .member_count = count,
-                    .ledgers = ledgers_,
+                    .records = records_,
                     .best = best_,
                     .lane_use = &lane_use_,
                     .attempts = attempts_,
@@ -107,16 +107,16 @@ class alignas(64) Worker {
       runner.run(pass);
       int repeating = 0;
       for (const int member : std::span(members_, static_cast<std::size_t>(pass.member_count))) {
-        const kernels::Ruling ruling =
-            referee.review(first + static_cast<std::size_t>(member), attempts_[member],
-                           row(points_, member), ledgers_[member], row(best_, member));
-        if (ruling == kernels::Ruling::repeat && repeat < kRepeats)
+        const kernels::Decision decision =
+            policy.review(first + static_cast<std::size_t>(member), attempts_[member],
+                          row(points_, member), records_[member], row(best_, member));
+        if (decision == kernels::Decision::repeat && repeat < kRepeats)
           members_[repeating++] = member;
-        else if (ruling != kernels::Ruling::final)
+        else if (decision != kernels::Decision::final)
           climbers_[climbing++] = member;
       }
       pass.member_count = repeating;
-      prepare_repeat(pass.admission, pass.monitor);
+      prepare_repeat(pass.input_check, pass.stopping_test);
     }
     std::swap(members_, climbers_);
     return climbing;
@@ -125,11 +125,11 @@ class alignas(64) Worker {
   const Plan& plan_;
   std::unique_ptr<Runner<Real>> lanes_;
   std::unique_ptr<Runner<Real>> single_;
-  ExaminerMemory<Real> examiner_memory_;
+  CheckerMemory<Real> checker_memory_;
   std::size_t n_ = 0;  // of the current chunk
   LaneUse lane_use_;
   Arena arena_;
-  kernels::Ledger* ledgers_;
+  kernels::Record* records_;
   kernels::Attempt* attempts_;
   Real* best_;
   Real* points_;

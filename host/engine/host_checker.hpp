@@ -1,4 +1,4 @@
-// The examiner on the host, with the memory that it needs.
+// The checker on the host, with the memory that it needs.
 #pragma once
 
 #include <algorithm>
@@ -30,13 +30,13 @@ struct PlainFunction {
 };
 
 template <class Real>
-class ExaminerMemory {
+class CheckerMemory {
  public:
-  using Examiner = kernels::Examiner<Real, PlainFunction<Real>>;
+  using ResidualChecker = kernels::ResidualChecker<Real, PlainFunction<Real>>;
 
-  explicit ExaminerMemory(const detail::ModelData<Real>& model)
+  explicit CheckerMemory(const detail::ModelData<Real>& model)
       : function_(model.function.get()),
-        vectors_(static_cast<std::size_t>(kernels::kExaminerVectors * model.size)),
+        vectors_(static_cast<std::size_t>(kernels::kCheckerVectors * model.size)),
         params_(std::is_same_v<Real, double> ? 0 : static_cast<std::size_t>(model.parameter_count)),
         scratch_(function_ == nullptr ? 0 : function_->scratch_size()) {}
 
@@ -44,7 +44,7 @@ class ExaminerMemory {
     return {function_, &inputs, params_.data(), scratch_.data()};
   }
 
-  Examiner examiner(const kernels::Inputs<Real>& inputs) {
+  ResidualChecker checker(const kernels::Inputs<Real>& inputs) {
     return {inputs, function(inputs), {vectors_.data(), static_cast<int>(vectors_.size())}};
   }
 

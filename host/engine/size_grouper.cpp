@@ -5,14 +5,14 @@
 namespace slackness::host {
 
 // Reserved pages cost nothing until a batch of mixed sizes comes.
-Sorter::Sorter(const kernels::Shape& model, std::size_t capacity)
+SizeGrouper::SizeGrouper(const kernels::Shape& model, std::size_t capacity)
     : model_(model), capacity_(capacity) {
   if (!model.affine || model.tridiagonal) return;
   places_.reserve(capacity);
   ends_.resize(static_cast<std::size_t>(model.n) + 1);
 }
 
-void Sorter::fill(Window& window, const Layout& layout, std::size_t count) {
+void SizeGrouper::fill(Window& window, const Layout& layout, std::size_t count) {
   window.length = {};
   if (!layout.is_mixed()) return Layout::advance(window.length, model_, count);
   const auto shape_of = [&](std::size_t k) {
@@ -40,7 +40,8 @@ void Sorter::fill(Window& window, const Layout& layout, std::size_t count) {
   }
 }
 
-SizeClass Sorter::class_at(const Layout& layout, const Window& window, std::size_t first) const {
+SizeClass SizeGrouper::class_at(const Layout& layout, const Window& window,
+                                std::size_t first) const {
   if (window.places.empty()) return {model_, 0, window.length.problem, false};
   const auto shape_of = [&](const kernels::Place& place) {
     return layout.shape_of(window.start.problem + place.problem, model_);

@@ -41,11 +41,11 @@ struct SizeClass {
   }
 };
 
-class Sorter {
+class SizeGrouper {
  public:
   // `capacity` is the most problems in a window. By default, each of a hundred sizes fills the
   // lanes many times.
-  explicit Sorter(const kernels::Shape& model, std::size_t capacity = 65536);
+  explicit SizeGrouper(const kernels::Shape& model, std::size_t capacity = 65536);
 
   template <class Visit>
   void for_each_window(const Layout& layout, std::size_t count, const Visit& visit) {

@@ -16,9 +16,9 @@ int usable_device();
 // `wanted` is Options::gpu_capacity.
 int fitting_problems(std::size_t bytes_each, int n, std::size_t wanted);
 
-// Per problem, of Chunk::examiner_scratch and Chunk::dual_scratch.
-inline std::size_t examiner_values(const kernels::Shape& shape) {
-  return static_cast<std::size_t>(kernels::kExaminerVectors * shape.n + shape.parameter_count);
+// Per problem, of Chunk::checker_scratch and Chunk::dual_scratch.
+inline std::size_t checker_values(const kernels::Shape& shape) {
+  return static_cast<std::size_t>(kernels::kCheckerVectors * shape.n + shape.parameter_count);
 }
 
 template <class Real>

@@ -22,11 +22,11 @@ class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
         changes_(shape_, model.sparse.get(), capacity_, device_, memory_, stream_),
         regularity_(memory_.take<Regularity>(static_cast<std::size_t>(capacity_)), device_,
                     stream_),
-        sorter_(shape_, static_cast<std::size_t>(capacity_)) {
+        grouper_(shape_, static_cast<std::size_t>(capacity_)) {
     const auto count = static_cast<std::size_t>(capacity_);
     Chunk<Real>& chunk = derivation_.chunk;
     chunk.functor = memory_.upload(function.functor_bytes());
-    chunk.examiner_scratch = memory_.take<double>(examiner_values(shape_) * count);
+    chunk.checker_scratch = memory_.take<double>(checker_values(shape_) * count);
     chunk.dual_scratch = memory_.take<Real>(duals() * count);
     chunk.functor_scratch =
         memory_.take<std::byte>(kScratchWidth * function.scratch_size() * count);
@@ -40,7 +40,7 @@ class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
                      const kernels::Changes<Real>& changes) override {
     const DeviceScope scope(device_);
     std::size_t irregular = 0;
-    sorter_.for_each_window(solved.layout, solved.inputs.count, [&](const host::Window& window) {
+    grouper_.for_each_window(solved.layout, solved.inputs.count, [&](const host::Window& window) {
       irregular += derive_window(solved, changes, window);
     });
     return irregular;
@@ -61,8 +61,7 @@ class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
   }
 
   std::size_t bytes_per_problem() const {
-    return 2 * Transfer<Real>::bytes_per_problem(shape_) +
-           examiner_values(shape_) * sizeof(double) +
+    return 2 * Transfer<Real>::bytes_per_problem(shape_) + checker_values(shape_) * sizeof(double) +
            (kernels::sensitivity_values(shape_) + duals()) * sizeof(Real) +
            kScratchWidth * function_.scratch_size() + 1;
   }
@@ -77,7 +76,7 @@ class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
     derivation_.changes = changes;
     derivation_.changes.regularity = regularity_.bring(flags, 0);
     SLACKNESS_CHECK(cudaMemsetAsync, derivation_.irregular, 0, sizeof(int), stream_);
-    sorter_.for_each_class(solved.layout, window, [&](const host::SizeClass& size) {
+    grouper_.for_each_class(solved.layout, window, [&](const host::SizeClass& size) {
       derivation_.chunk.inputs = size.of(part, places);
       derivation_.changes.arrays = size.of(arrays, places);
       function_.derive(derivation_, stream_);
@@ -104,7 +103,7 @@ class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
   Transfer<Real> solved_;
   Transfer<Real> changes_;
   Mirror<Regularity> regularity_;
-  host::Sorter sorter_;
+  host::SizeGrouper grouper_;
   Derivation<Real> derivation_{};
 };
 

@@ -30,19 +30,19 @@ class GpuBackend final : public detail::Backend<Real> {
         transfer_(shape_, model.sparse.get(), capacity_, device_, memory_, stream_),
         histories_(options.trace, memory_, stream_),
         staged_(model, function, plan_, pitch_, memory_, stream_),
-        sorter_(shape_, static_cast<std::size_t>(capacity_)) {
+        grouper_(shape_, static_cast<std::size_t>(capacity_)) {
     const auto count = static_cast<std::size_t>(pitch_);
     const auto n = static_cast<std::size_t>(shape_.n);
     chunk_ = {.inputs = {},
               .rules = plan_.rules,
-              .ledgers = memory_.take_zeroed<kernels::Ledger>(count),
+              .records = memory_.take_zeroed<kernels::Record>(count),
               .attempts = memory_.take_zeroed<kernels::Attempt>(count),
               .best = memory_.take<Real>(n * count),
               .points = memory_.take<Real>(n * count),
               .flags = memory_.take<int>(count),
-              .tally = memory_.take<Tally>(1),
+              .counts = memory_.take<StatusCounts>(1),
               .functor = memory_.upload(function.functor_bytes()),
-              .examiner_scratch = memory_.take<double>(examiner_values(shape_) * count),
+              .checker_scratch = memory_.take<double>(checker_values(shape_) * count),
               .dual_scratch = memory_.take<Real>(dual_values(shape_, function) * count),
               .functor_scratch =
                   memory_.take<std::byte>(sizeof(double) * function.scratch_size() * count),
@@ -60,11 +60,11 @@ class GpuBackend final : public detail::Backend<Real> {
     check_bounds(call);
     const kernels::Tracer tracer = histories_.restart();
     Report report;
-    sorter_.for_each_window(call.layout, batch.count, [&](const host::Window& window) {
+    grouper_.for_each_window(call.layout, batch.count, [&](const host::Window& window) {
       host::stop_if(plan_.cancel);
       const kernels::Inputs<Real> part = transfer_.bring(batch, window);
       const kernels::Place* const places = transfer_.bring_places(window);
-      sorter_.for_each_class(call.layout, window, [&](const host::SizeClass& size) {
+      grouper_.for_each_class(call.layout, window, [&](const host::SizeClass& size) {
         chunk_.inputs = size.of(part, places);
         chunk_.inputs.tracer = tracer;
         solve_chunk(report);
@@ -87,7 +87,7 @@ class GpuBackend final : public detail::Backend<Real> {
         Transfer<Real>::bytes_per_problem(shape_) +
         StagedEngine<Real>::bytes_per_slot(shape_, plan_) +
         (2 * static_cast<std::size_t>(shape_.n) + dual_values(shape_, function_)) * sizeof(Real) +
-        (examiner_values(shape_) + function_.scratch_size()) * sizeof(double) + 64;
+        (checker_values(shape_) + function_.scratch_size()) * sizeof(double) + 64;
     return fitting_problems(each, shape_.n, wanted);
   }
 
@@ -115,8 +115,8 @@ class GpuBackend final : public detail::Backend<Real> {
 
   void solve_chunk(Report& report) {
     chunk_.first_attempt = true;
-    tally_ = {};
-    SLACKNESS_CHECK(cudaMemsetAsync, chunk_.tally, 0, sizeof(Tally), stream_);
+    counts_ = {};
+    SLACKNESS_CHECK(cudaMemsetAsync, chunk_.counts, 0, sizeof(StatusCounts), stream_);
     clear_cold_starts(chunk_.inputs, stream_);
     const std::span<const host::Rung> ladder = plan_.rungs_for(chunk_.inputs);
     fusion_ = plan_fusion(chunk_.inputs, ladder, sizeof(Real), shared_memory_limit_);
@@ -129,8 +129,8 @@ class GpuBackend final : public detail::Backend<Real> {
     if (problems.count > 0) review(problems, Review::conclude);
     for (int status = 0; status < kStatusCount; ++status)
       report.add({.status = static_cast<Status>(status),
-                  .residual = std::bit_cast<double>(tally_.worst_residual)},
-                 static_cast<std::size_t>(tally_.statuses[status]));
+                  .residual = std::bit_cast<double>(counts_.worst_residual)},
+                 static_cast<std::size_t>(counts_.statuses[status]));
   }
 
   // Returns the problems that have to climb.
@@ -138,27 +138,27 @@ class GpuBackend final : public detail::Backend<Real> {
     StagedPass pass{problems,
                     &rung.method,
                     {rung.origin, plan_.rules.tolerance},
-                    rung.monitor,
+                    rung.stopping_test,
                     rung.iterations};
-    const int climbed_before = tally_.climbing;
+    const int climbed_before = counts_.climbing;
     for (int repeat = 0; pass.problems.count > 0; ++repeat) {
       if (fused && repeat == 0)
         function_.run_fused(chunk_, fusion_.plan, stream_);
       else
         staged_.run(chunk_, pass);
-      const int repeated_before = tally_.repeating;
+      const int repeated_before = counts_.repeating;
       review(pass.problems, repeat < host::kRepeats ? Review::may_repeat : Review::must_climb);
-      pass.problems = tally_.repeating > repeated_before ? problems_with(kRepeating) : List{};
-      host::prepare_repeat(pass.admission, pass.monitor);
+      pass.problems = counts_.repeating > repeated_before ? problems_with(kRepeating) : List{};
+      host::prepare_repeat(pass.input_check, pass.stopping_test);
     }
-    return tally_.climbing > climbed_before ? problems_with(kClimbing) : List{};
+    return counts_.climbing > climbed_before ? problems_with(kClimbing) : List{};
   }
 
   void review(List problems, Review kind) {
     function_.review(chunk_, problems, kind, stream_);
     chunk_.first_attempt = false;
-    SLACKNESS_CHECK(cudaMemcpyAsync, &tally_, chunk_.tally, sizeof(Tally), cudaMemcpyDeviceToHost,
-                    stream_);
+    SLACKNESS_CHECK(cudaMemcpyAsync, &counts_, chunk_.counts, sizeof(StatusCounts),
+                    cudaMemcpyDeviceToHost, stream_);
     SLACKNESS_CHECK(cudaStreamSynchronize, stream_);
   }
 
@@ -179,11 +179,11 @@ class GpuBackend final : public detail::Backend<Real> {
   Transfer<Real> transfer_;
   DeviceHistories histories_;
   StagedEngine<Real> staged_;
-  host::Sorter sorter_;
+  host::SizeGrouper grouper_;
   int shared_memory_limit_ = 0;  // 0: nothing is fused
   Fusion fusion_;
   Chunk<Real> chunk_{};
-  Tally tally_{};
+  StatusCounts counts_{};
   int* members_ = nullptr;
 };
 

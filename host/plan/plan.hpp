@@ -18,7 +18,7 @@ struct Rung {
   kernels::Method method;
   int iterations = 0;
   kernels::Origin origin{};
-  kernels::Monitor monitor{};
+  kernels::StoppingTest stopping_test{};
 
   bool runs_on_lanes() const;
 };
@@ -28,9 +28,9 @@ using Ladder = std::vector<Rung>;
 // A rung goes on from an answer that narrowly failed verification, this often and aiming lower.
 inline constexpr int kRepeats = 3;
 
-inline void prepare_repeat(kernels::Admission& admission, kernels::Monitor& monitor) {
-  admission.origin = {kernels::Origin::best};
-  monitor.aim *= 0.125;
+inline void prepare_repeat(kernels::InputCheck& input_check, kernels::StoppingTest& stopping_test) {
+  input_check.origin = {kernels::Origin::best};
+  stopping_test.aim *= 0.125;
 }
 
 [[noreturn]] void throw_cancelled();

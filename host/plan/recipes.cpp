@@ -5,8 +5,8 @@
 namespace slackness::host {
 namespace {
 
-using kernels::Monitor;
 using kernels::Origin;
+using kernels::StoppingTest;
 
 constexpr Interval kPositive{.low = 0};
 constexpr Interval kNotNegative{.low = 0, .has_low = true};
@@ -32,7 +32,7 @@ struct Stop {
 
   double pick(double ours, double printed) const { return paper ? printed : ours; }
   // For a paper that stops on a residual; without one, the method applies the paper's rule itself.
-  Monitor monitor(double residual = -1) const {
+  StoppingTest stopping_test(double residual = -1) const {
     return {.heeds_tolerance = rule == tolerance, .enough = pick(-1, residual)};
   }
 };
@@ -78,7 +78,7 @@ Ladder peng(Request& request) {
     throw std::invalid_argument(
         "method peng-descent needs alpha times beta to be at most 1; peng-gradient and peng-bfgs "
         "take any positive pair");
-  return {{method, 10000, {Origin::unprojected}, stop.monitor()}};
+  return {{method, 10000, {Origin::unprojected}, stop.stopping_test()}};
 }
 
 // Ma, Nie and Liang
@@ -90,7 +90,7 @@ Ladder smoothing_newton(Request& request) {
       .shrink = request.settings.number("rho", stop.pick(0.5, 0.9), {0, 0.99, false, true}),
       .recovers = !stop.paper,
       .enough = stop.pick(0, 1e-6)};
-  return {{method, 1000, {Origin::unprojected}, stop.monitor()}};
+  return {{method, 1000, {Origin::unprojected}, stop.stopping_test()}};
 }
 
 // Chen, Gao and Pan
@@ -105,7 +105,7 @@ Ladder p_norm_descent(Request& request) {
       .beta = settings.number("beta", 0.2, {0, 0.99, false, true}),
       .enough = stop.pick(0, 1e-6),
       .enough_gap = 1e-3};
-  return {{method, stop.paper ? 500000 : 100000, {Origin::unprojected}, stop.monitor()}};
+  return {{method, stop.paper ? 500000 : 100000, {Origin::unprojected}, stop.stopping_test()}};
 }
 
 // Taji, Fukushima and Ibaraki
@@ -119,7 +119,7 @@ Ladder gap_descent(Request& request) {
   if (Extended)
     method.max_step =
         request.settings.number("max-step", 32, {.low = 1, .has_low = true, .has_high = true});
-  return {{method, 100000, {}, stop.monitor(kTajiResidual)}};
+  return {{method, 100000, {}, stop.stopping_test(kTajiResidual)}};
 }
 
 kernels::LemkePivoting pivoting(const Stop& stop) {
@@ -137,12 +137,12 @@ Ladder gap_newton(Request& request) {
       request.settings.choice<bool>("subsolver", {{"lemke", true}, {"gauss-seidel", false}})
           ? kernels::Method(GapNewton<LemkeSubsolver>{{pivoting(stop)}, gap, Searches})
           : GapNewton<GaussSeidelSubsolver>{{stop.pick(0, 1e-8)}, gap, Searches};
-  return {{method, 200, {}, stop.monitor(kTajiResidual)}};
+  return {{method, 200, {}, stop.stopping_test(kTajiResidual)}};
 }
 
 Ladder projection(Request& request) {
   const Stop stop(request);
-  return {{kernels::Projection{{}, delta(request)}, 12000, {}, stop.monitor(kTajiResidual)}};
+  return {{kernels::Projection{{}, delta(request)}, 12000, {}, stop.stopping_test(kTajiResidual)}};
 }
 
 // Subramanian
@@ -155,7 +155,7 @@ Ladder sor(Request& request) {
   request.needs_affine = true;
   const Stop stop(request);
   const double omega = request.settings.number("omega", stop.pick(1, 1.8), kRelaxation);
-  return {{kernels::Sor{omega, Modified}, kSweeps, {}, stop.monitor(kSubramanianResidual)}};
+  return {{kernels::Sor{omega, Modified}, kSweeps, {}, stop.stopping_test(kSubramanianResidual)}};
 }
 
 kernels::TikhonovSor penalty_sor(Request& request, bool modified) {
@@ -169,14 +169,14 @@ Ladder tikhonov_sor(Request& request) {
   return {{penalty_sor(request, Modified),
            stop.paper ? kSweeps : 10 * kSweeps,
            {},
-           stop.monitor(kSubramanianResidual)}};
+           stop.stopping_test(kSubramanianResidual)}};
 }
 
 Ladder contraction(Request& request) {
   const Stop stop(request);
   const kernels::Contraction method{
       request.settings.number_or("auto", "lipschitz", kPositive).value_or(0)};
-  return {{method, 10000, {}, stop.monitor(kSubramanianResidual)}};
+  return {{method, 10000, {}, stop.stopping_test(kSubramanianResidual)}};
 }
 
 Ladder averaged_projection(Request& request) {
@@ -192,7 +192,7 @@ Ladder averaged_projection(Request& request) {
   method.gamma = settings.number_or("none", "gamma", {.low = 1}).value_or(0);
   request.needs_affine = method.linear;
   request.needs_lower_bounds_only = method.gamma > 0;
-  return {{method, 10000, {}, stop.monitor(kSubramanianResidual)}};
+  return {{method, 10000, {}, stop.stopping_test(kSubramanianResidual)}};
 }
 
 template <bool Modified>
@@ -201,7 +201,7 @@ Ladder gauss_newton(Request& request) {
   return {{kernels::GaussNewton{Modified},
            kGaussNewtonSteps,
            {Origin::unprojected},
-           Stop(request).monitor(kSubramanianResidual)}};
+           Stop(request).stopping_test(kSubramanianResidual)}};
 }
 
 Ladder msor_gauss_newton(Request& request) {
@@ -211,7 +211,7 @@ Ladder msor_gauss_newton(Request& request) {
           {kernels::GaussNewton{true},
            kGaussNewtonSteps,
            {Origin::best},
-           stop.monitor(kSubramanianResidual)}};
+           stop.stopping_test(kSubramanianResidual)}};
 }
 
 Ladder lemke(Request& request) {

@@ -34,7 +34,7 @@ struct Tolerance {
   }
 };
 
-struct Admission {
+struct InputCheck {
   Origin origin;
   Tolerance tolerance;
 

@@ -21,13 +21,13 @@ struct Attempt {
 };
 
 // A problem's history so far, beside its best point. The status is not_run until it is final.
-using Ledger = Outcome;
+using Record = Outcome;
 
-SLACKNESS_HOST_DEVICE inline Ledger new_ledger() {
+SLACKNESS_HOST_DEVICE inline Record new_record() {
   return {Status::not_run, 0, 0, kInfinity<double>};
 }
 
-enum class Ruling : std::uint8_t {
+enum class Decision : std::uint8_t {
   final,
   repeat,  // the answer narrowly failed verification: go on from it, and aim lower
   climb,
@@ -38,40 +38,41 @@ struct Rules {
   int max_iterations = 0;  // over all rungs
 };
 
-template <class Real, class Examiner>
-class Referee {
+template <class Real, class ResidualChecker>
+class LadderPolicy {
  public:
-  SLACKNESS_HOST_DEVICE Referee(const Inputs<Real>& inputs, const Rules& rules, Examiner& examiner)
-      : in_(inputs), rules_(rules), examiner_(examiner) {}
+  SLACKNESS_HOST_DEVICE LadderPolicy(const Inputs<Real>& inputs, const Rules& rules,
+                                     ResidualChecker& checker)
+      : in_(inputs), rules_(rules), checker_(checker) {}
 
   // A `certain` attempt has put its point in x already.
-  SLACKNESS_HOST_DEVICE Ruling review(std::size_t problem, const Attempt& attempt, Real* point,
-                                      Ledger& ledger, Real* best) {
-    ledger.iterations += attempt.iterations;
-    ledger.evaluations += attempt.evaluations;
+  SLACKNESS_HOST_DEVICE Decision review(std::size_t problem, const Attempt& attempt, Real* point,
+                                        Record& record, Real* best) {
+    record.iterations += attempt.iterations;
+    record.evaluations += attempt.evaluations;
     if (attempt.ending == Ending::certain)
-      return settle(problem, Status::solved, attempt.residual, ledger);
+      return write_outcome(problem, Status::solved, attempt.residual, record);
     if (attempt.ending == Ending::invalid)
-      return finish(problem, Status::invalid_data, kInfinity<double>, point, ledger);
-    if (attempt.ending == Ending::converged) return verify(problem, point, ledger, best);
+      return finish(problem, Status::invalid_data, kInfinity<double>, point, record);
+    if (attempt.ending == Ending::converged) return verify(problem, point, record, best);
 
-    if (attempt.residual < ledger.residual || !is_finite(ledger.residual))
-      keep(point, attempt.residual, ledger, best);
+    if (attempt.residual < record.residual || !is_finite(record.residual))
+      keep(point, attempt.residual, record, best);
     if (attempt.ending == Ending::refuted)
-      return conclude(problem, ledger, best, Status::unsolvable);
-    if (ledger.iterations >= rules_.max_iterations || is_hopeless(problem, ledger, best))
-      return conclude(problem, ledger, best);
-    return Ruling::climb;
+      return conclude(problem, record, best, Status::unsolvable);
+    if (record.iterations >= rules_.max_iterations || is_hopeless(problem, record, best))
+      return conclude(problem, record, best);
+    return Decision::climb;
   }
 
   // For a problem that has no rung left. Its best point may lie outside the box or the cones, so it
   // is projected and then compared with the start.
-  SLACKNESS_HOST_DEVICE Ruling conclude(std::size_t problem, Ledger& ledger, Real* best,
-                                        Status known = Status::not_run) {
+  SLACKNESS_HOST_DEVICE Decision conclude(std::size_t problem, Record& record, Real* best,
+                                          Status known = Status::not_run) {
     const double tolerance = tolerance_of(problem);
     Real* point = in_.x_of(problem);
     Assessment result = confine_and_assess(problem, point, tolerance);
-    if (is_finite(ledger.residual)) {
+    if (is_finite(record.residual)) {
       const Assessment other = confine_and_assess(problem, best, tolerance);
       if (other.pessimistic < result.pessimistic) {
         result = other;
@@ -79,46 +80,46 @@ class Referee {
       }
     }
     if (result.pessimistic <= tolerance)
-      return finish(problem, Status::solved, result.residual, point, ledger);
+      return finish(problem, Status::solved, result.residual, point, record);
     const double residual = result.residual > tolerance ? result.residual : result.pessimistic;
     const Status status =
-        known == Status::not_run ? diagnose(problem, point, residual, ledger) : known;
-    return finish(problem, status, residual, point, ledger);
+        known == Status::not_run ? diagnose(problem, point, residual, record) : known;
+    return finish(problem, status, residual, point, record);
   }
 
  private:
-  SLACKNESS_HOST_DEVICE Ruling verify(std::size_t problem, Real* point, Ledger& ledger,
-                                      Real* best) {
+  SLACKNESS_HOST_DEVICE Decision verify(std::size_t problem, Real* point, Record& record,
+                                        Real* best) {
     const double tolerance = tolerance_of(problem);
     const Assessment result = confine_and_assess(problem, point, tolerance);
     if (result.pessimistic <= tolerance)
-      return finish(problem, Status::solved, result.residual, point, ledger);
-    if (!(result.pessimistic < ledger.residual)) return Ruling::climb;
-    keep(point, result.pessimistic, ledger, best);
-    return Ruling::repeat;
+      return finish(problem, Status::solved, result.residual, point, record);
+    if (!(result.pessimistic < record.residual)) return Decision::climb;
+    keep(point, result.pessimistic, record, best);
+    return Decision::repeat;
   }
 
   // Another method may find a smaller x, or be luckier in its rounding. So a problem at the floor
   // gets a fair try, unless the rounding of q alone exceeds the tolerance.
-  SLACKNESS_HOST_DEVICE bool is_hopeless(std::size_t problem, const Ledger& ledger,
+  SLACKNESS_HOST_DEVICE bool is_hopeless(std::size_t problem, const Record& record,
                                          const Real* best) {
     constexpr int kFairTry = 100;
     const double rounding = kEpsilon<Real> * in_.largest_q(problem);
     const double tolerance = tolerance_of(problem);
-    if (in_.affine ? !(ledger.residual <= 1e3 * rounding) : !is_finite(ledger.residual))
+    if (in_.affine ? !(record.residual <= 1e3 * rounding) : !is_finite(record.residual))
       return false;
-    return (tolerance < rounding / 2 || ledger.iterations > kFairTry) &&
-           examiner_.is_at_floor(problem, best, tolerance);
+    return (tolerance < rounding / 2 || record.iterations > kFairTry) &&
+           checker_.is_at_floor(problem, best, tolerance);
   }
 
   SLACKNESS_HOST_DEVICE Status diagnose(std::size_t problem, const Real* point, double residual,
-                                        const Ledger& ledger) {
+                                        const Record& record) {
     if (!is_finite(residual)) return Status::undefined;
     // Iterates that run off to infinity also drown in rounding, but are nowhere near a solution.
     const bool near = !in_.affine || residual <= 1e-3 * in_.largest_q(problem);
-    if (near && examiner_.is_at_floor(problem, point, tolerance_of(problem)))
+    if (near && checker_.is_at_floor(problem, point, tolerance_of(problem)))
       return Status::rounding_floor;
-    return ledger.iterations >= rules_.max_iterations ? Status::iteration_limit : Status::stalled;
+    return record.iterations >= rules_.max_iterations ? Status::iteration_limit : Status::stalled;
   }
 
   SLACKNESS_HOST_DEVICE Assessment confine_and_assess(std::size_t problem, Real* point,
@@ -128,39 +129,39 @@ class Referee {
     for (int c = 0; c < in_.contacts(); ++c)
       assign_triple<Real>(true, point, c,
                           project_on_cone(triple_of<Real>(point, c), in_.params.of(problem)[c]));
-    return examiner_.assess_against(problem, point, tolerance);
+    return checker_.assess_against(problem, point, tolerance);
   }
 
   SLACKNESS_HOST_DEVICE double tolerance_of(std::size_t problem) const {
     return rules_.tolerance.at(in_.largest_q(problem));
   }
 
-  SLACKNESS_HOST_DEVICE void keep(const Real* point, double residual, Ledger& ledger,
+  SLACKNESS_HOST_DEVICE void keep(const Real* point, double residual, Record& record,
                                   Real* best) const {
-    ledger.residual = residual;
+    record.residual = residual;
     for (int i = 0; i < in_.n; ++i) best[i] = point[i];
   }
 
-  SLACKNESS_HOST_DEVICE Ruling finish(std::size_t problem, Status status, double residual,
-                                      const Real* point, Ledger& ledger) const {
+  SLACKNESS_HOST_DEVICE Decision finish(std::size_t problem, Status status, double residual,
+                                        const Real* point, Record& record) const {
     Real* const x = in_.x_of(problem);
     // Adding 0 turns -0 into 0.
     for (int i = 0; i < in_.n; ++i) x[i] = point[i] + 0;
-    return settle(problem, status, residual, ledger);
+    return write_outcome(problem, status, residual, record);
   }
 
-  SLACKNESS_HOST_DEVICE Ruling settle(std::size_t problem, Status status, double residual,
-                                      Ledger& ledger) const {
-    const Outcome outcome{status, ledger.iterations, ledger.evaluations, residual};
-    ledger = outcome;
+  SLACKNESS_HOST_DEVICE Decision write_outcome(std::size_t problem, Status status, double residual,
+                                               Record& record) const {
+    const Outcome outcome{status, record.iterations, record.evaluations, residual};
+    record = outcome;
     if (in_.outcomes != nullptr) in_.outcomes[in_.index_of(problem)] = outcome;
     for (int i = in_.n; i < in_.pitch; ++i) in_.x_of(problem)[i] = 0;
-    return Ruling::final;
+    return Decision::final;
   }
 
   const Inputs<Real>& in_;
   const Rules& rules_;
-  Examiner& examiner_;
+  ResidualChecker& checker_;
 };
 
 }  // namespace slackness::kernels

@@ -7,7 +7,7 @@
 
 namespace slackness::kernels {
 
-struct Monitor {
+struct StoppingTest {
   // The share of the tolerance to aim for. It is below 1 after an answer has failed verification.
   double aim = 1;
   bool heeds_tolerance = true;

@@ -86,7 +86,7 @@ struct Alone {
   // Separates the writing of a row from its reading by another member.
   SLACKNESS_HOST_DEVICE static void synchronize() {}
   // Called now and then in a long step, for an engine that has something to prefetch.
-  SLACKNESS_HOST_DEVICE static void look_ahead() {}
+  SLACKNESS_HOST_DEVICE static void prefetch() {}
 };
 
 // A Vector supports [] and adding an offset. Most have n entries.
@@ -204,7 +204,7 @@ struct BareProblem : ShapeType, Storage<VectorType, ShapeType>, Progress<ValueTy
     assign(where && running(), this->ending, code(why));
   }
 
-  // Ends the run once the monitor has seen the current point.
+  // Ends the run once the stopping test has seen the current point.
   SLACKNESS_HOST_DEVICE void give_up(const Mask& where) { assign(where, this->budget, 0); }
 
   // So that they fit in an int.

@@ -48,12 +48,12 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   const Chunk<Real>& chunk = derivation.chunk;
   const Task task(static_cast<int>(chunk.inputs.count));
   if (task.part > 0) return;
-  auto examiner = examiner_of<Functor>(chunk, task.position);
+  auto checker = checker_of<Functor>(chunk, task.position);
   const Slopes slopes{&chunk};
   kernels::Sensitivity<Real, Slopes> sensitivity(
       chunk.inputs, derivation.changes, task.position, slopes,
       {derivation.scratch + task.position, 0, chunk.pitch});
-  if (sensitivity.run(examiner) != Regularity::regular) atomicAdd(derivation.irregular, 1);
+  if (sensitivity.run(checker) != Regularity::regular) atomicAdd(derivation.irregular, 1);
 }
 
 }  // namespace slackness::gpu

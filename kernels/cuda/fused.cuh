@@ -50,12 +50,12 @@ class FusedGroup {
     p_.fresh = true;
     p_.budget =
         static_cast<Real>(min(rung_iterations, chunk_.rules.max_iterations - total.iterations));
-    kernels::Admission{{}, chunk_.rules.tolerance}(p_);
+    kernels::InputCheck{{}, chunk_.rules.tolerance}(p_);
     p_.synchronize();
     evaluate(p_.x, p_.f);
     method_.start(*this);
     while (true) {
-      kernels::Monitor{}(p_);
+      kernels::StoppingTest{}(p_);
       if (!p_.running()) break;
       method_.iterate(*this);
     }

@@ -55,8 +55,8 @@ struct Slots {
   int* flags;
 };
 
-// The counts that the referee keeps for the host.
-struct Tally {
+// The counts that the policy keeps for the host.
+struct StatusCounts {
   int statuses[kStatusCount];
   int repeating;
   int climbing;
@@ -68,25 +68,25 @@ template <class Real>
 struct Chunk {
   kernels::Inputs<Real> inputs;
   kernels::Rules rules;
-  kernels::Ledger* ledgers;
+  kernels::Record* records;
   kernels::Attempt* attempts;
   Real* best;    // a row per problem
   Real* points;  // the same, from the last attempt
   int* flags;
-  Tally* tally;
+  StatusCounts* counts;
   const void* functor;
-  double* examiner_scratch;  // interleaved, like slots
+  double* checker_scratch;  // interleaved, like slots
   Real* dual_scratch;
   std::byte* functor_scratch;
   int scratch_width;  // bytes per number in it, enough for any type that a kernel uses
   int pitch;
-  bool first_attempt;  // the ledgers hold nothing yet
+  bool first_attempt;  // the records hold nothing yet
 
   SLACKNESS_HOST_DEVICE Real* row(Real* rows, int problem) const {
     return rows + static_cast<std::size_t>(problem) * static_cast<std::size_t>(inputs.n);
   }
-  SLACKNESS_HOST_DEVICE kernels::Ledger ledger_of(int problem) const {
-    return first_attempt ? kernels::new_ledger() : ledgers[problem];
+  SLACKNESS_HOST_DEVICE kernels::Record record_of(int problem) const {
+    return first_attempt ? kernels::new_record() : records[problem];
   }
 };
 

@@ -24,10 +24,10 @@ struct PlainDeviceFunction {
 
 // `place` picks the scratch.
 template <class Functor, class Real>
-__device__ kernels::Examiner<Real, PlainDeviceFunction<Real, Functor>> examiner_of(
+__device__ kernels::ResidualChecker<Real, PlainDeviceFunction<Real, Functor>> checker_of(
     const Chunk<Real>& chunk, int place) {
-  const Strided<double> scratch{chunk.examiner_scratch + place, chunk.pitch};
-  const int vectors = kernels::kExaminerVectors * chunk.inputs.n;
+  const Strided<double> scratch{chunk.checker_scratch + place, chunk.pitch};
+  const int vectors = kernels::kCheckerVectors * chunk.inputs.n;
   return {chunk.inputs,
           {&chunk, (scratch + vectors).span(chunk.inputs.parameter_count)},
           scratch.span(vectors)};
@@ -39,30 +39,30 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   const Task task(problems.count);
   if (task.part > 0) return;
   const int problem = problems[task.position];
-  auto examiner = examiner_of<Functor>(chunk, task.position);
-  kernels::Referee<Real, decltype(examiner)> referee(chunk.inputs, chunk.rules, examiner);
+  auto checker = checker_of<Functor>(chunk, task.position);
+  kernels::LadderPolicy<Real, decltype(checker)> policy(chunk.inputs, chunk.rules, checker);
 
-  kernels::Ledger ledger = chunk.ledger_of(problem);
+  kernels::Record record = chunk.record_of(problem);
   Real* const best = chunk.row(chunk.best, problem);
-  kernels::Ruling ruling = kernels::Ruling::final;
+  kernels::Decision decision = kernels::Decision::final;
   if (review == Review::conclude) {
-    referee.conclude(problem, ledger, best);
+    policy.conclude(problem, record, best);
   } else {
     kernels::Attempt attempt = chunk.attempts[problem];
     if (attempt.ending == kernels::Ending::certain) attempt.ending = kernels::Ending::converged;
-    ruling = referee.review(problem, attempt, chunk.row(chunk.points, problem), ledger, best);
+    decision = policy.review(problem, attempt, chunk.row(chunk.points, problem), record, best);
   }
-  chunk.ledgers[problem] = ledger;
+  chunk.records[problem] = record;
 
-  const bool repeats = ruling == kernels::Ruling::repeat && review == Review::may_repeat;
-  if (ruling == kernels::Ruling::final) {
+  const bool repeats = decision == kernels::Decision::repeat && review == Review::may_repeat;
+  if (decision == kernels::Decision::final) {
     chunk.flags[problem] = 0;
-    atomicAdd(&chunk.tally->statuses[static_cast<int>(ledger.status)], 1);
-    atomicMax(&chunk.tally->worst_residual,
-              static_cast<unsigned long long>(__double_as_longlong(ledger.residual)));
+    atomicAdd(&chunk.counts->statuses[static_cast<int>(record.status)], 1);
+    atomicMax(&chunk.counts->worst_residual,
+              static_cast<unsigned long long>(__double_as_longlong(record.residual)));
   } else {
     chunk.flags[problem] = repeats ? kRepeating : kClimbing;
-    atomicAdd(repeats ? &chunk.tally->repeating : &chunk.tally->climbing, 1);
+    atomicAdd(repeats ? &chunk.counts->repeating : &chunk.counts->climbing, 1);
   }
 }
 

@@ -45,7 +45,7 @@ void load(const Chunk<Real>& chunk, const StagedPass& pass, const Slots<Real>& s
         Interleaver<Real>{source, absent, pass.problems, target, slots.pitch}, pass.problems.count,
         size, stream);
   };
-  const bool from_best = pass.admission.origin.kind == kernels::Origin::best;
+  const bool from_best = pass.input_check.origin.kind == kernels::Origin::best;
   interleave(
       from_best ? kernels::Input<Real>{chunk.best, static_cast<std::size_t>(in.n)} : in.starts(),
       in.n, slots.arrays.x);
@@ -84,24 +84,24 @@ template <class Real>
 struct Admit {
   Chunk<Real> chunk;
   List problems;
-  kernels::Admission admission;
+  kernels::InputCheck input_check;
   int iterations;
 
   __device__ void operator()(SlotProblem<Real>& p, int slot) const {
     static_cast<kernels::Progress<Real>&>(p) = {};
     p.fresh = true;
-    const int left = chunk.rules.max_iterations - chunk.ledger_of(problems[slot]).iterations;
+    const int left = chunk.rules.max_iterations - chunk.record_of(problems[slot]).iterations;
     p.budget = static_cast<Real>(min(iterations, left));
-    admission(p);
+    input_check(p);
   }
 };
 
 struct Watch {
-  kernels::Monitor monitor;
+  kernels::StoppingTest stopping_test;
 
   template <class P>
   __device__ void operator()(P& p, int /*slot*/) const {
-    monitor(p);
+    stopping_test(p);
   }
 };
 
@@ -114,7 +114,7 @@ struct Trace {
     if (p.evaluations == 0) return;
     const int problem = problems[slot];
     p.cap_counts();
-    const kernels::Ledger before = chunk.ledger_of(problem);
+    const kernels::Record before = chunk.record_of(problem);
     chunk.inputs.tracer.template record<Real>(
         chunk.inputs.first + chunk.inputs.index_of(problem),
         {p.x.span(p.n),
@@ -188,7 +188,7 @@ void run_method(const Method& method, const Chunk<Real>& chunk, const StagedPass
   StagedGroup<Real, Method> group{stage, method};
   method.start(group);
   while (true) {
-    for_slots(stage, stage.active(), Watch{pass.monitor});
+    for_slots(stage, stage.active(), Watch{pass.stopping_test});
     if (chunk.inputs.tracer.count > 0)
       for_slots(stage, stage.active(), Trace<Real>{chunk, pass.problems});
     if (!stage.drop_finished()) return;
@@ -202,7 +202,7 @@ template <class Real>
 void run_staged(const Chunk<Real>& chunk, const StagedPass& pass, Stage<Real>& stage) {
   const List all{nullptr, pass.problems.count};
   load(chunk, pass, stage.slots(), stage.stream());
-  for_slots(stage, all, Admit<Real>{chunk, pass.problems, pass.admission, pass.iterations});
+  for_slots(stage, all, Admit<Real>{chunk, pass.problems, pass.input_check, pass.iterations});
   stage.evaluate(stage.slots().arrays.x, stage.slots().arrays.f);
   std::visit([&](const auto& method) { run_method(method, chunk, pass, stage); }, *pass.method);
   for_slots(stage, all, Retire<Real>{chunk, pass.problems});

@@ -33,8 +33,8 @@ class Stage {
 struct StagedPass {
   List problems;
   const kernels::Method* method;
-  kernels::Admission admission;
-  kernels::Monitor monitor;
+  kernels::InputCheck input_check;
+  kernels::StoppingTest stopping_test;
   int iterations;
 };
 

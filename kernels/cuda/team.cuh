@@ -19,7 +19,7 @@ struct Team {
   __device__ static int padded(int row_stride) { return row_stride | 1; }
   __device__ kernels::Range share(int n) const { return {rank, n, members}; }
   __device__ bool owns(int row) const { return (row & (members - 1)) == rank; }
-  __device__ static void look_ahead() {}
+  __device__ static void prefetch() {}
 
   template <class Real>
   __device__ Real sum(Real partial) const {

@@ -34,15 +34,15 @@ class Sensitivity {
         x_(solved.x_of(problem)),
         scratch_(scratch) {}
 
-  template <class Examiner>
-  SLACKNESS_HOST_DEVICE Regularity run(Examiner& examiner) {
+  template <class ResidualChecker>
+  SLACKNESS_HOST_DEVICE Regularity run(ResidualChecker& checker) {
     clear_outputs();
     const double tolerance = changes_.tolerance.at(in_.largest_q(problem_));
     Regularity regularity = Regularity::not_a_solution;
     // Twice, since this sum is rounded otherwise than the one that the solver accepted.
-    if (examiner.assess_against(problem_, x_, tolerance).residual <= 2 * tolerance) {
+    if (checker.assess_against(problem_, x_, tolerance).residual <= 2 * tolerance) {
       if (!in_.affine) function_.jacobian(problem_, own_jacobian());
-      regularity = classify(examiner.f(), tolerance) ? Regularity::regular : Regularity::degenerate;
+      regularity = classify(checker.f(), tolerance) ? Regularity::regular : Regularity::degenerate;
       RankRevealingLu<Real> lu(
           free_count_, scratch_.subspan(kSensitivityVectors * n_, n_ * n_),
           scratch_.subspan(kOwnVectors * n_, RankRevealingLu<Real>::kVectors * n_));

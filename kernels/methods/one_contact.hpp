@@ -37,8 +37,8 @@ struct OneContact {
     Value r0;
     Value quadratic, linear, constant;  // the equation without |w|
     Pair<Value> beta, push, w0;
-    Pair<Value> e;  // when sticking, r_t itself
-    Value settled;  // the squared turn of e that ends the search
+    Pair<Value> e;     // when sticking, r_t itself
+    Value least_turn;  // the squared turn of e that ends the search
     MaskOf<Value> sticks, slides;
   };
 
@@ -86,7 +86,7 @@ struct OneContact {
     s.slides = closed && !s.sticks && mu > 0;
     s.e = s.w0.times(1 / select(s.slides, length, -det));
     // What is left of the error in e is about the square of the last turn.
-    s.settled = max(Value(0.02) * p.tolerance / p.largest_q, Value(16 * kEpsilon<Value>));
+    s.least_turn = max(Value(0.02) * p.tolerance / p.largest_q, Value(16 * kEpsilon<Value>));
     p.solving = s.slides && p.running();
   }
 
@@ -105,7 +105,7 @@ struct OneContact {
     const Pair<Value> turn{next.a - s.e.a, next.b - s.e.b};
     assign(p.solving, s.e.a, next.a);
     assign(p.solving, s.e.b, next.b);
-    p.solving = p.solving && turn.dot(turn) > s.settled;
+    p.solving = p.solving && turn.dot(turn) > s.least_turn;
   }
 
   template <class P>

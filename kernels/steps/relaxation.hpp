@@ -35,7 +35,7 @@ struct Relaxation {
   // The rows' sums overlap, and only their corrections wait for each other.
   template <int Rows>
   SLACKNESS_HOST_DEVICE void relax(const typename P::Mask& where, int first, Value& moved) const {
-    p.look_ahead();
+    p.prefetch();
     p.synchronize();
     Value f[Rows];
     Value before[Rows];

@@ -73,14 +73,14 @@ struct Assessment {
   }
 };
 
-inline constexpr int kExaminerVectors = 4;  // of n doubles, as scratch
+inline constexpr int kCheckerVectors = 4;  // of n doubles, as scratch
 
 // `Function` is called as function(problem, x, f) for models that are not affine.
 template <class Real, class Function>
-class Examiner {
+class ResidualChecker {
  public:
-  SLACKNESS_HOST_DEVICE Examiner(const Inputs<Real>& inputs, const Function& function,
-                                 Span<double> scratch)
+  SLACKNESS_HOST_DEVICE ResidualChecker(const Inputs<Real>& inputs, const Function& function,
+                                        Span<double> scratch)
       : in_(inputs),
         function_(function),
         x_(scratch.subspan(0, in_.n)),

@@ -74,7 +74,7 @@ int result_code(Status status) {
   }
 }
 
-std::string message_on(const Tally::Problem& problem, const Source& source,
+std::string message_on(const BatchSummary::Problem& problem, const Source& source,
                        const RunSettings& settings) {
   const Outcome& outcome = problem.outcome;
   std::ostringstream message;
@@ -137,8 +137,8 @@ int ampl_command(Request request, const Surroundings& surroundings) {
   const Source source(io::ampl::Models({io::ampl::read_model(model)}));
   request.files = {model};
   io::OutputFile file(std::filesystem::path(model).replace_extension(".sol"));
-  const Tally tally = solve_all(request, source, {surroundings.out, surroundings.errors});
-  const Tally::Problem& problem = tally.worst.front();
+  const BatchSummary summary = solve_all(request, source, {surroundings.out, surroundings.errors});
+  const BatchSummary::Problem& problem = summary.worst.front();
   const std::string message = message_on(problem, source, request.settings);
   file.append(io::ampl::format_solution(message, source.ampl()->echo(), problem.x,
                                         result_code(problem.outcome.status)));

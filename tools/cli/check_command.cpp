@@ -46,9 +46,9 @@ int check_command(Request request, const Surroundings& surroundings) {
   Job job;
   for (std::size_t first = 0; first < source.count; first += chunk) {
     source.load(first, std::min(chunk, source.count - first), job);
-    const Judge judge(job, request.settings);
+    const JobChecker checker(job, request.settings);
     for (std::size_t k = 0; k < job.count; ++k) {
-      Verdict verdict = judge.weigh(k, job.x0);
+      Verdict verdict = checker.check_point(k, job.x0);
       auto variable = static_cast<std::size_t>(verdict.point.worst_row);
       if (source.ampl() != nullptr)
         add_auxiliaries(source, first + k, std::span(job.x0).subspan(k * n, n), verdict, variable);

@@ -22,9 +22,10 @@ Outputs::Outputs(const Request& request, const Source& source, std::size_t chunk
   open(csv_, request.csv);
   open(report_, request.report);
   open(trace_, request.trace);
-  tally_.counts_histograms = request.report.has_value();
+  summary_.counts_histograms = request.report.has_value();
   if (request.resume)
-    tally_.seconds = folder_->resume(chunk, [&](const Result& earlier) { take_note_of(earlier); });
+    summary_.seconds =
+        folder_->resume(chunk, [&](const Result& earlier) { take_note_of(earlier); });
   else if (folder_ && folder_->holds_interrupted_run())
     warnings << "slackness: starting again; --resume would have continued the interrupted run\n";
 }
@@ -46,9 +47,9 @@ void Outputs::write(std::optional<io::OutputFile>& file, std::string_view text) 
 void Outputs::take_note_of(const Result& chunk) {
   if (request_.csv) {
     if (!std::exchange(has_csv_header_, true)) write(csv_, csv_header(source_));
-    write(csv_, csv_rows(source_, tally_.report.problems(), chunk));
+    write(csv_, csv_rows(source_, summary_.report.problems(), chunk));
   }
-  tally_.add(chunk);
+  summary_.add(chunk);
 }
 
 void Outputs::add(const Result& chunk) {
@@ -59,17 +60,17 @@ void Outputs::add(const Result& chunk) {
 void Outputs::end_round(double seconds) {
   // Waiting for the disk after every small chunk would take longer than solving it.
   constexpr std::chrono::milliseconds kBetweenCheckpoints(200);
-  tally_.seconds += seconds;
-  if (!folder_ || tally_.report.problems() == source_.count) return;
+  summary_.seconds += seconds;
+  if (!folder_ || summary_.report.problems() == source_.count) return;
   if (last_checkpoint_ &&
       std::chrono::steady_clock::now() - *last_checkpoint_ < kBetweenCheckpoints)
     return;
-  folder_->checkpoint(tally_.seconds);
+  folder_->checkpoint(summary_.seconds);
   last_checkpoint_ = std::chrono::steady_clock::now();
 }
 
 void Outputs::commit(const std::string& trace) {
-  if (request_.report) write(report_, html_report(request_, source_, tally_));
+  if (request_.report) write(report_, html_report(request_, source_, summary_));
   if (request_.trace) write(trace_, trace);
   // All of it reaches the disk before any of it replaces an earlier result.
   const std::initializer_list<std::optional<io::OutputFile>*> files{&csv_, &report_, &trace_};

@@ -17,7 +17,7 @@ class Outputs {
   Outputs(const Request& request, const Source& source, std::size_t chunk, std::ostream& out,
           std::ostream& warnings);
 
-  const Tally& tally() const { return tally_; }
+  const BatchSummary& summary() const { return summary_; }
 
   // Chunks come in order.
   void add(const Result& chunk);
@@ -33,7 +33,7 @@ class Outputs {
   const Request& request_;
   const Source& source_;
   std::ostream& out_;
-  Tally tally_;
+  BatchSummary summary_;
   std::optional<ResultFolder> folder_;
   std::optional<io::OutputFile> csv_, report_, trace_;
   bool has_csv_header_ = false;

@@ -53,43 +53,46 @@ struct Bar {
 };
 
 // A bar for each decade, with the far ones gathered at either end.
-std::vector<Bar> residual_bars(const Tally& tally, double tolerance) {
+std::vector<Bar> residual_bars(const BatchSummary& summary, double tolerance) {
   constexpr int kLowest = -18;
   constexpr int kHighest = 3;
   const auto power = [](int decade) { return "1e" + std::to_string(decade); };
   std::map<int, std::size_t> counts;
-  for (const auto& [decade, count] : tally.residual_decades)
-    counts[std::abs(decade) == Tally::kInfinite ? decade : std::clamp(decade, kLowest, kHighest)] +=
+  for (const auto& [decade, count] : summary.residual_decades)
+    counts[std::abs(decade) == BatchSummary::kInfinite ? decade
+                                                       : std::clamp(decade, kLowest, kHighest)] +=
         count;
-  const auto first = counts.upper_bound(Tally::kZero);
-  const auto end = counts.lower_bound(Tally::kInfinite);
+  const auto first = counts.upper_bound(BatchSummary::kZero);
+  const auto end = counts.lower_bound(BatchSummary::kInfinite);
   if (first != end)
     for (int decade = first->first, last = std::prev(end)->first; decade < last; ++decade)
       counts.try_emplace(decade);
   std::vector<Bar> bars;
   for (const auto& [decade, count] : counts) {
     std::string label = power(decade) + " to " + power(decade + 1);
-    if (decade <= kLowest) label = decade == Tally::kZero ? "0" : "below " + power(decade + 1);
+    if (decade <= kLowest)
+      label = decade == BatchSummary::kZero ? "0" : "below " + power(decade + 1);
     if (decade >= kHighest)
-      label = decade == Tally::kInfinite ? "not finite" : power(decade) + " or more";
-    bars.push_back({label, count, std::pow(10.0, decade) >= tolerance && decade != Tally::kZero});
+      label = decade == BatchSummary::kInfinite ? "not finite" : power(decade) + " or more";
+    bars.push_back(
+        {label, count, std::pow(10.0, decade) >= tolerance && decade != BatchSummary::kZero});
   }
   return bars;
 }
 
 // A bar for each small count, and then one for each doubling.
-std::vector<Bar> iteration_bars(const Tally& tally) {
+std::vector<Bar> iteration_bars(const BatchSummary& summary) {
   constexpr int kSingle = 16;
   std::vector<Bar> bars;
-  if (tally.iterations.empty()) return bars;
-  int low = tally.iterations.begin()->first;
+  if (summary.iterations.empty()) return bars;
+  int low = summary.iterations.begin()->first;
   if (low > kSingle) low = static_cast<int>(std::bit_floor(static_cast<unsigned>(low)));
-  while (low <= tally.iterations.rbegin()->first) {
+  while (low <= summary.iterations.rbegin()->first) {
     const int end = low < kSingle ? low + 1 : 2 * low;
     Bar& bar = bars.emplace_back(
         Bar{std::to_string(low) + (low < kSingle ? "" : " to " + std::to_string(end - 1))});
-    for (auto entry = tally.iterations.lower_bound(low); entry != tally.iterations.lower_bound(end);
-         ++entry)
+    for (auto entry = summary.iterations.lower_bound(low);
+         entry != summary.iterations.lower_bound(end); ++entry)
       bar.count += entry->second;
     low = end;
   }
@@ -115,23 +118,23 @@ void write_status(std::ostream& page, Status status) {
 }
 
 void write_statuses(std::ostream& page, const Request& request, const Source& source,
-                    const Tally& tally) {
+                    const BatchSummary& summary) {
   page << "<section><h2>Statuses</h2><table>\n<tr><th>Status<th class=number>Problems<th "
           "class=number>First<th>What to try\n";
-  for (const Status status : tally.statuses()) {
+  for (const Status status : summary.statuses()) {
     write_status(page << "<tr>", status);
-    page << "<td class=number>" << tally.report.count(status) << "<td class=number>"
-         << tally.first_with[static_cast<std::size_t>(status)] << "<td>"
+    page << "<td class=number>" << summary.report.count(status) << "<td class=number>"
+         << summary.first_with[static_cast<std::size_t>(status)] << "<td>"
          << escaped(advice_on(status, source, request.settings)) << '\n';
   }
   page << "</table></section>\n";
 }
 
-void write_worst(std::ostream& page, const Source& source, const Tally& tally) {
+void write_worst(std::ostream& page, const Source& source, const BatchSummary& summary) {
   page << "<section><h2>The worst problems</h2><table>\n<tr><th>Problem<th>Status<th "
           "class=number>Residual<th>Largest at<th class=number>Iterations<th "
           "class=number>Evaluations\n";
-  for (const Tally::Problem& problem : tally.worst) {
+  for (const BatchSummary::Problem& problem : summary.worst) {
     page << "<tr><td>" << problem.index << ' ' << escaped(source.problem_name(problem.index));
     write_status(page, problem.outcome.status);
     page << "<td class=number>" << problem.outcome.residual << "<td>"
@@ -144,7 +147,7 @@ void write_worst(std::ostream& page, const Source& source, const Tally& tally) {
 
 }  // namespace
 
-std::string html_report(const Request& request, const Source& source, const Tally& tally) {
+std::string html_report(const Request& request, const Source& source, const BatchSummary& summary) {
   const RunSettings& settings = request.settings;
   const double tolerance = settings.options.tolerance.value_or(
       settings.use_float ? kDefaultTolerance<float> : kDefaultTolerance<double>);
@@ -156,16 +159,16 @@ std::string html_report(const Request& request, const Source& source, const Tall
 
   std::ostringstream page;
   page << std::setprecision(3) << kHead << "<title>Slackness: " << escaped(subject)
-       << "</title>\n<h1>" << escaped(subject) << "</h1>\n<p>" << escaped(headline(source, tally))
-       << "\n<p>" << escaped(describe_run(settings, tally)) << ", tolerance " << tolerance;
+       << "</title>\n<h1>" << escaped(subject) << "</h1>\n<p>" << escaped(headline(source, summary))
+       << "\n<p>" << escaped(describe_run(settings, summary)) << ", tolerance " << tolerance;
   if (settings.options.relative_tolerance > 0)
     page << " or " << settings.options.relative_tolerance << " max|q|";
-  write_statuses(page << '\n', request, source, tally);
+  write_statuses(page << '\n', request, source, summary);
   page << "<div class=pair>\n";
-  write_histogram(page, "Residuals", residual_bars(tally, tolerance));
-  write_histogram(page, "Iterations", iteration_bars(tally));
+  write_histogram(page, "Residuals", residual_bars(summary, tolerance));
+  write_histogram(page, "Iterations", iteration_bars(summary));
   page << "</div>\n";
-  write_worst(page, source, tally);
+  write_worst(page, source, summary);
   page << "</html>\n";
   return page.str();
 }

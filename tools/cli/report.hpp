@@ -8,6 +8,6 @@
 
 namespace slackness::cli {
 
-std::string html_report(const Request& request, const Source& source, const Tally& tally);
+std::string html_report(const Request& request, const Source& source, const BatchSummary& summary);
 
 }  // namespace slackness::cli

@@ -25,7 +25,7 @@ void print_duration(std::ostream& out, double seconds) {
     out << seconds * 1e6 << " µs";
 }
 
-void print_point(std::ostream& out, const Source& source, const Tally::Problem& problem,
+void print_point(std::ostream& out, const Source& source, const BatchSummary::Problem& problem,
                  bool in_float) {
   const bool named = source.ampl() != nullptr && !source.ampl()->names().variables.empty();
   out << std::setprecision(in_float ? 7 : 12)
@@ -74,42 +74,43 @@ std::string advice_on(Status status, const Source& source, const RunSettings& se
   }
 }
 
-std::string headline(const Source& source, const Tally& tally) {
+std::string headline(const Source& source, const BatchSummary& summary) {
   const char* const up_to = source.is_mixed() ? "up to " : "";
   std::ostringstream out;
-  out << std::setprecision(3) << "Solved " << tally.report.solved() << " of " << source.count
+  out << std::setprecision(3) << "Solved " << summary.report.solved() << " of " << source.count
       << (source.count == 1 ? " problem" : " problems") << " of size " << up_to << source.n;
   if (source.most_contacts > 0)
     out << ", with " << up_to << source.most_contacts
         << (source.most_contacts == 1 ? " contact," : " contacts,");
-  print_duration(out << " in ", tally.seconds);
+  print_duration(out << " in ", summary.seconds);
   if (source.count > 1) {
-    print_duration(out << " (", tally.seconds / static_cast<double>(source.count));
+    print_duration(out << " (", summary.seconds / static_cast<double>(source.count));
     out << " each)";
   }
   return out.str();
 }
 
-std::string describe_run(const RunSettings& settings, const Tally& tally) {
-  return "Method " + settings.options.method + ", engine " + std::string(to_string(tally.engine)) +
-         " (" + std::string(to_string(tally.instruction_set)) + "), " + precision_of(settings);
+std::string describe_run(const RunSettings& settings, const BatchSummary& summary) {
+  return "Method " + settings.options.method + ", engine " +
+         std::string(to_string(summary.engine)) + " (" +
+         std::string(to_string(summary.instruction_set)) + "), " + precision_of(settings);
 }
 
 void print_summary(std::ostream& out, const Source& source, const RunSettings& settings,
-                   const Tally& tally) {
-  const Report& report = tally.report;
-  out << headline(source, tally) << '\n'
-      << describe_run(settings, tally) << "\nWorst residual " << std::setprecision(3)
+                   const BatchSummary& summary) {
+  const Report& report = summary.report;
+  out << headline(source, summary) << '\n'
+      << describe_run(settings, summary) << "\nWorst residual " << std::setprecision(3)
       << report.worst_residual();
   if (!report.all_solved())
-    if (const std::string name = worst_variable(source, tally.worst.front()); !name.empty())
+    if (const std::string name = worst_variable(source, summary.worst.front()); !name.empty())
       out << ", at " << name
-          << (source.count > 1 ? " of problem " + std::to_string(tally.worst.front().index) : "");
+          << (source.count > 1 ? " of problem " + std::to_string(summary.worst.front().index) : "");
   out << '\n';
-  for (const Status status : tally.statuses()) {
+  for (const Status status : summary.statuses()) {
     out << std::setw(10) << report.count(status) << ' ' << to_string(status);
     if (status != Status::solved) {
-      const std::size_t first = tally.first_with[static_cast<std::size_t>(status)];
+      const std::size_t first = summary.first_with[static_cast<std::size_t>(status)];
       const std::string name = source.problem_name(first);
       if (source.count > 1)
         out << " (first: problem " << first << (name.empty() ? "" : ", ") << name << ')';
@@ -118,24 +119,24 @@ void print_summary(std::ostream& out, const Source& source, const RunSettings& s
     out << '\n';
   }
   if (report.problems() == 1 && source.width() <= kLargestPrinted)
-    print_point(out, source, tally.worst.front(), settings.use_float);
+    print_point(out, source, summary.worst.front(), settings.use_float);
 }
 
 void print_json(std::ostream& out, const Source& source, const RunSettings& settings,
-                const Tally& tally) {
+                const BatchSummary& summary) {
   auto statuses = nlohmann::ordered_json::object();
-  for (const Status status : tally.statuses())
-    statuses[std::string(to_string(status))] = tally.report.count(status);
+  for (const Status status : summary.statuses())
+    statuses[std::string(to_string(status))] = summary.report.count(status);
   print_object(out, {{"problems", source.count},
                      {"size", source.n},
-                     {"solved", tally.report.solved()},
+                     {"solved", summary.report.solved()},
                      {"statuses", statuses},
-                     {"worst_residual", tally.report.worst_residual()},
-                     {"engine", to_string(tally.engine)},
-                     {"instruction_set", to_string(tally.instruction_set)},
+                     {"worst_residual", summary.report.worst_residual()},
+                     {"engine", to_string(summary.engine)},
+                     {"instruction_set", to_string(summary.instruction_set)},
                      {"method", settings.options.method},
                      {"precision", precision_of(settings)},
-                     {"solve_seconds", tally.seconds}});
+                     {"solve_seconds", summary.seconds}});
 }
 
 std::string csv_header(const Source& source) {

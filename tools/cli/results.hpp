@@ -9,14 +9,14 @@
 
 namespace slackness::cli {
 
-std::string headline(const Source& source, const Tally& tally);
-std::string describe_run(const RunSettings& settings, const Tally& tally);
+std::string headline(const Source& source, const BatchSummary& summary);
+std::string describe_run(const RunSettings& settings, const BatchSummary& summary);
 std::string advice_on(Status status, const Source& source, const RunSettings& settings);
 
 void print_summary(std::ostream& out, const Source& source, const RunSettings& settings,
-                   const Tally& tally);
+                   const BatchSummary& summary);
 void print_json(std::ostream& out, const Source& source, const RunSettings& settings,
-                const Tally& tally);
+                const BatchSummary& summary);
 
 std::string csv_header(const Source& source);
 std::string csv_rows(const Source& source, std::size_t first, const Result& chunk);

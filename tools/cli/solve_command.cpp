@@ -20,11 +20,11 @@ void restore_variables(const Source& source, std::size_t first, const Job& job,
                        const RunSettings& settings, Result& result) {
   const std::size_t width = source.width();
   const auto n = static_cast<std::size_t>(job.n);
-  const Judge judge(job, settings);
+  const JobChecker checker(job, settings);
   std::vector<double> variables(job.count * width);
   for (std::size_t k = 0; k < job.count; ++k) {
     const std::span unknowns = std::span(result.x).subspan(k * n, n);
-    if (source.ampl()->confine(first + k, unknowns)) judge.revise(k, result, Status::stalled);
+    if (source.ampl()->confine(first + k, unknowns)) checker.recheck(k, result, Status::stalled);
     source.ampl()->to_variables(first + k, unknowns,
                                 std::span(variables).subspan(k * width, width));
   }
@@ -112,7 +112,8 @@ std::size_t choose_chunk(const Request& request, const Source& source, std::size
   return std::min(chunk, share);
 }
 
-Tally solve_all(const Request& request, const Source& source, const Surroundings& surroundings) {
+BatchSummary solve_all(const Request& request, const Source& source,
+                       const Surroundings& surroundings) {
   const Ranks& ranks = *surroundings.ranks;
   RunSettings settings = request.settings;
   if (settings.options.threads == 0 && ranks.on_this_machine() > 1)
@@ -137,7 +138,7 @@ Tally solve_all(const Request& request, const Source& source, const Surroundings
       outputs.emplace(request, source, chunk, surroundings.out, surroundings.errors);
   });
 
-  std::size_t done = agree_on(outputs ? outputs->tally().report.problems() : 0);
+  std::size_t done = agree_on(outputs ? outputs->summary().report.problems() : 0);
   ProgressBar bar(surroundings.errors, count, done);
   Job job;
   do {
@@ -166,20 +167,20 @@ Tally solve_all(const Request& request, const Source& source, const Surroundings
   if (!outputs) return {};
   solver.reset();
   outputs->commit(trace_again(traced, source, settings));
-  return outputs->tally();
+  return outputs->summary();
 }
 
 int solve_command(Request request, const Surroundings& surroundings) {
   std::optional<Source> source;
   surroundings.ranks->together([&] { source = open_source(request, surroundings.errors); });
-  const Tally tally = solve_all(request, *source, surroundings);
+  const BatchSummary summary = solve_all(request, *source, surroundings);
   if (request.json)
-    print_json(surroundings.out, *source, request.settings, tally);
+    print_json(surroundings.out, *source, request.settings, summary);
   else
     print_summary(
         request.csv == "-" || request.report == "-" ? surroundings.errors : surroundings.out,
-        *source, request.settings, tally);
-  return tally.report.all_solved() ? 0 : kSomeUnsolved;
+        *source, request.settings, summary);
+  return summary.report.all_solved() ? 0 : kSomeUnsolved;
 }
 
 }  // namespace slackness::cli

@@ -10,8 +10,9 @@ namespace slackness::cli {
 // How many problems to hold at once.
 std::size_t choose_chunk(const Request& request, const Source& source, std::size_t ranks);
 
-// Writes the request's files. Only the leading rank gets a tally.
-Tally solve_all(const Request& request, const Source& source, const Surroundings& surroundings);
+// Writes the request's files. Only the leading rank gets a summary.
+BatchSummary solve_all(const Request& request, const Source& source,
+                       const Surroundings& surroundings);
 
 // Returns the exit status.
 int solve_command(Request request, const Surroundings& surroundings);

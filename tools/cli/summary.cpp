@@ -14,13 +14,13 @@ bool is_worse(const Outcome& a, const Outcome& b) {
 }
 
 int decade_of(double residual) {
-  if (!std::isfinite(residual)) return Tally::kInfinite;
-  return residual > 0 ? static_cast<int>(std::floor(std::log10(residual))) : Tally::kZero;
+  if (!std::isfinite(residual)) return BatchSummary::kInfinite;
+  return residual > 0 ? static_cast<int>(std::floor(std::log10(residual))) : BatchSummary::kZero;
 }
 
 }  // namespace
 
-void Tally::add(const Result& chunk) {
+void BatchSummary::add(const Result& chunk) {
   if (engine == Engine::automatic) {
     engine = chunk.engine;
     instruction_set = chunk.instruction_set;
@@ -43,14 +43,14 @@ void Tally::add(const Result& chunk) {
   }
 }
 
-std::vector<Status> Tally::statuses() const {
+std::vector<Status> BatchSummary::statuses() const {
   std::vector<Status> present;
   for (int code = 0; code < kStatusCount; ++code)
     if (report.count(static_cast<Status>(code)) > 0) present.push_back(static_cast<Status>(code));
   return present;
 }
 
-std::string worst_variable(const Source& source, const Tally::Problem& problem) {
+std::string worst_variable(const Source& source, const BatchSummary::Problem& problem) {
   if (!std::isfinite(problem.outcome.residual) || problem.outcome.residual == 0) return "";
   Job job = source.job(problem.index, 1);
   if (source.ampl() != nullptr)

@@ -10,7 +10,7 @@
 
 namespace slackness::cli {
 
-struct Tally {
+struct BatchSummary {
   static constexpr std::size_t kWorstKept = 20;
   static constexpr int kZero = -1000;  // the decades of residuals that have none
   static constexpr int kInfinite = 1000;
@@ -37,6 +37,6 @@ struct Tally {
 };
 
 // The name of the variable whose row has the largest residual, or nothing if none is finite.
-std::string worst_variable(const Source& source, const Tally::Problem& problem);
+std::string worst_variable(const Source& source, const BatchSummary::Problem& problem);
 
 }  // namespace slackness::cli

@@ -78,12 +78,12 @@ Result run_in_float(Solver<float>& solver, const Job& job, const RunSettings& se
   Result result = run_in(solver, job, rounded, settings);
 
   const Model<double> model = job.model<double>();
-  const Judge judge(job, settings);
+  const JobChecker checker(job, settings);
   result.report = {};
   for (std::size_t problem = 0; problem < job.count; ++problem) {
     if (result.outcomes[problem].status != Status::invalid_data)
       restore_constraints(host::one_problem(model.internals(), job.batch_of(problem, result.x), 0));
-    judge.revise(problem, result, Status::rounding_floor);
+    checker.recheck(problem, result, Status::rounding_floor);
     result.report.add(result.outcomes[problem]);
   }
   return result;
@@ -116,17 +116,17 @@ Result run(const Job& job, const RunSettings& settings) {
   return JobSolver(job, job.count, settings).run(job);
 }
 
-Verdict Judge::weigh(std::size_t problem, std::vector<double>& x) const {
+Verdict JobChecker::check_point(std::size_t problem, std::vector<double>& x) const {
   const Batch<double> batch = job_.batch_of(problem, x);
   const kernels::Inputs<double> one = host::one_problem(model_.internals(), batch, 0);
   return {check(model_, batch),
           host::tolerance_of(one, !settings_.use_float, settings_.options).at(one.largest_q(0))};
 }
 
-void Judge::revise(std::size_t problem, Result& result, Status otherwise) const {
+void JobChecker::recheck(std::size_t problem, Result& result, Status otherwise) const {
   Outcome& outcome = result.outcomes[problem];
   if (outcome.status == Status::invalid_data) return;
-  const Verdict verdict = weigh(problem, result.x);
+  const Verdict verdict = check_point(problem, result.x);
   outcome.residual = verdict.point.residual;
   if (verdict.holds())
     outcome.status = Status::solved;

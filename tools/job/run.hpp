@@ -57,15 +57,15 @@ struct Verdict {
   bool holds() const { return point.within_bounds && point.residual <= tolerance; }
 };
 
-class Judge {
+class JobChecker {
  public:
-  Judge(const Job& job, const RunSettings& settings)
+  JobChecker(const Job& job, const RunSettings& settings)
       : job_(job), settings_(settings), model_(job.model<double>()) {}
 
   // `x` holds a point for each of the job's problems.
-  Verdict weigh(std::size_t problem, std::vector<double>& x) const;
+  Verdict check_point(std::size_t problem, std::vector<double>& x) const;
   // After a point has moved. One that is solved no longer gets the status `otherwise`.
-  void revise(std::size_t problem, Result& result, Status otherwise) const;
+  void recheck(std::size_t problem, Result& result, Status otherwise) const;
 
  private:
   const Job& job_;

@@ -55,9 +55,9 @@ std::optional<Fit> fit_to(Fit fit, const Shape& each) {
   return fit;
 }
 
-class Settler {
+class SheetResolver {
  public:
-  Settler(const io::Input& input, const models::BuiltIn* model)
+  SheetResolver(const io::Input& input, const models::BuiltIn* model)
       : input_(input), model_(model), needs_(model) {}
 
   // The likeliest first.
@@ -207,17 +207,17 @@ void refuse_ragged(const io::Sheets& sheets) {
 
 }  // namespace
 
-void settle_sheets(io::Input& input, const models::BuiltIn* model, std::optional<std::size_t> n) {
+void resolve_sheets(io::Input& input, const models::BuiltIn* model, std::optional<std::size_t> n) {
   if (input.sheets.empty()) return;
   refuse_ragged(input.sheets);
-  const Settler settler(input, model);
-  const std::vector<std::size_t> sizes = n ? std::vector{*n} : settler.sizes();
+  const SheetResolver resolver(input, model);
+  const std::vector<std::size_t> sizes = n ? std::vector{*n} : resolver.sizes();
   if (sizes.front() == 0)
     throw std::invalid_argument("the input has no M; give M and q, or name a model with --model");
   std::vector<Choice> choices;
   for (const std::size_t size : sizes)
-    std::ranges::move(settler.choices_at(size), std::back_inserter(choices));
-  if (choices.empty()) choices = {settler.last_resort(sizes.front())};
+    std::ranges::move(resolver.choices_at(size), std::back_inserter(choices));
+  if (choices.empty()) choices = {resolver.last_resort(sizes.front())};
   drop_far_fetched(choices);
   for (const auto habit :
        {&Reading::Habits::comma_separates, &Reading::Habits::header, &Reading::Habits::index})

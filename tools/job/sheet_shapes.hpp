@@ -10,7 +10,7 @@ namespace slackness::cli {
 
 // Moves each sheet to the arrays, in the reading and the shape that fit all others. `model` may be
 // null, and `n` is given where no array tells it. Throws io::FileError if doubt remains.
-void settle_sheets(io::Input& input, const models::BuiltIn* model,
-                   std::optional<std::size_t> n = {});
+void resolve_sheets(io::Input& input, const models::BuiltIn* model,
+                    std::optional<std::size_t> n = {});
 
 }  // namespace slackness::cli

@@ -45,7 +45,7 @@ Source::Source(io::Input input, const models::BuiltIn* model) {
     for (const auto& path : input.models) files.push_back(io::ampl::read_model(path));
     take_models(io::ampl::Models(std::move(files)));
   } else {
-    settle_sheets(input, model);
+    resolve_sheets(input, model);
     take_arrays(std::move(input.arrays), model);
     return;
   }
@@ -133,7 +133,7 @@ void Source::take_starts(io::Input input) {
   if (std::ranges::any_of(input.arrays, is_other) || std::ranges::any_of(input.sheets, is_other))
     throw std::invalid_argument(
         "an .nl file holds its own data, so the only array that goes with it is x0");
-  settle_sheets(input, nullptr, width());
+  resolve_sheets(input, nullptr, width());
   if (input.arrays.empty()) return;
   const std::optional<std::size_t> starts = find_count(input.arrays, Needs(nullptr), width());
   if (starts && count > 1 && *starts != count)

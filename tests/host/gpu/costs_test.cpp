@@ -61,7 +61,8 @@ TEST_F(Costs, OnlyCountsComeBackBesideTheResults) {
     for (const Engine engine : {Engine::gpu, Engine::gpu_fused}) {
       const emulator::Counters counters = count(engine, job);
       const std::size_t results = job.count * sizeof(Outcome) + 8 * job.x0.size();
-      EXPECT_LE(counters.bytes_to_host - results, sizeof(gpu::Tally) * counters.synchronizations);
+      EXPECT_LE(counters.bytes_to_host - results,
+                sizeof(gpu::StatusCounts) * counters.synchronizations);
       EXPECT_EQ(counters.bytes_to_device,
                 8 * (job.m.size() + job.q.size() + job.params.size() + job.x0.size()));
       std::printf("| %s | %s | %zu | %zu | %zu | %zu |\n", name,
