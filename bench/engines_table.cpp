@@ -70,7 +70,7 @@ double best_time(Solver<Real>& solver, const Batch<Real>& batch, int passes,
 }
 
 template <class Real>
-double measure(const Column& column, const cli::Job& sample, std::size_t count, int passes) {
+double measure(const Column& column, const tools::Job& sample, std::size_t count, int passes) {
   // The reference gains nothing from a batch, and would take minutes on the large ones.
   if (column.engine == Engine::reference) count = std::min<std::size_t>(count, 512);
   const auto n = static_cast<std::size_t>(sample.n);
@@ -114,7 +114,7 @@ std::string print_rows(int n, const Arguments& arguments, std::span<const Column
                        std::ostream& csv) {
   constexpr std::size_t kMostEntries = std::size_t{1} << 26U;
   const std::string precision = sizeof(Real) == sizeof(double) ? "double" : "float";
-  const cli::Job sample = workloads::make_workload("spd-" + std::to_string(n), 512, 0);
+  const tools::Job sample = workloads::make_workload("spd-" + std::to_string(n), 512, 0);
   Crossover with_transfers;
   Crossover without;
   for (const std::size_t count : arguments.batches) {

@@ -16,7 +16,7 @@ constexpr std::pair<const char*, Prepare> kPeers[] = {{"NSGS", siconos_nonsmooth
                                                       {"ADMM", siconos_admm}};
 
 // The best of up to 20 passes, as many as fit in a tenth of a second. Infinite if it fails.
-double peer_microseconds(const cli::Job& job, Prepare prepare, double target) {
+double peer_microseconds(const tools::Job& job, Prepare prepare, double target) {
   for (const double factor : {1.0, 1e-2, 1e-4}) {
     Measurement best = measure_peer(job, prepare, factor * target, target);
     if (best.share_solved < 1 && best.microseconds > 1e6) break;
@@ -29,7 +29,7 @@ double peer_microseconds(const cli::Job& job, Prepare prepare, double target) {
 }
 
 void print_row(const std::filesystem::path& file) {
-  const cli::Job job = cli::make_job(io::read_input(file).arrays, nullptr);
+  const tools::Job job = tools::make_job(io::read_input(file).arrays, nullptr);
   if (job.mu.empty()) throw std::invalid_argument(file.string() + " is not a friction problem");
   const double target = 1e-8 * std::max(std::ranges::max(job.q), -std::ranges::min(job.q));
   std::pair<double, const char*> peer{INFINITY, "none"};

@@ -14,11 +14,11 @@ namespace {
 
 constexpr std::size_t kBatch = 2048;
 
-cli::RunSettings plain() { return {.options = {.engine = Engine::cpu, .threads = 1}}; }
+tools::RunSettings plain() { return {.options = {.engine = Engine::cpu, .threads = 1}}; }
 
 // The best µs per problem of each. They take turns, so that a busy spell slows them all.
 std::vector<double> race(
-    const std::vector<std::pair<const cli::Job*, cli::RunSettings>>& entrants) {
+    const std::vector<std::pair<const tools::Job*, tools::RunSettings>>& entrants) {
   std::vector<double> best(entrants.size(), INFINITY);
   for (int round = 0; round < 5; ++round) {
     for (std::size_t k = 0; k < entrants.size(); ++k) {
@@ -26,7 +26,7 @@ std::vector<double> race(
       const auto count = static_cast<double>(job->count);
       settings.repeat =
           std::max(job->count > 10 * kBatch ? 1 : 2, static_cast<int>(3000 / (best[k] * count)));
-      best[k] = std::min(best[k], 1e6 * cli::run(*job, settings).seconds / count);
+      best[k] = std::min(best[k], 1e6 * tools::run(*job, settings).seconds / count);
     }
   }
   return best;
@@ -75,7 +75,7 @@ double peak_bytes(std::size_t bytes) {
 }
 
 // Dense factorizations and products at full size, whatever part of them the solver avoids.
-double nominal_operations(const cli::Job& job, const cli::Result& result) {
+double nominal_operations(const tools::Job& job, const tools::Result& result) {
   const double n = job.n;
   const bool symmetric =
       !job.m.empty() && job.mu.empty() && job.m[1] == job.m[static_cast<std::size_t>(job.n)];
@@ -86,7 +86,7 @@ double nominal_operations(const cli::Job& job, const cli::Result& result) {
   return operations / static_cast<double>(job.count);
 }
 
-double lane_occupancy(const cli::Job& job) {
+double lane_occupancy(const tools::Job& job) {
   const detail::ModelData<double> model = job.model<double>().internals();
   const auto backend = host::make_cpu_backend(
       model, host::make_plan(host::shape_of(model), true, plain().options), plain().options);
@@ -100,12 +100,12 @@ void print_limits() {
       "| Workload | µs | Iterations | Of peak arithmetic | Of read bandwidth | Lanes in use "
       "|\n|---|--:|--:|--:|--:|--:|");
   for (const std::string& name : workloads::workload_names()) {
-    const cli::Job job = workloads::make_workload(name, kBatch, 0);
-    const cli::Result result = cli::run(job, plain());
+    const tools::Job job = workloads::make_workload(name, kBatch, 0);
+    const tools::Result result = tools::run(job, plain());
     const double time = race({{&job, plain()}}).front();
     const InstructionSet set = result.instruction_set;
     std::size_t bytes = 0;
-    for (const auto array : cli::kNumberArrays<double>)
+    for (const auto array : tools::kNumberArrays<double>)
       bytes += (job.*array).size() * sizeof(double);
     double iterations = 0;
     for (const Outcome& outcome : result.outcomes) iterations += outcome.iterations;
@@ -121,20 +121,20 @@ void print_limits() {
 }
 
 // Each start is the solution of a problem whose q, or first parameters, are 0.1% off.
-cli::Job warmed(cli::Job job) {
-  cli::Job before = job;
+tools::Job warmed(tools::Job job) {
+  tools::Job before = job;
   for (std::size_t k = 0; k < before.q.size(); ++k) before.q[k] *= 1.001;
   for (std::size_t k = 0; k < before.params.size();
        k += static_cast<std::size_t>(job.parameter_count))
     before.params[k] *= 1.001;
-  job.x0 = cli::run(before, plain()).x;
+  job.x0 = tools::run(before, plain()).x;
   return job;
 }
 
 void print_conditions() {
   const InstructionSet widest =
-      cli::run(workloads::make_workload("spd-4", 1, 0), plain()).instruction_set;
-  cli::RunSettings narrower = plain();
+      tools::run(workloads::make_workload("spd-4", 1, 0), plain()).instruction_set;
+  tools::RunSettings narrower = plain();
   narrower.options.instruction_set = widest == InstructionSet::avx512 ? InstructionSet::avx2
                                      : widest == InstructionSet::avx2 ? InstructionSet::sse2
                                                                       : widest;
@@ -143,13 +143,13 @@ void print_conditions() {
       "|\n|---|--:|--:|--:|--:|--:|--:|\n",
       std::string(to_string(widest)).c_str(),
       std::string(to_string(narrower.options.instruction_set)).c_str());
-  cli::RunSettings in_float = plain();
+  tools::RunSettings in_float = plain();
   in_float.use_float = true;
   for (const std::string& name : workloads::workload_names()) {
-    const cli::Job job = workloads::make_workload(name, kBatch, 0);
-    const cli::Job warm = warmed(job);
-    const cli::Job sixteen = workloads::make_workload(name, 16, 0);
-    const cli::Job one = workloads::make_workload(name, 1, 0);
+    const tools::Job job = workloads::make_workload(name, kBatch, 0);
+    const tools::Job warm = warmed(job);
+    const tools::Job sixteen = workloads::make_workload(name, 16, 0);
+    const tools::Job one = workloads::make_workload(name, 1, 0);
     in_float.options.relative_tolerance = job.q.empty() ? 0 : 1e-4;
     in_float.options.tolerance = job.q.empty() ? 1e-3 : 1e-4;
     std::printf("| %s |", name.c_str());
@@ -165,7 +165,7 @@ void print_conditions() {
 }
 
 // In every tenth problem, the last row becomes the opposite of the first, and asks for too much.
-cli::Job with_infeasible(cli::Job job) {
+tools::Job with_infeasible(tools::Job job) {
   const auto n = static_cast<std::size_t>(job.n);
   for (std::size_t problem = 0; problem < job.count; problem += 10) {
     double* const m = &job.m[problem * n * n];
@@ -178,19 +178,19 @@ cli::Job with_infeasible(cli::Job job) {
 
 void print_scaling() {
   std::puts("| Problems | µs | Against | µs | Ratio |\n|---|--:|---|--:|--:|");
-  const auto compare = [](const char* name, const cli::Job& job, const char* other_name,
-                          const cli::Job& other) {
+  const auto compare = [](const char* name, const tools::Job& job, const char* other_name,
+                          const tools::Job& other) {
     const std::vector<double> times = race({{&job, plain()}, {&other, plain()}});
     std::printf("| %s | %.2f | %s | %.2f | %.2f |\n", name, times[0], other_name, times[1],
                 times[0] / times[1]);
   };
-  const cli::Job contacts = workloads::make_workload("contact-16", kBatch, 0);
+  const tools::Job contacts = workloads::make_workload("contact-16", kBatch, 0);
   compare("contact-16, a tenth infeasible", with_infeasible(contacts), "all feasible", contacts);
   compare("1,000,000 of spd-8", workloads::make_workload("spd-8", 1000000, 0), "100,000",
           workloads::make_workload("spd-8", 100000, 0));
   for (const int n : {128, 256, 512}) {
     const auto spd = [](int size) {
-      return cli::make_job(workloads::generate(workloads::positive_definite, size, 16, 0), nullptr);
+      return tools::make_job(models::generate(workloads::positive_definite, size, 16, 0), nullptr);
     };
     compare(("16 of spd-" + std::to_string(n)).c_str(), spd(n), "half the size", spd(n / 2));
   }
@@ -202,8 +202,8 @@ void print_success() {
   for (const std::string& name : workloads::workload_names()) {
     std::size_t solved = 0;
     for (std::uint64_t seed = 1; seed <= kParts; ++seed) {
-      const cli::Job job = workloads::make_workload(name, 100000 / kParts, seed);
-      const cli::Result result = cli::run(job, {.options = {.engine = Engine::cpu}});
+      const tools::Job job = workloads::make_workload(name, 100000 / kParts, seed);
+      const tools::Result result = tools::run(job, {.options = {.engine = Engine::cpu}});
       for (std::size_t k = 0; k < job.count; ++k)
         solved += result.outcomes[k].status == Status::solved &&
                           workloads::Plain(job, k).residual(result.x_of(k).data()) <= 1e-8

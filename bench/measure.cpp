@@ -37,12 +37,13 @@ class Silence {
   int errors_ = dup(STDERR_FILENO);
 };
 
-bool solves(const cli::Job& job, const std::vector<double>& x, std::size_t problem, double target) {
+bool solves(const tools::Job& job, const std::vector<double>& x, std::size_t problem,
+            double target) {
   const double* const point = &x[problem * static_cast<std::size_t>(job.n)];
   return workloads::Plain(job, problem).residual(point) <= target;
 }
 
-Measurement judge(const cli::Job& job, const std::vector<double>& x, double seconds,
+Measurement judge(const tools::Job& job, const std::vector<double>& x, double seconds,
                   double target) {
   double solved = 0;
   for (std::size_t b = 0; b < job.count; ++b) solved += solves(job, x, b, target) ? 1 : 0;
@@ -52,16 +53,16 @@ Measurement judge(const cli::Job& job, const std::vector<double>& x, double seco
 
 }  // namespace
 
-Measurement measure_ours(const cli::Job& job, const Options& options, int passes) {
+Measurement measure_ours(const tools::Job& job, const Options& options, int passes) {
   const double target = options.tolerance.value_or(kTarget);
-  const cli::Result result = cli::run(job, {.options = options, .repeat = passes});
+  const tools::Result result = tools::run(job, {.options = options, .repeat = passes});
   for (std::size_t b = 0; b < job.count; ++b)
     if (result.outcomes[b].status == Status::solved && !solves(job, result.x, b, target))
       throw std::runtime_error("problem " + std::to_string(b) + " is falsely called solved");
   return judge(job, result.x, result.seconds, target);
 }
 
-Measurement measure_peer(const cli::Job& job, Prepare prepare, double tolerance, double target) {
+Measurement measure_peer(const tools::Job& job, Prepare prepare, double tolerance, double target) {
   const Silence silence;
   const Solve solve = prepare(job, tolerance);
   std::vector<double> x = job.x0;
@@ -71,7 +72,7 @@ Measurement measure_peer(const cli::Job& job, Prepare prepare, double tolerance,
   return judge(job, x, elapsed.count(), target);
 }
 
-double find_tolerance(const cli::Job& job, Prepare prepare) {
+double find_tolerance(const tools::Job& job, Prepare prepare) {
   double best_tolerance = kTarget;
   double best_share = 0;
   for (const double tolerance : {1e-8, 1e-9, 1e-10, 1e-12, 1e-14, 1e-16}) {

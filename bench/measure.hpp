@@ -20,12 +20,12 @@ struct Measurement {
 };
 
 // Throws if the library calls a problem solved that is not.
-Measurement measure_ours(const cli::Job& job, const Options& options, int passes);
+Measurement measure_ours(const tools::Job& job, const Options& options, int passes);
 
-Measurement measure_peer(const cli::Job& job, Prepare prepare, double tolerance,
+Measurement measure_peer(const tools::Job& job, Prepare prepare, double tolerance,
                          double target = kTarget);
 
 // Each peer stops on a measure of its own. This finds the loosest tolerance at which it solves 99%.
-double find_tolerance(const cli::Job& job, Prepare prepare);
+double find_tolerance(const tools::Job& job, Prepare prepare);
 
 }  // namespace slackness::bench

@@ -53,18 +53,18 @@ struct Arguments {
   std::filesystem::path files;
 };
 
-cli::Job load(const std::string& name, const Arguments& arguments) {
+tools::Job load(const std::string& name, const Arguments& arguments) {
   if (arguments.input.empty())
     return workloads::make_workload(name, arguments.batch, arguments.seed);
-  return cli::make_job(io::read_input(arguments.input / name).arrays,
-                       workloads::model_of_workload(name));
+  return tools::make_job(io::read_input(arguments.input / name).arrays,
+                         workloads::model_of_workload(name));
 }
 
 // Copies of the job, enough to keep one thread busy for 50 ms.
-cli::Job enlarged(const cli::Job& job, double microseconds) {
-  cli::Job large = job;
+tools::Job enlarged(const tools::Job& job, double microseconds) {
+  tools::Job large = job;
   while (static_cast<double>(large.count) * microseconds < 5e4) {
-    for (const auto array : cli::kNumberArrays<double>)
+    for (const auto array : tools::kNumberArrays<double>)
       (large.*array).insert((large.*array).end(), (job.*array).begin(), (job.*array).end());
     large.count += job.count;
   }
@@ -72,7 +72,7 @@ cli::Job enlarged(const cli::Job& job, double microseconds) {
 }
 
 // The median of back-to-back pairs. Best times would compare one quiet core with two.
-double gain_of_two_threads(const cli::Job& job, int rounds) {
+double gain_of_two_threads(const tools::Job& job, int rounds) {
   std::vector<double> gains;
   for (int round = 0; round < rounds; ++round) {
     const Measurement one = measure_ours(job, {.engine = Engine::cpu, .threads = 1}, 2);
@@ -84,14 +84,14 @@ double gain_of_two_threads(const cli::Job& job, int rounds) {
 }
 
 // A turn lasts 3 ms or more, since a core takes a millisecond to settle after a change of work.
-int passes_after(const Measurement& so_far, const cli::Job& job) {
+int passes_after(const Measurement& so_far, const tools::Job& job) {
   return std::max(2,
                   static_cast<int>(3000 / (so_far.microseconds * static_cast<double>(job.count))));
 }
 
 // Prints a row, and returns its ratio.
 double compare(const Pairing& pairing, const Arguments& arguments) {
-  const cli::Job job = load(pairing.workload, arguments);
+  const tools::Job job = load(pairing.workload, arguments);
   const double tolerance = find_tolerance(job, pairing.prepare);
   Measurement peer;
   Measurement cpu;

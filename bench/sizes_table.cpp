@@ -9,7 +9,7 @@
 namespace slackness::bench {
 namespace {
 
-using workloads::Matrix;
+using models::Matrix;
 
 constexpr int kSmallest = 3;
 constexpr int kLargest = 60;
@@ -45,13 +45,13 @@ void print_row(bool friction) {
   const auto solver_for = [&](int n) {
     return Solver(friction_model(n, friction ? n / 3 : 0), {.threads = 1});
   };
-  workloads::Random random(1);
+  models::Random random(1);
   Arrays padded, packed;
   packed.offsets = {0};
   std::vector<Arrays> apart(kLargest - kSmallest + 1);
   for (int round = 0; round < kEach; ++round) {
     for (int n = kSmallest; n <= kLargest; ++n) {
-      const Matrix m = workloads::gram(random.normal(n, n)) / n + 0.1 * Matrix::Identity(n, n);
+      const Matrix m = models::gram(random.normal(n, n)) / n + 0.1 * Matrix::Identity(n, n);
       const Matrix q = random.normal(n, 1);
       apart[static_cast<std::size_t>(n - kSmallest)].add(m, q, n, friction);
       padded.add(m, q, kLargest, friction);

@@ -46,8 +46,8 @@ constexpr Case kCases[] = {{"auto", "spd-8"},
                            {"lemke", "contact-8"}};
 
 // Throws if the library calls a problem solved that is not.
-cli::Result checked_run(const cli::Job& job, const Options& options, int passes) {
-  cli::Result result = cli::run(job, {.options = options, .repeat = passes});
+tools::Result checked_run(const tools::Job& job, const Options& options, int passes) {
+  tools::Result result = tools::run(job, {.options = options, .repeat = passes});
   for (std::size_t b = 0; b < job.count; ++b) {
     const double* const x = &result.x[b * static_cast<std::size_t>(job.n)];
     if (result.outcomes[b].status == Status::solved &&
@@ -63,16 +63,16 @@ void print_times() {
       "| Method | Workload | Tolerance | %% solved | `cpu` µs | `reference` µs | Ratio |\n"
       "|---|---|--:|--:|--:|--:|--:|\n");
   for (const Case& one : kCases) {
-    const cli::Job job = workloads::make_workload(one.workload, kCount, 1);
+    const tools::Job job = workloads::make_workload(one.workload, kCount, 1);
     Options options{.method = one.method, .threads = 1, .tolerance = one.tolerance};
     if (one.subsolver != nullptr) options.settings["subsolver"] = one.subsolver;
-    cli::Result lanes;
+    tools::Result lanes;
     lanes.seconds = INFINITY;
     double plain = INFINITY;
     // In turns, so that a slow spell of the machine falls on both.
     for (int turn = 0; turn < 3; ++turn) {
       options.engine = Engine::cpu;
-      const cli::Result result = checked_run(job, options, 2);
+      const tools::Result result = checked_run(job, options, 2);
       if (result.seconds < lanes.seconds) lanes = result;
       options.engine = Engine::reference;
       plain = std::min(plain, checked_run(job, options, 1).seconds);
@@ -86,7 +86,7 @@ void print_times() {
 }
 
 // Nothing if the method does not fit the problem.
-std::optional<cli::Result> try_run(const cli::Job& job, const Options& options, int passes) {
+std::optional<tools::Result> try_run(const tools::Job& job, const Options& options, int passes) {
   try {
     return checked_run(job, options, passes);
   } catch (const std::invalid_argument&) {
@@ -99,7 +99,7 @@ std::string convergence_csv() {
   csv << "problem,method,evaluations,residual\n";
   for (const char* name : {"kostreva", "hs76", "taji10", "kojshin"}) {
     const models::BuiltIn& model = models::built_in_model(name);
-    const cli::Job job = cli::make_job({{"x0", {{}, {1}}}}, &model);
+    const tools::Job job = tools::make_job({{"x0", {{}, {1}}}}, &model);
     for (const MethodInfo& method : methods()) {
       const auto result = try_run(job,
                                   {.method = method.name,
@@ -124,7 +124,7 @@ std::string profile_csv() {
   for (const char* name :
        {"spd-8", "contact-8", "nonsym-15", "kojima-shindo", "cournot-10", "taji-10"}) {
     for (std::uint64_t seed = 0; seed < kSeeds; ++seed) {
-      const cli::Job job = workloads::make_workload(name, 1, seed);
+      const tools::Job job = workloads::make_workload(name, 1, seed);
       for (const MethodInfo& method : methods()) {
         const auto result = try_run(
             job,

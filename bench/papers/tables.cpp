@@ -102,18 +102,18 @@ models::Numbers start_of(const Row& row, const models::BuiltIn& model) {
   return start;
 }
 
-cli::Job job_of(const Row& row) {
+tools::Job job_of(const Row& row) {
   const models::BuiltIn& model = models::built_in_model(split(row.problem, '(').front());
   io::Dataset arrays;
   if (const auto rho = row.parameter("rho")) {
-    const auto generator = [&](workloads::Random& random, int n) {
-      return workloads::random_quartic(random, n, std::stod(*rho));
+    const auto generator = [&](models::Random& random, int n) {
+      return models::random_quartic(random, n, std::stod(*rho));
     };
-    arrays = workloads::generate(generator, model.size(), 5, 1);
+    arrays = models::generate(generator, model.size(), 5, 1);
   }
   const models::Numbers start = start_of(row, model);
   arrays["x0"] = {{start.size()}, start};
-  return cli::make_job(arrays, &model);
+  return tools::make_job(arrays, &model);
 }
 
 }  // namespace
@@ -141,7 +141,8 @@ std::vector<Row> read_rows(const std::filesystem::path& file) {
   return rows;
 }
 
-Run::Run(const Row& row) : job(job_of(row)), result(cli::run(job, {options_of(row, job.count)})) {}
+Run::Run(const Row& row)
+    : job(job_of(row)), result(tools::run(job, {options_of(row, job.count)})) {}
 
 double Run::share_solved() const {
   return static_cast<double>(result.report.solved()) / static_cast<double>(job.count);

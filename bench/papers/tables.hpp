@@ -27,8 +27,8 @@ std::vector<Row> read_rows(const std::filesystem::path& file);
 // A row's problems, solved on the reference engine and stopped by the paper's rule. Where the table
 // has one random problem, this has 20 of the kind.
 struct Run {
-  cli::Job job;
-  cli::Result result;
+  tools::Job job;
+  tools::Result result;
 
   explicit Run(const Row& row);
 

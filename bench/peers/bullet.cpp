@@ -9,7 +9,7 @@
 namespace slackness::bench {
 
 // The routine overwrites its inputs, so copying them is part of every solve.
-Solve bullet_dantzig(const cli::Job& job, double /*tolerance*/) {
+Solve bullet_dantzig(const tools::Job& job, double /*tolerance*/) {
   using Numbers = std::vector<double>;
   const auto n = static_cast<std::size_t>(job.n);
   return

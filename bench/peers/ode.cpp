@@ -25,7 +25,7 @@ void dxSolveLCP(dxWorldProcessMemArena*, unsigned n, double* a, double* rhs_and_
 namespace slackness::bench {
 
 // The routine overwrites its inputs, so copying them is part of every solve.
-Solve ode_dantzig(const cli::Job& job, double /*tolerance*/) {
+Solve ode_dantzig(const tools::Job& job, double /*tolerance*/) {
   using Numbers = std::vector<double>;
   dSetMessageHandler([](int, const char*, va_list) {});
   const auto size = static_cast<unsigned>(job.n);

@@ -12,26 +12,26 @@ namespace slackness::bench {
 using Solve = std::function<void(std::size_t problem, double* x)>;
 
 // The untimed set-up. Pivoting methods ignore the tolerance.
-using Prepare = Solve (*)(const cli::Job& job, double tolerance);
+using Prepare = Solve (*)(const tools::Job& job, double tolerance);
 
 inline constexpr int kMaxSweeps = 20000;
 inline constexpr int kMaxPivots = 2000;
 inline constexpr int kMaxNewtonSteps = 200;
 
-Solve bullet_dantzig(const cli::Job& job, double tolerance);
-Solve ode_dantzig(const cli::Job& job, double tolerance);
-Solve petsc_semismooth(const cli::Job& job, double tolerance);
-Solve siconos_gauss_seidel(const cli::Job& job, double tolerance);
-Solve siconos_lemke(const cli::Job& job, double tolerance);
-Solve siconos_newton(const cli::Job& job, double tolerance);
-Solve siconos_newton_min(const cli::Job& job, double tolerance);
-Solve siconos_pivot(const cli::Job& job, double tolerance);
+Solve bullet_dantzig(const tools::Job& job, double tolerance);
+Solve ode_dantzig(const tools::Job& job, double tolerance);
+Solve petsc_semismooth(const tools::Job& job, double tolerance);
+Solve siconos_gauss_seidel(const tools::Job& job, double tolerance);
+Solve siconos_lemke(const tools::Job& job, double tolerance);
+Solve siconos_newton(const tools::Job& job, double tolerance);
+Solve siconos_newton_min(const tools::Job& job, double tolerance);
+Solve siconos_pivot(const tools::Job& job, double tolerance);
 
 // For friction.
-Solve siconos_admm(const cli::Job& job, double tolerance);
-Solve siconos_alart_curnier(const cli::Job& job, double tolerance);
-Solve siconos_nonsmooth_gauss_seidel(const cli::Job& job, double tolerance);
-Solve siconos_proximal(const cli::Job& job, double tolerance);
-Solve siconos_quartic(const cli::Job& job, double tolerance);
+Solve siconos_admm(const tools::Job& job, double tolerance);
+Solve siconos_alart_curnier(const tools::Job& job, double tolerance);
+Solve siconos_nonsmooth_gauss_seidel(const tools::Job& job, double tolerance);
+Solve siconos_proximal(const tools::Job& job, double tolerance);
+Solve siconos_quartic(const tools::Job& job, double tolerance);
 
 }  // namespace slackness::bench

@@ -24,7 +24,7 @@ void initialize_once() {
 // One SNES object, reused for every problem of a pass.
 class Snes {
  public:
-  Snes(const cli::Job& job, double tolerance) : job_(job) {
+  Snes(const tools::Job& job, double tolerance) : job_(job) {
     initialize_once();
     PetscCallAbort(PETSC_COMM_SELF, create(tolerance));
   }
@@ -94,7 +94,7 @@ class Snes {
     return VecRestoreArrayRead(x, &in);
   }
 
-  const cli::Job& job_;
+  const tools::Job& job_;
   SNES snes_ = nullptr;
   Mat jacobian_ = nullptr;
   Vec x_ = nullptr, f_ = nullptr, lower_ = nullptr, upper_ = nullptr;
@@ -103,7 +103,7 @@ class Snes {
 
 }  // namespace
 
-Solve petsc_semismooth(const cli::Job& job, double tolerance) {
+Solve petsc_semismooth(const tools::Job& job, double tolerance) {
   auto solver = std::make_shared<Snes>(job, tolerance);
   return [&job, tolerance, solver](std::size_t b, double* x) mutable {
     // An error leaves the object half-way through a solve.

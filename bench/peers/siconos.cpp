@@ -21,7 +21,7 @@ namespace {
 
 class Siconos {
  public:
-  Siconos(const cli::Job& job, int method, int iterations, double tolerance)
+  Siconos(const tools::Job& job, int method, int iterations, double tolerance)
       : job_(job),
         n_(static_cast<std::size_t>(job.n)),
         affine_(!job.m.empty()),
@@ -82,7 +82,7 @@ class Siconos {
     current(context).jacobian(x, j->matrix0);
   }
 
-  const cli::Job& job_;
+  const tools::Job& job_;
   std::size_t n_;
   bool affine_;
   SolverOptions* options_;
@@ -91,41 +91,41 @@ class Siconos {
   std::size_t current_ = 0;
 };
 
-Solve prepare(const cli::Job& job, int method, int iterations, double tolerance) {
+Solve prepare(const tools::Job& job, int method, int iterations, double tolerance) {
   const auto solver = std::make_shared<Siconos>(job, method, iterations, tolerance);
   return [solver](std::size_t b, double* x) { solver->solve(b, x); };
 }
 
 }  // namespace
 
-Solve siconos_gauss_seidel(const cli::Job& job, double tolerance) {
+Solve siconos_gauss_seidel(const tools::Job& job, double tolerance) {
   return prepare(job, SICONOS_LCP_PGS, kMaxSweeps, tolerance);
 }
-Solve siconos_lemke(const cli::Job& job, double tolerance) {
+Solve siconos_lemke(const tools::Job& job, double tolerance) {
   return prepare(job, SICONOS_LCP_LEMKE, kMaxPivots, tolerance);
 }
-Solve siconos_pivot(const cli::Job& job, double tolerance) {
+Solve siconos_pivot(const tools::Job& job, double tolerance) {
   return prepare(job, SICONOS_LCP_PIVOT, kMaxPivots, tolerance);
 }
-Solve siconos_quartic(const cli::Job& job, double tolerance) {
+Solve siconos_quartic(const tools::Job& job, double tolerance) {
   return prepare(job, SICONOS_FRICTION_3D_ONECONTACT_QUARTIC, kMaxNewtonSteps, tolerance);
 }
-Solve siconos_proximal(const cli::Job& job, double tolerance) {
+Solve siconos_proximal(const tools::Job& job, double tolerance) {
   return prepare(job, SICONOS_FRICTION_3D_PROX, kMaxNewtonSteps, tolerance);
 }
-Solve siconos_nonsmooth_gauss_seidel(const cli::Job& job, double tolerance) {
+Solve siconos_nonsmooth_gauss_seidel(const tools::Job& job, double tolerance) {
   return prepare(job, SICONOS_FRICTION_3D_NSGS, kMaxSweeps, tolerance);
 }
-Solve siconos_alart_curnier(const cli::Job& job, double tolerance) {
+Solve siconos_alart_curnier(const tools::Job& job, double tolerance) {
   return prepare(job, SICONOS_FRICTION_3D_NSN_AC, kMaxNewtonSteps, tolerance);
 }
-Solve siconos_admm(const cli::Job& job, double tolerance) {
+Solve siconos_admm(const tools::Job& job, double tolerance) {
   return prepare(job, SICONOS_FRICTION_3D_ADMM, kMaxSweeps, tolerance);
 }
-Solve siconos_newton(const cli::Job& job, double tolerance) {
+Solve siconos_newton(const tools::Job& job, double tolerance) {
   return prepare(job, SICONOS_MCP_NEWTON_FB_FBLSA, kMaxNewtonSteps, tolerance);
 }
-Solve siconos_newton_min(const cli::Job& job, double tolerance) {
+Solve siconos_newton_min(const tools::Job& job, double tolerance) {
   return prepare(job, SICONOS_MCP_NEWTON_MIN_FBLSA, kMaxNewtonSteps, tolerance);
 }
 

@@ -86,7 +86,7 @@ double coulomb_residual(const double* force, const double* velocity, long double
   return static_cast<double>((r - z).cwiseAbs().maxCoeff());
 }
 
-Plain::Plain(const cli::Job& job, std::size_t problem)
+Plain::Plain(const tools::Job& job, std::size_t problem)
     : functor_(job.functor),
       n_(job.sizes.empty() ? job.n : job.sizes[problem]),
       pitch_(job.n),

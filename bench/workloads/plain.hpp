@@ -13,7 +13,7 @@ double coulomb_residual(const double* force, const double* velocity, long double
 // One problem of a job.
 class Plain {
  public:
-  Plain(const cli::Job& job, std::size_t problem);
+  Plain(const tools::Job& job, std::size_t problem);
 
   int size() const { return n_; }
   const double* m() const { return m_; }  // row after row

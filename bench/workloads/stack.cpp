@@ -30,7 +30,7 @@ Stack::Stack(const std::vector<Box>& boxes)
 }
 
 Problem Stack::problem(const Vector& velocity, double mu) const {
-  return {{"M", gram(jacobian_ * inverse_masses_.cwiseSqrt().asDiagonal())},
+  return {{"M", models::gram(jacobian_ * inverse_masses_.cwiseSqrt().asDiagonal())},
           {"q", jacobian_ * velocity},
           {"mu", Vector::Constant(jacobian_.rows() / 3, mu)}};
 }

@@ -7,6 +7,8 @@
 
 namespace slackness::workloads {
 
+using models::Matrix, models::Problem, models::Vector;
+
 class Stack {
  public:
   struct Box {

@@ -11,6 +11,8 @@
 namespace slackness::workloads {
 namespace {
 
+using models::gram, models::Matrix, models::Random, models::Vector;
+
 enum class Kind : std::uint8_t { dense, tridiagonal, friction, rooted };
 
 // F = Mx + q + sqrt(x - c), with the parameters M, q, then c.
@@ -98,7 +100,7 @@ struct Draft {
     (random.below(3) == 0 ? m(pick(m.size())) : target[pick(target.size())]) = value;
   }
 
-  void append_to(cli::Job& job, Kind kind) const {
+  void append_to(tools::Job& job, Kind kind) const {
     const auto append = [](std::vector<double>& to, const Vector& from) {
       to.insert(to.end(), from.begin(), from.end());
     };
@@ -132,17 +134,17 @@ Options draw_options(Random& random, Kind kind, bool plain_bounds) {
 }
 
 template <class Real>
-cli::Result solve_directly(const Trial& trial) {
-  const cli::Job& job = trial.job;
-  cli::Arrays<Real> arrays;
-  for (std::size_t k = 0; k < cli::kNumberArrays<Real>.size(); ++k)
-    (arrays.*cli::kNumberArrays<Real>[k])
-        .assign((job.*cli::kNumberArrays<double>[k]).begin(),
-                (job.*cli::kNumberArrays<double>[k]).end());
+tools::Result solve_directly(const Trial& trial) {
+  const tools::Job& job = trial.job;
+  tools::Arrays<Real> arrays;
+  for (std::size_t k = 0; k < tools::kNumberArrays<Real>.size(); ++k)
+    (arrays.*tools::kNumberArrays<Real>[k])
+        .assign((job.*tools::kNumberArrays<double>[k]).begin(),
+                (job.*tools::kNumberArrays<double>[k]).end());
   detail::ModelData<Real> model = job.model<Real>().internals();
-  if (cli::uses_gpu(trial.settings, job.count, job.n))
+  if (tools::uses_gpu(trial.settings, job.count, job.n))
     model.gpu = trial.settings.load_gpu()->template support<Real>(job.functor);
-  cli::Result result;
+  tools::Result result;
   result.outcomes.resize(job.count);
   result.report = Solver(Model<Real>(model), trial.settings.options)
                       .solve(arrays.batch(arrays.x0, result.outcomes));
@@ -155,7 +157,7 @@ struct Row {
   long double doubt = 0;  // how far this, or F in double if that defines it, can be off
 };
 
-Row evaluate_row(const cli::Job& job, const Batch<double>& one, int i) {
+Row evaluate_row(const tools::Job& job, const Batch<double>& one, int i) {
   const int n = job.n;
   const bool rooted = job.parameter_count > 0;
   const bool banded = models::is_tridiagonal(job.functor);
@@ -174,7 +176,7 @@ Row evaluate_row(const cli::Job& job, const Batch<double>& one, int i) {
   return row;
 }
 
-bool is_solution(const cli::Job& job, const Batch<double>& one, double tolerance) {
+bool is_solution(const tools::Job& job, const Batch<double>& one, double tolerance) {
   const double* const x = one.x.data();
   for (int c = 0; c < job.most_contacts; ++c) {
     const double mu = one.mu.data()[c];
@@ -208,7 +210,7 @@ Trial make_trial(std::uint64_t seed, std::size_t most, int largest) {
   Random random(seed);
   const auto kind = static_cast<Kind>(std::max(random.below(8) - 4, 0));
   Trial trial;
-  cli::Job& job = trial.job;
+  tools::Job& job = trial.job;
   // Most are small, so that millions can be tried.
   job.n = std::max(1 + random.below(std::min(largest, random.below(20) == 0 ? largest : 9)),
                    kind == Kind::friction ? 3 : 1);
@@ -237,7 +239,7 @@ Trial make_trial(std::uint64_t seed, std::size_t most, int largest) {
     draft.append_to(job, kind);
     trial.solvable.push_back(harm > 4);
   }
-  for (const auto array : cli::kNumberArrays<double>)
+  for (const auto array : tools::kNumberArrays<double>)
     for (double& value : job.*array)
       value = trial.settings.use_float ? static_cast<float>(value) : value;
   return trial;
@@ -245,7 +247,7 @@ Trial make_trial(std::uint64_t seed, std::size_t most, int largest) {
 
 TrialResult run_trial(const Trial& trial) {
   const bool in_float = trial.settings.use_float;
-  cli::Result result = in_float ? solve_directly<float>(trial) : solve_directly<double>(trial);
+  tools::Result result = in_float ? solve_directly<float>(trial) : solve_directly<double>(trial);
   const double tolerance = in_float ? kDefaultTolerance<float> : kDefaultTolerance<double>;
   for (std::size_t problem = 0; problem < trial.job.count; ++problem) {
     const Status status = result.outcomes[problem].status;

@@ -10,8 +10,8 @@
 namespace slackness::workloads {
 
 struct Trial {
-  cli::Job job;
-  cli::RunSettings settings;  // in float, the job holds only floats
+  tools::Job job;
+  tools::RunSettings settings;  // in float, the job holds only floats
   std::vector<bool> solvable;
 };
 

@@ -8,6 +8,9 @@
 #include "tools/models/families.hpp"
 
 namespace slackness::workloads {
+
+using models::gram, models::Random;
+
 namespace {
 
 Problem box(Random& random, int n) {
@@ -111,10 +114,10 @@ const models::BuiltIn* model_of_workload(const std::string& name) {
   return model == nullptr ? nullptr : &models::built_in_model(model);
 }
 
-cli::Job make_workload(const std::string& name, std::size_t count, std::uint64_t seed) {
+tools::Job make_workload(const std::string& name, std::size_t count, std::uint64_t seed) {
   const Workload& workload = find(name);
-  return cli::make_job(generate(workload.generator, workload.n, count, seed),
-                       model_of_workload(name));
+  return tools::make_job(generate(workload.generator, workload.n, count, seed),
+                         model_of_workload(name));
 }
 
 }  // namespace slackness::workloads

@@ -12,12 +12,12 @@
 namespace slackness::workloads {
 
 // The problems of spd-n.
-Problem positive_definite(Random& random, int n);
+models::Problem positive_definite(models::Random& random, int n);
 
 std::vector<std::string> workload_names();
 
 // Throws std::invalid_argument for an unknown name.
-cli::Job make_workload(const std::string& name, std::size_t count, std::uint64_t seed);
+tools::Job make_workload(const std::string& name, std::size_t count, std::uint64_t seed);
 
 // The built-in model of a workload, or null if it is affine.
 const models::BuiltIn* model_of_workload(const std::string& name);

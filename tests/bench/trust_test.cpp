@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "bench/workloads/trial.hpp"
+#include "slackness/solver.hpp"
 #include "tests/fuzz/parsers.hpp"
 #include "tests/support/solving.hpp"
 #include "tools/io/file.hpp"

@@ -4,5 +4,6 @@
 #include "tools/cli/command_line.hpp"
 
 int main(int argc, char** argv) {
-  return slackness::cli::run_command_line(argc, argv, {std::cout, std::cerr, slackness_gpu_plugin});
+  return slackness::tools::run_command_line(argc, argv,
+                                            {std::cout, std::cerr, slackness_gpu_plugin});
 }

@@ -50,7 +50,7 @@ void expect_lanes_match_numbers(int lanes, double accuracy) {
   const Model<Real> whole = model<Real>(EveryFunction{}, kN, 1);
   const detail::Function<Real>& function = *whole.internals().function;
   alignas(64) Real x[kN * 16], p[16], f[kN * 16], jacobian[kN * kN * 16], scratch[2048];
-  workloads::Random random(1);
+  models::Random random(1);
   for (Real& value : x) value = static_cast<Real>(random.uniform(0.1, 0.9));
   for (Real& value : p) value = static_cast<Real>(random.uniform(-2, 2));
   function.evaluate(lanes, x, p, f, nullptr);
@@ -90,7 +90,7 @@ TEST(Lanes, PowHasTheSpecialCasesOfTheCLibrary) {
 }
 
 TEST(Lanes, PowIsAccurate) {
-  workloads::Random random(2);
+  models::Random random(2);
   for (int trial = 0; trial < 20000; ++trial) {
     const double base = random.scales(1, trial % 2 == 0 ? 1 : 100)[0];
     const double exponent = random.uniform(-3, 3);

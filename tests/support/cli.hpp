@@ -50,8 +50,8 @@ class Cli : public ::testing::Test {
   int run(std::vector<const char*> arguments) {
     arguments.insert(arguments.begin(), "slackness");
     std::ostringstream out, errors;
-    const int status =
-        cli::run_command_line(static_cast<int>(arguments.size()), arguments.data(), {out, errors});
+    const int status = tools::run_command_line(static_cast<int>(arguments.size()), arguments.data(),
+                                               {out, errors});
     out_ = out.str();
     errors_ = errors.str();
     return status;

@@ -8,13 +8,13 @@
 
 namespace slackness::testing {
 
-using workloads::Matrix;
-using workloads::Vector;
+using models::Matrix;
+using models::Vector;
 
-workloads::Problem contacts_and_joints(workloads::Random& random, int n, int contacts) {
+models::Problem contacts_and_joints(models::Random& random, int n, int contacts) {
   const Matrix skew = 0.1 * random.normal(n, n) / std::sqrt(n);
-  const Matrix m = workloads::gram(random.normal(n, 2 * n)) / (2 * n) +
-                   0.3 * Matrix::Identity(n, n) + skew - skew.transpose();
+  const Matrix m = models::gram(random.normal(n, 2 * n)) / (2 * n) + 0.3 * Matrix::Identity(n, n) +
+                   skew - skew.transpose();
   Vector x = Vector::Zero(n), f = x, mu(contacts);
   Vector lower = Vector::Constant(n, -INFINITY), upper = -lower;
   for (int c = 0; c < contacts; ++c) {
@@ -37,18 +37,18 @@ workloads::Problem contacts_and_joints(workloads::Random& random, int n, int con
 }
 
 Job friction_job(int n, int contacts, std::size_t count, std::uint64_t seed) {
-  return affine_job([=](workloads::Random& random,
-                        int size) { return contacts_and_joints(random, size, contacts); },
-                    n, count, seed);
+  return affine_job(
+      [=](models::Random& random, int size) { return contacts_and_joints(random, size, contacts); },
+      n, count, seed);
 }
 
 Job mixed_sizes(int n, int contacts, std::size_t count, bool vary_contacts) {
   std::vector<int> sizes, numbers;
-  const auto padded = [&](workloads::Random& random, int /*n*/) {
+  const auto padded = [&](models::Random& random, int /*n*/) {
     const int size =
         sizes.emplace_back(static_cast<int>(sizes.size() * 7 % static_cast<std::size_t>(n + 1)));
     const int most = std::min(contacts, size / 3);
-    workloads::Problem problem = contacts_and_joints(
+    models::Problem problem = contacts_and_joints(
         random, size, numbers.emplace_back(vary_contacts ? random.below(most + 1) : most));
     problem["x0"] = Vector::Zero(size);
     for (auto& [name, values] : problem)
@@ -86,7 +86,7 @@ void expect_derivatives(const Job& job, const Model<double>& model, const Option
   const auto solution_of = [](const Job& problems) {
     return solve(problems, {.tolerance = 1e-12}).x;
   };
-  const auto derivatives = [](cli::Arrays<double>& arrays, std::span<Regularity> flags = {}) {
+  const auto derivatives = [](tools::Arrays<double>& arrays, std::span<Regularity> flags = {}) {
     return Derivatives<>{arrays.m,     arrays.q,     arrays.mu, arrays.params,
                          arrays.lower, arrays.upper, arrays.x0, flags};
   };
@@ -94,10 +94,10 @@ void expect_derivatives(const Job& job, const Model<double>& model, const Option
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
   };
 
-  workloads::Random random(2);
-  cli::Arrays<double> changes = job;
+  models::Random random(2);
+  tools::Arrays<double> changes = job;
   Job ahead = job, behind = job;
-  for (const auto array : cli::kNumberArrays<double>) {
+  for (const auto array : tools::kNumberArrays<double>) {
     for (std::size_t k = 0; k < (job.*array).size(); ++k) {
       const bool frozen = array == &Job::mu && job.mu[k] == 0;
       const double change = (changes.*array)[k] = frozen ? 0 : random.uniform(-1, 1);
@@ -105,7 +105,7 @@ void expect_derivatives(const Job& job, const Model<double>& model, const Option
       (behind.*array)[k] -= kStep * change;
     }
   }
-  cli::Arrays<double> gradients = changes;
+  tools::Arrays<double> gradients = changes;
   std::vector<double> x = solution_of(job);
   std::vector<Regularity> flags(job.count);
   Differentiator differentiator(model, options);
@@ -121,7 +121,7 @@ void expect_derivatives(const Job& job, const Model<double>& model, const Option
 
   EXPECT_EQ(differentiator.vjp(job.batch(x), derivatives(gradients)), 0U);
   double backwards = 0;
-  for (const auto array : cli::kNumberArrays<double>)
+  for (const auto array : tools::kNumberArrays<double>)
     if (array != &Job::x0) backwards += dot(gradients.*array, changes.*array);
   EXPECT_NEAR(backwards, dot(gradients.x0, changes.x0), 1e-9 * (1 + std::abs(backwards)));
 }

@@ -8,7 +8,7 @@ namespace slackness::testing {
 
 // Has a planted solution, in which contacts open, stick and slide, and some have mu = 0. The rows
 // after them are free, limited on one side or on both. M is definite and not symmetric.
-workloads::Problem contacts_and_joints(workloads::Random& random, int n, int contacts);
+models::Problem contacts_and_joints(models::Random& random, int n, int contacts);
 Job friction_job(int n, int contacts, std::size_t count, std::uint64_t seed);
 
 // Problems of that kind with every size from 0 to n, padded with NaN. `contacts` is the most; if

@@ -6,11 +6,11 @@
 namespace slackness::testing {
 namespace {
 
-using workloads::gram;
-using workloads::Matrix;
-using workloads::Problem;
-using workloads::Random;
-using workloads::Vector;
+using models::gram;
+using models::Matrix;
+using models::Problem;
+using models::Random;
+using models::Vector;
 
 Problem plant(Random& random, const Matrix& m, double degenerate = 0.1) {
   return planted(random, m, degenerate, random.uniform(static_cast<int>(m.rows()), 1, 0.1, 1));
@@ -82,8 +82,8 @@ Problem whole_numbers(Random& random, int n) {
 
 }  // namespace
 
-const std::map<std::string, workloads::Generator>& solvable_kinds() {
-  static const std::map<std::string, workloads::Generator> kinds = {
+const std::map<std::string, models::Generator>& solvable_kinds() {
+  static const std::map<std::string, models::Generator> kinds = {
       {"scaled_definite", [](Random& r, int n) { return rescale(r, plant(r, definite(r, n))); }},
       {"scaled_singular",
        [](Random& r, int n) { return rescale(r, plant(r, semidefinite(r, n, n / 2))); }},

@@ -9,15 +9,15 @@
 namespace slackness::testing {
 
 // Every problem of these has a solution.
-const std::map<std::string, workloads::Generator>& solvable_kinds();
+const std::map<std::string, models::Generator>& solvable_kinds();
 
 // Monotone, and without a feasible point. Needs n >= 2.
-workloads::Problem infeasible(workloads::Random& random, int n);
+models::Problem infeasible(models::Random& random, int n);
 
 // A planted solution, but no structure: some of these defeat every rung.
-workloads::Problem indefinite(workloads::Random& random, int n);
+models::Problem indefinite(models::Random& random, int n);
 
 // Any of the above, or a problem with NaN.
-workloads::Problem anything(workloads::Random& random, int n);
+models::Problem anything(models::Random& random, int n);
 
 }  // namespace slackness::testing

@@ -9,15 +9,14 @@
 
 namespace slackness::testing {
 
-Job affine_job(const workloads::Generator& generator, int n, std::size_t count,
-               std::uint64_t seed) {
-  return cli::make_job(workloads::generate(generator, n, count, seed), nullptr);
+Job affine_job(const models::Generator& generator, int n, std::size_t count, std::uint64_t seed) {
+  return tools::make_job(models::generate(generator, n, count, seed), nullptr);
 }
 
 Job subset(const Job& job, const std::vector<std::size_t>& order) {
   Job part = job;
   part.count = order.size();
-  for (const auto array : cli::kNumberArrays<double>) {
+  for (const auto array : tools::kNumberArrays<double>) {
     const std::size_t each = (job.*array).size() / job.count;
     (part.*array).clear();
     for (const std::size_t problem : order) {
@@ -34,7 +33,7 @@ Job subset(const Job& job, const std::vector<std::size_t>& order) {
 }
 
 Result solve(const Job& job, const Options& options, bool use_float) {
-  return cli::run(job, {.options = options, .use_float = use_float});
+  return tools::run(job, {.options = options, .use_float = use_float});
 }
 
 double verified_share(const Job& job, const Result& result, double tolerance) {

@@ -11,11 +11,11 @@
 
 namespace slackness::testing {
 
-using cli::Job;
-using cli::Result;
+using tools::Job;
+using tools::Result;
 using Numbers = std::vector<double>;
 
-Job affine_job(const workloads::Generator& generator, int n, std::size_t count, std::uint64_t seed);
+Job affine_job(const models::Generator& generator, int n, std::size_t count, std::uint64_t seed);
 
 // The problems of an affine or nonlinear job that `order` names, in that order.
 Job subset(const Job& job, const std::vector<std::size_t>& order);

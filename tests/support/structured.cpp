@@ -7,7 +7,7 @@
 namespace slackness::testing {
 namespace {
 
-using workloads::Matrix;
+using models::Matrix;
 
 void expect_all_solved(const Model<double>& model, const Options& options,
                        const std::vector<double>& m, const Job& dense) {
@@ -23,7 +23,7 @@ void expect_all_solved(const Model<double>& model, const Options& options,
 void expect_tridiagonal_solved(const Model<double>& model, const Options& options,
                                std::size_t count) {
   std::vector<double> bands;
-  const auto generator = [&](workloads::Random& random, int n) -> workloads::Problem {
+  const auto generator = [&](models::Random& random, int n) -> models::Problem {
     Matrix m = Matrix(random.uniform(n, 1, 2, 3)).asDiagonal();
     const bool symmetric = random.below(2) == 0;
     for (int i = 1; i < n; ++i) {
@@ -39,7 +39,7 @@ void expect_tridiagonal_solved(const Model<double>& model, const Options& option
 }
 
 SparseCase::SparseCase(int n, std::size_t count) {
-  workloads::Random random(2);
+  models::Random random(2);
   const auto size = static_cast<std::size_t>(n);
   io::Table m{{size, size}, std::vector<double>(size * size)};
   for (int i = 0; i < n; ++i) {
@@ -50,12 +50,12 @@ SparseCase::SparseCase(int n, std::size_t count) {
     }
     row_starts.push_back(static_cast<int>(values.size()));
   }
-  const auto only_q = [](workloads::Random& source, int rows) {
-    return workloads::Problem{{"q", source.normal(rows, 1)}};
+  const auto only_q = [](models::Random& source, int rows) {
+    return models::Problem{{"q", source.normal(rows, 1)}};
   };
-  io::Dataset arrays = workloads::generate(only_q, n, count, 3);
+  io::Dataset arrays = models::generate(only_q, n, count, 3);
   arrays["M"] = m;
-  dense = cli::make_job(arrays, nullptr);
+  dense = tools::make_job(arrays, nullptr);
 }
 
 void SparseCase::expect_solved(const Model<double>& model, const Options& options) const {

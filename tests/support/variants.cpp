@@ -25,15 +25,15 @@ std::string describe(const Options& options) {
 }
 
 Job mixed_batch(std::size_t count, bool nonlinear) {
-  using workloads::Matrix;
-  using workloads::Vector;
+  using models::Matrix;
+  using models::Vector;
   int next = 0;
-  const auto member = [&](workloads::Random& random, int n) {
+  const auto member = [&](models::Random& random, int n) {
     const int index = next++;
-    Matrix m = workloads::gram(random.normal(n, index % 4 == 3 ? n - 1 : 3 * n)) / (3 * n);
+    Matrix m = models::gram(random.normal(n, index % 4 == 3 ? n - 1 : 3 * n)) / (3 * n);
     m.diagonal().array() += index % 4 == 3 ? 0 : 0.5;
     if (index % 4 == 1) m(0, 1) += 0.5;
-    workloads::Problem problem = workloads::planted(random, m, 0, random.uniform(n, 1, 0.5, 1));
+    models::Problem problem = models::planted(random, m, 0, random.uniform(n, 1, 0.5, 1));
     problem["x0"] = random.uniform(n, 1, 0, 2);
     problem["lower"] = Vector::Constant(n, index % 3 == 0 ? -0.25 : 0);
     if (nonlinear) problem["params"] = random.uniform(n, 1, 0, 0.01);
@@ -43,8 +43,8 @@ Job mixed_batch(std::size_t count, bool nonlinear) {
     if (index == 5) problem["x0"].setZero(), problem["q"].setOnes();
     return problem;
   };
-  return cli::make_job(workloads::generate(member, 5, count, 1),
-                       nonlinear ? &models::built_in_model("taji") : nullptr);
+  return tools::make_job(models::generate(member, 5, count, 1),
+                         nonlinear ? &models::built_in_model("taji") : nullptr);
 }
 
 bool fits(const Job& job, const Options& options) {

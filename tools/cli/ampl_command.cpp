@@ -11,7 +11,7 @@
 #include "tools/io/output.hpp"
 #include "tools/io/text.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 struct Keyword {
@@ -148,4 +148,4 @@ int ampl_command(Request request, const Surroundings& surroundings) {
   return 0;
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -9,7 +9,7 @@
 #include "tools/cli/command_line.hpp"
 #include "tools/cli/request.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 // The arguments of `slackness solve` that mean the same as these and `slackness_options`.
 std::vector<std::string> translate_ampl_arguments(std::span<const std::string> arguments,
@@ -21,4 +21,4 @@ void list_ampl_options(std::ostream& out);
 // The exit status is 0 whenever there is a .sol file, whose code tells the outcome.
 int ampl_command(Request request, const Surroundings& surroundings);
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -5,7 +5,7 @@
 #include "tools/cli/results.hpp"
 #include "tools/cli/solve_command.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 // The solutions are read in the place of x0, and messages should not call them that.
@@ -65,4 +65,4 @@ int check_command(Request request, const Surroundings& surroundings) {
   return findings.first_failure ? kSomeUnsolved : 0;
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

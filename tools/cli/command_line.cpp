@@ -8,7 +8,7 @@
 #include "tools/cli/listings.hpp"
 #include "tools/cli/solve_command.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 template <class Enum>
@@ -180,4 +180,4 @@ int run_command_line(int argc, const char* const* argv, const Surroundings& surr
   return kBadInput;
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -6,7 +6,7 @@
 #include "tools/cli/ranks.hpp"
 #include "tools/job/gpu_plugin.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 inline constexpr int kSomeUnsolved = 1;
 inline constexpr int kBadInput = 2;
@@ -21,4 +21,4 @@ struct Surroundings {
 // Returns the exit status.
 int run_command_line(int argc, const char* const* argv, const Surroundings& surroundings);
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -7,7 +7,7 @@
 #include "slackness/solver.hpp"
 #include "tools/models/built_in.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 void list_models(std::ostream& out) {
   const auto line = [&](const auto& name, const auto& size, const auto& starts, const auto& text) {
@@ -46,4 +46,4 @@ void print_info(std::ostream& out, const GpuLoader& load_gpu) {
   }
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

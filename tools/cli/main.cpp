@@ -3,5 +3,5 @@
 #include "tools/cli/command_line.hpp"
 
 int main(int argc, char** argv) {
-  return slackness::cli::run_command_line(argc, argv, {std::cout, std::cerr});
+  return slackness::tools::run_command_line(argc, argv, {std::cout, std::cerr});
 }

@@ -7,7 +7,7 @@
 
 #include "tools/cli/command_line.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 int rank_in(MPI_Comm group) {
@@ -77,10 +77,10 @@ class MpiRanks final : public Ranks {
 };
 
 }  // namespace
-}  // namespace slackness::cli
+}  // namespace slackness::tools
 
 int main(int argc, char** argv) {
-  using namespace slackness::cli;
+  using namespace slackness::tools;
   const MpiRanks ranks;
   const GpuLoader load_own_gpu = [&] {
     const GpuPlugin* const plugin = open_gpu_module();

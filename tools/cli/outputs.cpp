@@ -5,7 +5,7 @@
 #include "tools/cli/report.hpp"
 #include "tools/cli/results.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 Outputs::Outputs(const Request& request, const Source& source, std::size_t chunk, std::ostream& out,
                  std::ostream& warnings)
@@ -82,4 +82,4 @@ void Outputs::commit(const std::string& trace) {
     if (*file) (*file)->commit();
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

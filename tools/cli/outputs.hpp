@@ -9,7 +9,7 @@
 #include "tools/cli/result_folder.hpp"
 #include "tools/cli/summary.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 class Outputs {
  public:
@@ -40,4 +40,4 @@ class Outputs {
   std::optional<std::chrono::steady_clock::time_point> last_checkpoint_;
 };
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -6,7 +6,7 @@
 #include <iostream>
 #include <string>
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 constexpr const char* kClearLine = "\r\x1B[K";
@@ -45,4 +45,4 @@ void ProgressBar::show(std::size_t done) {
   shown_ = true;
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

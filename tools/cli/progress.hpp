@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <ostream>
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 class ProgressBar {
  public:
@@ -25,4 +25,4 @@ class ProgressBar {
   bool shown_ = false;
 };
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -3,7 +3,7 @@
 #include <exception>
 #include <stdexcept>
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 std::vector<std::string> Ranks::gather(std::string message) const {
   std::vector<std::string> messages;
@@ -28,4 +28,4 @@ void Ranks::together(const std::function<void()>& step) const {
   if (!first.empty()) throw std::runtime_error(first);
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

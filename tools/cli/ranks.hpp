@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 // As it stands, a single process.
 class Ranks {
@@ -28,4 +28,4 @@ class Ranks {
 
 inline const Ranks kAlone;
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -8,7 +8,7 @@
 
 #include "tools/cli/results.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 constexpr const char* kHead = R"(<!DOCTYPE html>
@@ -173,4 +173,4 @@ std::string html_report(const Request& request, const Source& source, const Batc
   return page.str();
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

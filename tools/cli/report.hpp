@@ -6,8 +6,8 @@
 #include "tools/cli/request.hpp"
 #include "tools/cli/summary.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 std::string html_report(const Request& request, const Source& source, const BatchSummary& summary);
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <sstream>
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 namespace fs = std::filesystem;
@@ -81,4 +81,4 @@ void protect_input(const Request& request, const fs::path& output) {
     throw io::FileError(output, "is part of the input, and would be lost; name another output");
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

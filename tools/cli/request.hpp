@@ -10,7 +10,7 @@
 #include "tools/job/run.hpp"
 #include "tools/job/source.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 struct Request {
   std::vector<std::string> inputs;
@@ -35,4 +35,4 @@ std::string fingerprint(const Request& request, const Source& source);
 // Throws io::FileError if an output would replace part of the input.
 void protect_input(const Request& request, const std::filesystem::path& output);
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

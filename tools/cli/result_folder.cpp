@@ -7,7 +7,7 @@
 
 #include "tools/io/npy.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 namespace fs = std::filesystem;
@@ -165,4 +165,4 @@ void ResultFolder::commit() {
   for (io::OutputFile& file : files_) file.commit();
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

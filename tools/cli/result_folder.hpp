@@ -10,7 +10,7 @@
 #include "tools/io/output.hpp"
 #include "tools/job/run.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 class ResultFolder {
  public:
@@ -46,4 +46,4 @@ class ResultFolder {
   bool started_ = false;
 };
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -7,7 +7,7 @@
 #include "tools/io/cells.hpp"
 #include "tools/io/text.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 constexpr std::size_t kLargestPrinted = 50;
@@ -191,4 +191,4 @@ void print_findings(std::ostream& out, const Findings& findings, bool json) {
     out << "The first that is no solution: problem " << *findings.first_failure << '\n';
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

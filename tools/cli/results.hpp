@@ -7,7 +7,7 @@
 
 #include "tools/cli/summary.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 std::string headline(const Source& source, const BatchSummary& summary);
 std::string describe_run(const RunSettings& settings, const BatchSummary& summary);
@@ -38,4 +38,4 @@ struct Findings {
 
 void print_findings(std::ostream& out, const Findings& findings, bool json);
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -10,7 +10,7 @@
 #include "tools/cli/progress.hpp"
 #include "tools/cli/results.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 std::size_t cores() { return std::max(std::thread::hardware_concurrency(), 1U); }
@@ -183,4 +183,4 @@ int solve_command(Request request, const Surroundings& surroundings) {
   return summary.report.all_solved() ? 0 : kSomeUnsolved;
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

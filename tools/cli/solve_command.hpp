@@ -5,7 +5,7 @@
 #include "tools/cli/request.hpp"
 #include "tools/cli/summary.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 // How many problems to hold at once.
 std::size_t choose_chunk(const Request& request, const Source& source, std::size_t ranks);
@@ -17,4 +17,4 @@ BatchSummary solve_all(const Request& request, const Source& source,
 // Returns the exit status.
 int solve_command(Request request, const Surroundings& surroundings);
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -5,7 +5,7 @@
 
 #include "slackness/check.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 bool is_worse(const Outcome& a, const Outcome& b) {
@@ -60,4 +60,4 @@ std::string worst_variable(const Source& source, const BatchSummary::Problem& pr
   return source.unknown_name(check(job.model<double>(), job.batch_of(0, job.x0)).worst_row);
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -8,7 +8,7 @@
 #include "tools/job/run.hpp"
 #include "tools/job/source.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 struct BatchSummary {
   static constexpr std::size_t kWorstKept = 20;
@@ -39,4 +39,4 @@ struct BatchSummary {
 // The name of the variable whose row has the largest residual, or nothing if none is finite.
 std::string worst_variable(const Source& source, const BatchSummary::Problem& problem);
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -13,9 +13,9 @@ void take_turn(int turn) {
 }  // namespace
 }  // namespace slackness::gpu
 
-const slackness::cli::GpuPlugin* slackness_gpu_plugin() {
+const slackness::tools::GpuPlugin* slackness_gpu_plugin() {
   using namespace slackness;
-  static constexpr cli::GpuPlugin kPlugin{gpu_info, gpu::take_turn, models::gpu_support<double>,
-                                          models::gpu_support<float>};
+  static constexpr tools::GpuPlugin kPlugin{gpu_info, gpu::take_turn, models::gpu_support<double>,
+                                            models::gpu_support<float>};
   return &kPlugin;
 }

@@ -6,7 +6,7 @@
 
 #include "host/engine/backend.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 const GpuPlugin* open_gpu_module() {
 #ifdef SLACKNESS_GPU_MODULE
@@ -24,4 +24,4 @@ const GpuPlugin* open_gpu_module() {
 #endif
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -9,7 +9,7 @@
 #include "slackness/gpu.hpp"
 #include "tools/models/functor.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 struct GpuPlugin {
   template <class Real>
@@ -35,7 +35,7 @@ using GpuLoader = std::function<const GpuPlugin*()>;
 // The loader that opens the module.
 const GpuPlugin* open_gpu_module();
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools
 
 // The loader inside the module, for programs that link the GPU code directly.
-extern "C" const slackness::cli::GpuPlugin* slackness_gpu_plugin();
+extern "C" const slackness::tools::GpuPlugin* slackness_gpu_plugin();

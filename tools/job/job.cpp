@@ -1,6 +1,6 @@
 #include "tools/job/job.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 Batch<double> Job::batch_of(std::size_t problem, std::vector<double>& x) const {
   const auto part = [&](auto& values, int each) {
@@ -19,4 +19,4 @@ Batch<double> Job::batch_of(std::size_t problem, std::vector<double>& x) const {
           .contacts = part(contacts, 1)};
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -9,7 +9,7 @@
 #include "tools/io/dataset.hpp"
 #include "tools/models/built_in.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 template <class Real>
 struct Arrays {
@@ -51,4 +51,4 @@ struct Job : Arrays<double>, Outline {
 // `model` may be null. Throws std::invalid_argument, naming the array at fault.
 Job make_job(io::Dataset arrays, const models::BuiltIn* model);
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -9,7 +9,7 @@
 #include "host/plan/plan.hpp"
 #include "slackness/solver.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 template <class To, class From>
@@ -134,4 +134,4 @@ void JobChecker::recheck(std::size_t problem, Result& result, Status otherwise) 
     outcome.status = otherwise;
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -10,7 +10,7 @@
 #include "tools/job/gpu_plugin.hpp"
 #include "tools/job/job.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 struct RunSettings {
   Options options;
@@ -73,4 +73,4 @@ class JobChecker {
   Model<double> model_;
 };
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

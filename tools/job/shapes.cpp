@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 using io::Dataset;
 using io::describe;
@@ -137,4 +137,4 @@ std::optional<std::size_t> find_count(Dataset& arrays, const Needs& needs, std::
   return count;
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -8,7 +8,7 @@
 #include "tools/io/dataset.hpp"
 #include "tools/models/built_in.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 struct Needs {
   bool affine_part = true;
@@ -37,4 +37,4 @@ void add_standard_data(io::Dataset& arrays, const Needs& needs, const models::Bu
 // Checks every shape, and returns the length of the batch axis if any array has one.
 std::optional<std::size_t> find_count(io::Dataset& arrays, const Needs& needs, std::size_t n);
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -6,7 +6,7 @@
 
 #include "tools/job/shapes.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 using io::Reading;
@@ -232,4 +232,4 @@ void resolve_sheets(io::Input& input, const models::BuiltIn* model, std::optiona
   input.sheets.clear();
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -7,7 +7,7 @@
 #include "tools/job/shapes.hpp"
 #include "tools/job/sheet_shapes.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 namespace {
 
 io::Table standard_starts(const models::BuiltIn* model, std::size_t n, bool all) {
@@ -260,4 +260,4 @@ Job make_job(io::Dataset arrays, const models::BuiltIn* model) {
   return source.job(0, source.count);
 }
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

@@ -11,7 +11,7 @@
 #include "tools/io/input.hpp"
 #include "tools/job/job.hpp"
 
-namespace slackness::cli {
+namespace slackness::tools {
 
 class Source : public Outline {
  public:
@@ -66,4 +66,4 @@ class Source : public Outline {
   std::shared_ptr<const io::ampl::Models> ampl_;
 };
 
-}  // namespace slackness::cli
+}  // namespace slackness::tools

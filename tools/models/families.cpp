@@ -3,7 +3,7 @@
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 
-namespace slackness::workloads {
+namespace slackness::models {
 namespace {
 
 Matrix half_sparse(Random& random, int n) {
@@ -49,4 +49,4 @@ Problem random_quartic(Random& random, int n, double rho) {
           {"params", random.uniform(n, 1, 0.001, 0.006)}};
 }
 
-}  // namespace slackness::workloads
+}  // namespace slackness::models

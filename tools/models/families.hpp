@@ -3,7 +3,7 @@
 
 #include "tools/models/random.hpp"
 
-namespace slackness::workloads {
+namespace slackness::models {
 
 // Adds to M the least multiple of I that makes it semidefinite, and plants a solution up to 1,000.
 Problem planted_semidefinite(Random& random, Matrix m);
@@ -18,4 +18,4 @@ Problem luo_tseng(Random& random, int n);
 // Taji, Fukushima and Ibaraki's (22), for the model taji. `rho` weighs the skew part of M.
 Problem random_quartic(Random& random, int n, double rho);
 
-}  // namespace slackness::workloads
+}  // namespace slackness::models

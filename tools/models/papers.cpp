@@ -50,10 +50,10 @@ BuiltIn colville(const char* name, const char* summary, bool dual) {
   return {name, summary, functor, {all(near.size(), 0), near}};
 }
 
-BuiltIn random_batch(const std::string& name, const char* summary,
-                     const workloads::Generator& generator, int size, double start = 0) {
+BuiltIn random_batch(const std::string& name, const char* summary, const Generator& generator,
+                     int size, double start = 0) {
   constexpr std::size_t kCount = 20;
-  io::Dataset arrays = workloads::generate(generator, size, kCount, 1);
+  io::Dataset arrays = generate(generator, size, kCount, 1);
   return {.name = name,
           .summary = summary,
           .functor = arrays.contains("params") ? Functor(Taji{}) : Affine{},
@@ -77,17 +77,14 @@ constexpr Family kFamilies[] = {
     {"tridiagonal", 10, kMaxSize, tridiagonal},
     {"random_psd", 15, 1024,
      [](const std::string& name, int size) {
-       return random_batch(name, "20 monotone LCPs with solutions up to 1,000",
-                           workloads::random_psd, size);
+       return random_batch(name, "20 monotone LCPs with solutions up to 1,000", random_psd, size);
      }},
     {"random_symmetric", 40, 1024,
      [](const std::string& name, int size) {
-       return random_batch(name, "20 symmetric ones", workloads::random_symmetric, size);
+       return random_batch(name, "20 symmetric ones", random_symmetric, size);
      }},
     {"random_quartic", 30, 1024, [](const std::string& name, int size) {
-       const auto generator = [](workloads::Random& random, int n) {
-         return workloads::random_quartic(random, n, 1);
-       };
+       const auto generator = [](Random& random, int n) { return random_quartic(random, n, 1); };
        return random_batch(name, "20 strongly monotone problems for the model taji", generator,
                            size);
      }}};
@@ -137,7 +134,7 @@ std::vector<BuiltIn> paper_models() {
        {all(5, 1), all(5, -1), all(5, 2), all(5, -2), {3, 2, 1, 2, 3}, {1, 0, 1, 3, 5}, all(5, 0)}},
       lcp("kostreva", "an LCP on which Lemke's method can cycle", {1, 2, 0, 0, 1, 2, 2, 0, 1},
           all(3, -1), 0),
-      random_batch("luo_tseng", "20 degenerate LCPs of rank 10", workloads::luo_tseng, 30, 1),
+      random_batch("luo_tseng", "20 degenerate LCPs of rank 10", luo_tseng, 30, 1),
       {"mathiesen", "another name for mathinum", Mathiesen{}, {all(3, 1)}},
       taji("taji10", "the example of Taji, Fukushima and Ibaraki")};
   for (const Family& family : kFamilies)

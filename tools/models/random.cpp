@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace slackness::workloads {
+namespace slackness::models {
 
 double Random::uniform(double from, double to) {
   return std::uniform_real_distribution(from, to)(engine_);
@@ -51,4 +51,4 @@ io::Dataset generate(const Generator& generator, int n, std::size_t count, std::
   return arrays;
 }
 
-}  // namespace slackness::workloads
+}  // namespace slackness::models

@@ -10,7 +10,7 @@
 
 #include "tools/io/dataset.hpp"
 
-namespace slackness::workloads {
+namespace slackness::models {
 
 using Matrix = Eigen::MatrixXd;
 using Vector = Eigen::VectorXd;
@@ -43,4 +43,4 @@ Problem planted(Random& random, const Matrix& m, double degenerate, const Vector
 
 io::Dataset generate(const Generator& generator, int n, std::size_t count, std::uint64_t seed);
 
-}  // namespace slackness::workloads
+}  // namespace slackness::models

@@ -44,7 +44,7 @@ TEST(Allocation, NoneOnTheBlockedPath) {
 }
 
 TEST(Allocation, NoneOnTheNonlinearLadder) {
-  const Job job = cli::make_job({}, &models::built_in_model("billups"));
+  const Job job = tools::make_job({}, &models::built_in_model("billups"));
   EXPECT_TRUE(solve_without_allocating(job.model<double>(), job, {}).all_solved());
   const auto negative = [](auto x, auto, auto f) { f[0] = -1 - x[0] * x[0]; };
   EXPECT_EQ(solve_without_allocating(model(negative, 1), job, {}).solved(), 0U);

@@ -45,7 +45,7 @@ TEST(Trace, FollowsTheChosenProblemsAndChangesNothing) {
 }
 
 TEST(Trace, KeepsTheLastIterateWhenItIsFull) {
-  const Job job = cli::make_job({}, &models::built_in_model("taji10"));
+  const Job job = tools::make_job({}, &models::built_in_model("taji10"));
   const Result result = solve(job, {.method = "projection", .trace = {{0}, 3}});
   const std::vector<TraceEntry>& history = result.traces.at(0);
   ASSERT_EQ(history.size(), 3U);

@@ -78,11 +78,11 @@ TEST(Independence, NonlinearWorkloads) {
 }
 
 TEST(Independence, DualNumbersFromStartsThatNeedFallbacks) {
-  const auto start = [](workloads::Random& random, int n) -> workloads::Problem {
+  const auto start = [](models::Random& random, int n) -> models::Problem {
     return {{"x0", random.scales(n, 1) * random.below(8) / 4}};
   };
   const models::BuiltIn& model = models::built_in_model("hanskoop");
-  Job job = cli::make_job(workloads::generate(start, model.size(), 60, 6), &model);
+  Job job = tools::make_job(models::generate(start, model.size(), 60, 6), &model);
   expect_independent(job, {});
 }
 

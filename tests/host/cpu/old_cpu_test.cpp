@@ -27,7 +27,7 @@ TEST(OldCpu, RunsEveryPathOnTheRightInstructionSet) {
     const Job large = affine_job(solvable_kinds().at("box_definite"), 70, 1, 3);
     EXPECT_EQ(verified_share(large, solve(large, {}, use_float), tolerance), 1);
   }
-  EXPECT_TRUE(solve(cli::make_job({}, &models::built_in_model("scarfanum"))).report.all_solved());
+  EXPECT_TRUE(solve(tools::make_job({}, &models::built_in_model("scarfanum"))).report.all_solved());
   const Job job = workloads::make_workload("spd-4", 1, 1);
   EXPECT_THROW(solve(job, {.instruction_set = InstructionSet::avx512}), std::invalid_argument);
 }

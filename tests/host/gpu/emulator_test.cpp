@@ -101,7 +101,7 @@ TEST_F(Emulator, HoldsTheLibrariesToTheirContracts) {
 
 TEST_F(Emulator, ComputesWhatTheHostDoes) {
   constexpr int kPairs = 300;
-  workloads::Random random(1);
+  models::Random random(1);
   std::vector<double> pairs(2 * kPairs);
   for (double& value : pairs) value = random.uniform(-9, 9);
   const DeviceArray on_device(pairs), results(std::vector<double>(kPairs * probes::kResults));

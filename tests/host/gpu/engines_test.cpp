@@ -33,7 +33,7 @@ TEST_P(Gpu, SolvesInFloat) {
     const Job job = workloads::make_workload(name, 9, 2);
     EXPECT_EQ(verified_share(job, solve_on(GetParam(), job, {}, true), 1e-4), 1) << name;
   }
-  const Job duals = cli::make_job({}, &models::built_in_model("scarfanum"));
+  const Job duals = tools::make_job({}, &models::built_in_model("scarfanum"));
   EXPECT_TRUE(solve_on(GetParam(), duals, {}, true).report.all_solved());
 }
 
@@ -66,9 +66,9 @@ TEST_P(Gpu, TakesBatchesOfAnySizeAndSplitsLargeOnes) {
 
 TEST_P(Gpu, SingularInvalidAndUnsolvableMembersKeepToThemselves) {
   int next = 0;
-  const auto mixed = [&](workloads::Random& random, int n) {
+  const auto mixed = [&](models::Random& random, int n) {
     const int kind = next++ % 5;
-    workloads::Problem problem =
+    models::Problem problem =
         kind == 0 ? infeasible(random, n)
                   : solvable_kinds().at(kind == 1 ? "skew" : "degenerate")(random, n);
     if (kind == 2) problem["M"](1, 2) = NAN;
@@ -105,7 +105,7 @@ TEST_P(Gpu, ReportsLimitsAndTheRoundingFloor) {
   EXPECT_EQ(expect_agreement(contacts, false, {.max_iterations = 2})
                 .report.count(Status::iteration_limit),
             5U);
-  const Job huge = cli::make_job({{"M", {{1, 1}, {3}}}, {"q", {{1}, {-(1e12 + 1)}}}}, nullptr);
+  const Job huge = tools::make_job({{"M", {{1, 1}, {3}}}, {"q", {{1}, {-(1e12 + 1)}}}}, nullptr);
   EXPECT_EQ(expect_agreement(huge, false).outcomes[0].status, Status::rounding_floor);
   EXPECT_EQ(solve_on(GetParam(), huge, {.relative_tolerance = 1e-12}).outcomes[0].status,
             Status::solved);
@@ -128,7 +128,7 @@ TEST_P(Gpu, EveryMethodTakesTheReferencesCourse) {
 }
 
 TEST_P(Gpu, RunsThePapersMethodsInFloatAndOnATridiagonalModel) {
-  const Job job = cli::make_job({}, &models::built_in_model("tridiagonal6"));
+  const Job job = tools::make_job({}, &models::built_in_model("tridiagonal6"));
   for (const MethodInfo& method : methods()) {
     const Options chosen{.method = method.name, .max_iterations = 3};
     EXPECT_THAT(solve_on(GetParam(), job, chosen, true).x,
@@ -166,7 +166,7 @@ TEST_P(Gpu, RunsNewtonWithEveryFunction) {
         job, true,
         {.method = "newton", .settings = {{"function", function}, {"search", "nonmonotone"}}});
   // A singular Newton matrix, which takes a least-squares step.
-  const Job singular = cli::make_job(
+  const Job singular = tools::make_job(
       {{"M", {{2, 2}, {1, 1, 1, 1}}}, {"q", {{2}, {-2, -2}}}, {"lower", {{}, {-HUGE_VAL}}}},
       nullptr);
   EXPECT_TRUE(expect_agreement(singular, false, {.method = "newton"}).report.all_solved());
@@ -174,7 +174,7 @@ TEST_P(Gpu, RunsNewtonWithEveryFunction) {
 
 TEST_P(Gpu, SolvesTheBuiltInModels) {
   for (const models::BuiltIn& model : models::built_in_models()) {
-    Job job = cli::make_job({}, &model);
+    Job job = tools::make_job({}, &model);
     if (model.count > 0) job = subset(job, {0, 1});
     Result result = solve_on(GetParam(), job);
     for (std::size_t b = 0; b < job.count; ++b) {
@@ -190,7 +190,7 @@ TEST_P(Gpu, SolvesTheSiconosFiles) {
   std::size_t solved = 0;
   for (const auto& entry : std::filesystem::directory_iterator(*folder / "lcp"))
     if (entry.path().extension() == ".dat")
-      solved += expect_agreement(cli::make_job(io::read_input(entry).arrays, nullptr), false)
+      solved += expect_agreement(tools::make_job(io::read_input(entry).arrays, nullptr), false)
                     .report.solved();
   EXPECT_EQ(solved, 12U);
 }

@@ -25,7 +25,7 @@ TEST_P(Gpu, SolvesTheSmallFrictionFiles) {
   std::size_t solved = 0;
   for (const auto& entry : std::filesystem::directory_iterator(*folder / "friction")) {
     if (entry.path().extension() != ".dat") continue;
-    const Job job = cli::make_job(io::read_input(entry).arrays, nullptr);
+    const Job job = tools::make_job(io::read_input(entry).arrays, nullptr);
     if (job.n <= 30) solved += expect_agreement(job, false).report.solved();
   }
   EXPECT_EQ(solved, 15U);

@@ -8,7 +8,7 @@ namespace slackness::testing {
 namespace {
 
 using Eigen::Vector3d;
-using workloads::Vector;
+using models::Vector;
 
 constexpr double kGravity = 9.81;
 
@@ -46,7 +46,7 @@ TEST(Physics, AStackWithAHeavyTopRests) {
     Vector velocity = Vector::Zero(18), position = velocity, x = Vector::Zero(36), first = x;
     for (int step = 0; step < 10000; ++step) {
       velocity += pull;
-      workloads::Problem problem = stack.problem(velocity, 0.5);
+      models::Problem problem = stack.problem(velocity, 0.5);
       ASSERT_TRUE(solver.solve({.M = problem["M"], .q = problem["q"], .mu = problem["mu"], .x = x})
                       .all_solved());
       velocity += stack.change_of_velocity(x);

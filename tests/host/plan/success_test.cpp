@@ -72,9 +72,9 @@ std::vector<std::string> kind_names() {
 INSTANTIATE_TEST_SUITE_P(, Kind, ::testing::ValuesIn(kind_names()), test_name);
 
 TEST(LargeProblem, SymmetricOfSize2000IsSolved) {
-  const auto generator = [](workloads::Random& random, int n) -> workloads::Problem {
-    const workloads::Matrix a = random.uniform(n, n, -1, 1);
-    return {{"M", a + a.transpose() + 100 * workloads::Matrix::Identity(n, n)},
+  const auto generator = [](models::Random& random, int n) -> models::Problem {
+    const models::Matrix a = random.uniform(n, n, -1, 1);
+    return {{"M", a + a.transpose() + 100 * models::Matrix::Identity(n, n)},
             {"q", random.normal(n, 1)}};
   };
   const Job job = affine_job(generator, 2000, 1, 7);
@@ -97,14 +97,14 @@ TEST(Infeasible, MonotoneProblemsAreProvenUnsolvable) {
 
 // The other entries of such a certificate come out of the pivots as noise, and not as 0.
 TEST(Infeasible, AFewContradictingRowsAreProvenUnsolvable) {
-  const auto contradiction = [](workloads::Random& random, int n) -> workloads::Problem {
+  const auto contradiction = [](models::Random& random, int n) -> models::Problem {
     const int rows = 1 + random.below(3);
-    const workloads::Vector y = random.uniform(rows, 1, 0.5, 2);
-    workloads::Matrix a = random.normal(n, n / 2) * random.scales(n / 2, 1).asDiagonal();
-    workloads::Vector q = random.normal(n, 1);
+    const models::Vector y = random.uniform(rows, 1, 0.5, 2);
+    models::Matrix a = random.normal(n, n / 2) * random.scales(n / 2, 1).asDiagonal();
+    models::Vector q = random.normal(n, 1);
     a.row(n - 1) = -y.transpose() * a.topRows(rows);
     q[n - 1] = -y.dot(q.head(rows)) - 1;
-    return {{"M", workloads::gram(a)}, {"q", q}};
+    return {{"M", models::gram(a)}, {"q", q}};
   };
   EXPECT_GE(solve(affine_job(contradiction, 16, 400, 11)).report.count(Status::unsolvable), 398U);
 }
@@ -125,8 +125,8 @@ TEST(RoundingFloor, GivesNoFalseSuccess) {
   std::size_t solved = 0;
   std::size_t at_floor = 0;
   for (const double scale : {1e6, 3e6, 1e7, 3e7, 1e8}) {
-    const auto generator = [&](workloads::Random& random, int n) {
-      workloads::Problem problem = solvable_kinds().at("degenerate")(random, n);
+    const auto generator = [&](models::Random& random, int n) {
+      models::Problem problem = solvable_kinds().at("degenerate")(random, n);
       problem["q"] *= scale;
       return problem;
     };

@@ -15,7 +15,7 @@ using ::testing::Pointwise;
 TEST(Derivatives, AgreeWithFiniteDifferences) {
   std::vector<Job> jobs = {friction_job(3, 1, 60, 1), friction_job(14, 3, 60, 1),
                            mixed_sizes(9, 3, 60, true),
-                           cli::make_job({}, &models::built_in_model("tridiagonal7"))};
+                           tools::make_job({}, &models::built_in_model("tridiagonal7"))};
   for (const char* name : {"spd-8", "box-16", "nonsym-15", "taji-10", "cournot-10"})
     jobs.push_back(workloads::make_workload(name, 20, 1));
   for (const Job& job : jobs) {

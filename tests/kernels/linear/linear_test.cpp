@@ -11,8 +11,8 @@
 namespace slackness::testing {
 namespace {
 
-using workloads::Matrix;
-using workloads::Vector;
+using models::Matrix;
+using models::Vector;
 using Pack = kernels::Pack<double, xsimd::default_arch>;
 
 struct Case {
@@ -20,8 +20,8 @@ struct Case {
   Vector diagonal, weight, rhs;
 
   // A zero diagonal forces LU to pivot, and every third row is pinned.
-  Case(workloads::Random& random, int n, bool definite)
-      : transposed(definite ? workloads::gram(random.normal(n, n + 3)) : random.normal(n, n)),
+  Case(models::Random& random, int n, bool definite)
+      : transposed(definite ? models::gram(random.normal(n, n + 3)) : random.normal(n, n)),
         diagonal(Vector::Zero(n)),
         weight(random.uniform(n, 1, 0.1, 2)),
         rhs(random.normal(n, 1)) {
@@ -39,7 +39,7 @@ struct Case {
 };
 
 void expect_lanes_solve(int n, bool definite, bool on_free_rows = false) {
-  workloads::Random random(static_cast<std::uint64_t>(n));
+  models::Random random(static_cast<std::uint64_t>(n));
   std::vector<Case> cases;
   cases.reserve(Pack::kWidth);
   for (int lane = 0; lane < Pack::kWidth; ++lane) cases.emplace_back(random, n, definite);
@@ -90,7 +90,7 @@ TEST(Linear, OnTheFreeRowsAlone) {
 
 TEST(Linear, BlockedFactorizations) {
   using Blocked = kernels::BlockedSolver<Pack>;
-  workloads::Random random(1);
+  models::Random random(1);
   for (const int n : {1, 5, 47, 48, 49, 101, 150}) {
     for (const int kind : {0, 1, 2}) {  // general, definite, symmetric but indefinite
       Case one(random, n, kind > 0);
@@ -110,10 +110,10 @@ TEST(Linear, BlockedFactorizations) {
 // With free unknowns the first step is the answer, so this reaches every width through the API.
 TEST(Linear, OneStepSolvesEquationsOnEveryInstructionSet) {
   for (const int n : {1, 2, 3, 4, 5, 7, 8, 9, 13, 64, 65, 131}) {
-    const auto equations = [](workloads::Random& random, int size) -> workloads::Problem {
+    const auto equations = [](models::Random& random, int size) -> models::Problem {
       const Matrix a = random.normal(size, size);
       const Matrix choices[] = {a, a + a.transpose(),
-                                workloads::gram(a) + Matrix::Identity(size, size)};
+                                models::gram(a) + Matrix::Identity(size, size)};
       const Matrix& m = choices[random.below(3)];
       return {{"M", m},
               {"q", m * random.normal(size, 1)},

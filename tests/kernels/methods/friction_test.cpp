@@ -36,7 +36,7 @@ TEST(Cone, ProjectsEachRegionAndItsEdges) {
 }
 
 TEST(Cone, ProjectionInFloatIsInsideInExactArithmetic) {
-  workloads::Random random(3);
+  models::Random random(3);
   for (int trial = 0; trial < 2000; ++trial) {
     const auto mu = static_cast<float>(random.uniform(0.1, 2));
     const double angle = random.uniform(0, 7);
@@ -49,12 +49,12 @@ TEST(Cone, ProjectionInFloatIsInsideInExactArithmetic) {
 }
 
 TEST(Cone, ResidualIsThePlainOneButSurvivesAHugeForce) {
-  workloads::Random random(1);
+  models::Random random(1);
   for (int trial = 0; trial < 2000; ++trial) {
     const auto draw = [&] { return random.below(4) == 0 ? 0 : random.uniform(-2, 2); };
     const Triple r{draw(), draw(), draw()}, v{draw(), draw(), draw()};
     const double mu = std::abs(draw());
-    const Job job = cli::make_job(
+    const Job job = tools::make_job(
         {{"M", {{3, 3}, Numbers(9)}}, {"q", {{3}, listed(v)}}, {"mu", {{}, {mu}}}}, nullptr);
     EXPECT_NEAR(contact_residual(r, r.tangential(), v, mu),
                 workloads::Plain(job, 0).residual(listed(r).data()), 1e-14);
@@ -65,9 +65,9 @@ TEST(Cone, ResidualIsThePlainOneButSurvivesAHugeForce) {
 
 TEST(Cone, MapHasItsDerivativeAndIsFiniteAtTheKinks) {
   using Map = kernels::ContactMap<double>;
-  workloads::Random random(2);
+  models::Random random(2);
   for (int trial = 0; trial < 500; ++trial) {
-    const workloads::Vector z = random.normal(3, 1), d = 1e-7 * random.normal(4, 1);
+    const models::Vector z = random.normal(3, 1), d = 1e-7 * random.normal(4, 1);
     const double mu = random.uniform(0.1, 2);
     const Map map({z[0], z[1], z[2]}, mu),
         moved({z[0] + d[0], z[1] + d[1], z[2] + d[2]}, mu + d[3]);
@@ -107,11 +107,11 @@ TEST(Friction, ASingleContactTakesOneStep) {
 
 TEST(Friction, SolvesShakenStacksAtAnyScale) {
   for (const double unit : {1e-4, 1.0, 1e4}) {
-    const auto shaken = [&](workloads::Random& random, int /*n*/) {
+    const auto shaken = [&](models::Random& random, int /*n*/) {
       std::vector<workloads::Stack::Box> boxes;
       for (const double mass : {1, 30, 1000})
         boxes.push_back({random.uniform(3, 1, 0.2, 0.6), unit * mass});
-      workloads::Vector velocity = 0.05 * random.normal(18, 1);
+      models::Vector velocity = 0.05 * random.normal(18, 1);
       velocity(Eigen::seqN(2, 3, 6)).array() -= 0.1;
       return workloads::Stack(boxes).problem(velocity, random.uniform(0.1, 1));
     };
@@ -206,7 +206,7 @@ TEST(Friction, SolvesThePublicFiles) {
   int files = 0;
   for (const auto& entry : std::filesystem::directory_iterator(*folder / "friction")) {
     if (entry.path().filename() == "LICENSE") continue;
-    const Job job = cli::make_job(io::read_input(entry).arrays, nullptr);
+    const Job job = tools::make_job(io::read_input(entry).arrays, nullptr);
     const double tolerance = 1e-8 * std::max(std::ranges::max(job.q), -std::ranges::min(job.q));
     for (const Engine engine : {Engine::cpu, Engine::reference})
       EXPECT_EQ(verified_share(

@@ -10,11 +10,11 @@
 namespace slackness::testing {
 namespace {
 
+using models::Matrix;
+using models::Vector;
 using ::testing::DoubleNear;
 using ::testing::Each;
 using ::testing::Pointwise;
-using workloads::Matrix;
-using workloads::Vector;
 
 // With a symmetric M, the solutions share Mx. Tries the shortest one on every set of free rows.
 Vector shortest_solution(const workloads::Plain& problem, const double* solution) {

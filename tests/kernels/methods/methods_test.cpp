@@ -52,7 +52,7 @@ TEST(Newton, TakesLeastSquaresStepsWhereItsMatrixIsSingular) {
 }
 
 TEST(Newton, StallsAtALocalMinimumThatAutoCrosses) {
-  const Job job = cli::make_job({}, &models::built_in_model("billups"));
+  const Job job = tools::make_job({}, &models::built_in_model("billups"));
   EXPECT_EQ(solve(job, {.method = "newton"}).outcomes[0].status, Status::stalled);
   EXPECT_THAT(solve(job).x, Each(DoubleNear(1 + std::sqrt(1.01), 1e-8)));
 }

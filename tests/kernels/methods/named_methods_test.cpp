@@ -99,7 +99,7 @@ TEST(EveryMethod, SolvesABoxOrNamesThoseThatDo) {
 }
 
 TEST(EveryMethod, TreatsATridiagonalModelAsItsDenseMatrix) {
-  const Job banded = cli::make_job({}, &models::built_in_model("tridiagonal6"));
+  const Job banded = tools::make_job({}, &models::built_in_model("tridiagonal6"));
   Job dense = banded;
   dense.functor = models::Affine{};
   dense.m.assign(36, 0);
@@ -196,7 +196,7 @@ TEST(Keys, AreRefusedWithTheirRange) {
 }
 
 TEST(Keys, ThePapersRuleStopsTheRunButNotTheVerdict) {
-  const Job job = cli::make_job({}, &models::built_in_model("taji10"));
+  const Job job = tools::make_job({}, &models::built_in_model("taji10"));
   for (const double tolerance : {1e-8, 0.1}) {
     const Outcome outcome =
         solve(job,

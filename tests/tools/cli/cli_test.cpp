@@ -81,7 +81,7 @@ TEST_F(Cli, ReplaysASavedProblemToTheBit) {
     EXPECT_THAT(load("out/iterations").values, ElementsAre(result.outcomes[b].iterations));
   };
   for (const std::size_t b : {0U, 4U}) expect_replay(mixed_sizes(9, 2, 5), b, {}, {});
-  expect_replay(cli::make_job({}, &models::built_in_model("tridiagonal5")), 0, {}, {});
+  expect_replay(tools::make_job({}, &models::built_in_model("tridiagonal5")), 0, {}, {});
   expect_replay(workloads::make_workload("contact-8", 3, 1), 1, {.least_norm = true}, {});
   expect_replay(workloads::make_workload("cournot-10", 3, 1), 2, options, {"--model", "cournot"});
 

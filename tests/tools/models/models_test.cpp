@@ -14,7 +14,7 @@ namespace {
 TEST(BuiltIn, EveryStandardStartIsSolved) {
   std::size_t starts = 0;
   for (const models::BuiltIn& model : models::built_in_models()) {
-    const Job job = cli::make_job({}, &model);
+    const Job job = tools::make_job({}, &model);
     starts += job.count;
     std::vector<Options> choices = {{.engine = Engine::reference}};
     for (const InstructionSet set : available_instruction_sets())
@@ -35,7 +35,7 @@ TEST(BuiltIn, EveryStandardStartIsSolved) {
 TEST(BuiltIn, JacobiansAreRight) {
   for (const models::BuiltIn& model : models::built_in_models()) {
     if (std::holds_alternative<models::Affine>(model.functor)) continue;
-    Job job = cli::make_job({}, &model);
+    Job job = tools::make_job({}, &model);
     for (double& value : job.x0) value += 0.1;
     EXPECT_LT(check_jacobian(job.model<double>(), job.batch(job.x0)).error, 1e-5) << model.name;
   }
@@ -55,7 +55,7 @@ TEST(BuiltIn, PublishedSolutionsAreFound) {
       {"murty3", {0, 0, 1}},
       {"mathisum", {3, 6.0 / 12, 1.0 / 12, 5.0 / 12}}};
   for (const auto& [name, expected] : first_entries) {
-    const Result result = solve(cli::make_job({}, &models::built_in_model(name)));
+    const Result result = solve(tools::make_job({}, &models::built_in_model(name)));
     for (std::size_t i = 0; i < expected.size(); ++i)
       EXPECT_NEAR(result.x[i], expected[i], 1e-7) << name;
   }
@@ -88,7 +88,7 @@ TEST_F(PublicData, McplibModelsMatchTheStoredStartsAndSolutions) {
       for (std::size_t i = 0; i < starts[k].size(); ++i)
         EXPECT_NEAR(model.starts[k][i], starts[k][i], 1e-14) << name;
     }
-    const Job job = cli::make_job({}, &model);
+    const Job job = tools::make_job({}, &model);
     for (std::vector<double> x : solutions.at(name))
       EXPECT_LT(check(job.model<double>(), job.batch(x)).residual, 1e-10) << name;
   }
@@ -100,7 +100,7 @@ TEST_F(PublicData, SiconosLcpFiles) {
     const std::filesystem::path& file = entry.path();
     if (file.extension() != ".dat") continue;
     ++files;
-    const Job job = cli::make_job(io::read_input(file).arrays, nullptr);
+    const Job job = tools::make_job(io::read_input(file).arrays, nullptr);
     const bool solvable = file.stem() != "lcp_Pang_isolated_sol_perturbed";
     for (const Engine engine : {Engine::cpu, Engine::reference}) {
       const Result result = solve(job, {.engine = engine});
