@@ -12,7 +12,7 @@ endif()
 if(SLACKNESS_HAS_CUDA)
   install(TARGETS slackness_cuda slackness_gpu_code slackness_vendor EXPORT cuda)
   install(EXPORT cuda NAMESPACE slackness:: DESTINATION ${package_folder})
-  install(DIRECTORY kernels host DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/slackness/internal
+  install(DIRECTORY kernels DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/slackness/internal
           FILES_MATCHING PATTERN *.hpp PATTERN *.cuh)
 endif()
 

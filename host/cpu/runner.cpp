@@ -14,7 +14,7 @@ DenseAlgebra<Real>::~DenseAlgebra() = default;
 template <class Real>
 void trace_iterate(const kernels::Tracer& tracer, std::size_t problem,
                    const kernels::Snapshot<Real>& now) {
-  tracer.record(problem, now);
+  kernels::add_to_history(tracer, problem, now);
 }
 
 template void trace_iterate(const kernels::Tracer&, std::size_t, const kernels::Snapshot<double>&);

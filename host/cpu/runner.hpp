@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "host/plan/plan.hpp"
+#include "kernels/control/history.hpp"
 #include "kernels/control/ladder_policy.hpp"
 #include "kernels/control/stopping_test.hpp"
 #include "kernels/core/inputs.hpp"

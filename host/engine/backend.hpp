@@ -11,10 +11,6 @@
 #include "slackness/options.hpp"
 #include "slackness/outcome.hpp"
 
-namespace slackness::host {
-struct Plan;
-}
-
 namespace slackness::detail {
 
 template <class Real>
@@ -46,19 +42,6 @@ class DerivativeBackend {
 class GpuUnavailable : public std::runtime_error {
  public:
   explicit GpuUnavailable(const std::string& why) : std::runtime_error("no usable GPU: " + why) {}
-};
-
-// How a model reaches the GPU engines, which the core library does not link.
-template <class Real>
-class GpuSupport {
- public:
-  virtual ~GpuSupport() = default;
-  // Throws GpuUnavailable.
-  virtual std::unique_ptr<Backend<Real>> make_backend(const ModelData<Real>& model,
-                                                      const host::Plan& plan,
-                                                      const Options& options) const = 0;
-  virtual std::unique_ptr<DerivativeBackend<Real>> make_differentiator(
-      const ModelData<Real>& model, const Options& options) const = 0;
 };
 
 // Whether Engine::automatic sends a batch in host memory to a GPU. It takes a large one to repay

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/engine/backend.hpp"
 #include "slackness/gpu.hpp"
 
 namespace slackness::gpu {

@@ -1,6 +1,7 @@
 // Derivatives of solutions on a GPU: one kernel for each size in a window.
 #pragma once
 
+#include "host/engine/backend.hpp"
 #include "host/engine/validate.hpp"
 #include "host/gpu/capacity.hpp"
 #include "host/gpu/transfer.hpp"

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstddef>
 
+#include "host/engine/backend.hpp"
 #include "host/gpu/capacity.hpp"
 #include "host/gpu/device_histories.hpp"
 #include "host/gpu/differentiator.hpp"

@@ -4,6 +4,8 @@
 #include <cstdint>
 
 #include "kernels/core/problem.hpp"
+#include "kernels/core/scatter.hpp"
+#include "kernels/core/tolerance.hpp"
 #include "kernels/sets/box.hpp"
 #include "kernels/sets/coulomb_cone.hpp"
 
@@ -15,23 +17,6 @@ struct Origin {
   Kind kind = given;
   int seed = 0;       // scattered: picks one of many fixed points
   double spread = 1;  // scattered: the largest distance from a bound
-};
-
-// A number in (0, 1) that depends on nothing but its arguments, so results stay reproducible.
-SLACKNESS_HOST_DEVICE inline double scatter(int seed, int row) {
-  std::uint32_t bits = static_cast<std::uint32_t>(seed) * 7919U + static_cast<std::uint32_t>(row);
-  for (int round = 0; round < 3; ++round) bits = (bits ^ (bits >> 15U)) * 2654435761U + 12345U;
-  return ((bits >> 8U) + 0.5) / (1U << 24U);
-}
-
-struct Tolerance {
-  double absolute = 0;
-  double relative = 0;
-
-  template <class Value>
-  SLACKNESS_HOST_DEVICE Value at(const Value& largest_q) const {
-    return max(Value(absolute), Value(relative) * largest_q);
-  }
 };
 
 struct InputCheck {

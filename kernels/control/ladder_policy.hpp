@@ -5,8 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "kernels/control/input_check.hpp"
 #include "kernels/core/inputs.hpp"
+#include "kernels/core/tolerance.hpp"
 #include "kernels/sets/box.hpp"
 #include "kernels/verify/residual_checker.hpp"
 

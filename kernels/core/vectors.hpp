@@ -1,8 +1,8 @@
 // Products, norms and eigenvalue estimates, for methods that one thread runs.
 #pragma once
 
-#include "kernels/control/input_check.hpp"
 #include "kernels/core/problem.hpp"
+#include "kernels/core/scatter.hpp"
 
 namespace slackness::kernels {
 

@@ -4,8 +4,8 @@
 #include <memory>
 #include <span>
 
-#include "host/engine/backend.hpp"
 #include "kernels/cuda/launch.hpp"
+#include "slackness/detail/function.hpp"
 
 namespace slackness::gpu {
 

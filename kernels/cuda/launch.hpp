@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "kernels/control/input_check.hpp"
 #include "kernels/control/ladder_policy.hpp"
 #include "kernels/core/inputs.hpp"
 #include "kernels/derivatives/changes.hpp"

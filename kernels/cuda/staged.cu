@@ -1,6 +1,7 @@
 // Runs any method on the host, with each of its steps as a kernel: a thread per problem.
 #include <variant>
 
+#include "kernels/control/history.hpp"
 #include "kernels/cuda/grid.cuh"
 #include "kernels/cuda/staged.hpp"
 
@@ -115,8 +116,8 @@ struct Trace {
     const int problem = problems[slot];
     p.cap_counts();
     const kernels::Record before = chunk.record_of(problem);
-    chunk.inputs.tracer.template record<Real>(
-        chunk.inputs.first + chunk.inputs.index_of(problem),
+    kernels::add_to_history<Real>(
+        chunk.inputs.tracer, chunk.inputs.first + chunk.inputs.index_of(problem),
         {p.x.span(p.n),
          p.f.span(p.n),
          p.lower.span(p.n),

@@ -3,8 +3,8 @@
 
 #include <cstddef>
 
-#include "kernels/control/input_check.hpp"
 #include "kernels/core/inputs.hpp"
+#include "kernels/core/tolerance.hpp"
 
 namespace slackness::kernels {
 

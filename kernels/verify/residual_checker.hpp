@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstddef>
 
-#include "kernels/control/input_check.hpp"
 #include "kernels/core/inputs.hpp"
+#include "kernels/core/scatter.hpp"
 #include "kernels/sets/box.hpp"
 #include "kernels/sets/coulomb_cone.hpp"
 

@@ -5,6 +5,13 @@
 #include <memory>
 #include <vector>
 
+namespace slackness {
+struct Options;
+namespace host {
+struct Plan;
+}
+}  // namespace slackness
+
 namespace slackness::detail {
 
 // Every array holds `lanes` problems, interleaved: entry i of problem k is at i * lanes + k.
@@ -41,7 +48,24 @@ struct SparseMatrix {
 };
 
 template <class Real>
-class GpuSupport;
+struct ModelData;
+template <class Real>
+class Backend;
+template <class Real>
+class DerivativeBackend;
+
+// How a model reaches the GPU engines, which the core library does not link.
+template <class Real>
+class GpuSupport {
+ public:
+  virtual ~GpuSupport() = default;
+  // Throws GpuUnavailable.
+  virtual std::unique_ptr<Backend<Real>> make_backend(const ModelData<Real>& model,
+                                                      const host::Plan& plan,
+                                                      const Options& options) const = 0;
+  virtual std::unique_ptr<DerivativeBackend<Real>> make_differentiator(
+      const ModelData<Real>& model, const Options& options) const = 0;
+};
 
 template <class Real>
 struct ModelData {
