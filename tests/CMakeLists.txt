@@ -67,6 +67,10 @@ if(TARGET slackness_avx2)
   test_symbols(avx512 "xsimd::avx512|InstructionSet.4|LaneMath<(double, 8|float, 16)>")
 endif()
 
+add_test(NAME Layout.RefusesUpwardIncludes
+         COMMAND ${CMAKE_COMMAND} -DCHECK=${PROJECT_SOURCE_DIR}/cmake/CheckLayout.cmake
+                 -DWORK=${CMAKE_CURRENT_BINARY_DIR}/planted -P ${CMAKE_CURRENT_SOURCE_DIR}/check_layout.cmake)
+
 add_test(NAME Example.Demo COMMAND slackness-demo)
 add_test(NAME Example.FallingBoxes COMMAND slackness-falling_boxes cpu 256)
 add_test(NAME Example.MarketSweep COMMAND slackness-market_sweep)

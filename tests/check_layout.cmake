@@ -1,0 +1,17 @@
+# Plants one file at a time in the folder WORK, and asks the script CHECK about it.
+function(expect path text verdict)
+  file(REMOVE_RECURSE ${WORK})
+  file(WRITE ${WORK}/${path} "${text}\n")
+  execute_process(COMMAND ${CMAKE_COMMAND} -DROOT=${WORK} -P ${CHECK} RESULT_VARIABLE status ERROR_VARIABLE said)
+  if(NOT "${status}: ${said}" MATCHES "${verdict}")
+    message(FATAL_ERROR "${path} with ${text} gave ${status}: ${said}")
+  endif()
+endfunction()
+
+expect(host/cpu/a.cpp [[#include "kernels/core/problem.hpp"]] "^0: $")
+expect(include/slackness/a.hpp [[#include "kernels/cuda/launch.hpp"]] "^0: $")
+expect(include/slackness/a.hpp [[#include "kernels/core/problem.hpp"]] "^1: .*must not include")
+expect(kernels/core/a.hpp [[#include "host/plan/plan.hpp"]] "^1: .*must not include host/plan")
+expect(kernels/sets/a.hpp [[#include <kernels/methods.hpp>]] "^1: .*must not include")
+expect(host/api/a.cpp [[#include "../../tools/io/csv.hpp"]] "^1: .*must not include")
+expect(host/a.cpp "" "^1: .*is on no floor")
