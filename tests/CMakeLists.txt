@@ -28,6 +28,7 @@ add_test_program(cpu_tests
   kernels/derivatives/derivatives_test.cpp
   kernels/linear/linear_test.cpp
   kernels/methods/friction_test.cpp kernels/methods/least_norm_test.cpp kernels/methods/methods_test.cpp kernels/methods/named_methods_test.cpp
+  kernels/sets/sets_test.cpp
   kernels/steps/steps_test.cpp
   tools/cli/cli_test.cpp
   tools/io/ampl_test.cpp tools/io/fclib_test.cpp tools/io/io_test.cpp tools/io/text_files_test.cpp

@@ -28,14 +28,9 @@ PointCheck check(const Model<Real>& model, const std::type_identity_t<Batch<Real
   host::CheckerMemory<Real> memory(model.internals());
   const kernels::Assessment assessment = memory.checker(inputs).assess(0, x, true);
   PointCheck result{assessment.residual, assessment.worst_row};
-  for (int i = 0; i < inputs.n; ++i)
-    if (!(inputs.lower_of(0, i) <= x[i] && x[i] <= inputs.upper_of(0, i)))
-      result.within_bounds = false;
-  for (int c = 0; c < inputs.contacts(); ++c) {
-    const auto r = kernels::triple_of<double>(x, c);
-    if (!kernels::is_in_cone<double>(r, r.tangential(), inputs.params.data[c]))
-      result.within_bounds = false;
-  }
+  kernels::for_each_set<double>(inputs.constraints(0), [&](const auto& set, int first) {
+    result.within_bounds = result.within_bounds && set.contains(block_of(set, x, first));
+  });
   return result;
 }
 

@@ -144,14 +144,9 @@ class LaneSlots {
         return Span<const Real>(reals(values) + lane, p_.n, kWidth);
       };
       const kernels::Record& before = pass_.records[member];
-      trace_iterate<Real>(pass_.inputs->tracer,
-                          pass_.inputs->first + pass_.inputs->index_of(
-                                                    pass_.first + static_cast<std::size_t>(member)),
+      trace_iterate<Real>(*pass_.inputs, pass_.first + static_cast<std::size_t>(member),
                           {view(p_.x),
                            view(p_.f),
-                           view(p_.lower),
-                           view(p_.upper),
-                           view(p_.params).subspan(0, p_.contacts()),
                            {.iteration = before.iterations + count_in(p_.iterations, lane),
                             .evaluations = before.evaluations + count_in(p_.evaluations, lane),
                             .inner_iterations = count_in(p_.inner_iterations, lane),

@@ -12,13 +12,15 @@ template <class Real>
 DenseAlgebra<Real>::~DenseAlgebra() = default;
 
 template <class Real>
-void trace_iterate(const kernels::Tracer& tracer, std::size_t problem,
+void trace_iterate(const kernels::Inputs<Real>& inputs, std::size_t problem,
                    const kernels::Snapshot<Real>& now) {
-  kernels::add_to_history(tracer, problem, now);
+  kernels::add_to_history(inputs, problem, now);
 }
 
-template void trace_iterate(const kernels::Tracer&, std::size_t, const kernels::Snapshot<double>&);
-template void trace_iterate(const kernels::Tracer&, std::size_t, const kernels::Snapshot<float>&);
+template void trace_iterate(const kernels::Inputs<double>&, std::size_t,
+                            const kernels::Snapshot<double>&);
+template void trace_iterate(const kernels::Inputs<float>&, std::size_t,
+                            const kernels::Snapshot<float>&);
 template class Runner<double>;
 template class Runner<float>;
 template class DenseAlgebra<double>;

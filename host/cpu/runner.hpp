@@ -78,7 +78,7 @@ struct RunnerSetup {
 };
 
 template <class Real>
-void trace_iterate(const kernels::Tracer& tracer, std::size_t problem,
+void trace_iterate(const kernels::Inputs<Real>& inputs, std::size_t problem,
                    const kernels::Snapshot<Real>& now);
 
 // Defined by vector_path.cpp, once for each instruction set. The caller owns the results.

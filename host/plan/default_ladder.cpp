@@ -77,6 +77,8 @@ Ladder friction_rungs() {
     ladder.push_back({AlartCurnier{.first_pull = 0.1},
                       400,
                       {Origin::scattered, seed, seed % 2 == 0 ? 1.0 : 100.0}});
+  for (Rung& rung : ladder) rung.domain = Domain::cones;
+  ladder.front().domain = Domain::one_contact;
   return ladder;
 }
 

@@ -27,12 +27,11 @@ bool Rung::runs_on_lanes() const {
 
 std::span<const Rung> Plan::rungs_for(const kernels::Shape& shape) const {
   if (shape.n == 0) return {};
-  const auto without_contacts = std::ranges::find_if(ladder, [](const Rung& rung) {
-    return !std::holds_alternative<kernels::OneContact>(rung.method) &&
-           !std::holds_alternative<kernels::AlartCurnier>(rung.method);
-  });
-  if (shape.contacts() == 0) return {without_contacts, ladder.end()};
-  return {ladder.begin() + (shape.n == 3 ? 0 : 1), without_contacts};
+  const auto first_for = [&](Domain domain) {
+    return std::ranges::lower_bound(ladder, domain, {}, &Rung::domain);
+  };
+  if (shape.cone_rows() == 0) return {first_for(Domain::boxes), ladder.end()};
+  return {first_for(shape.n == 3 ? Domain::one_contact : Domain::cones), first_for(Domain::boxes)};
 }
 
 kernels::Footprint footprint_of(std::span<const Rung> rungs, int n, bool lanes_only) {

@@ -14,11 +14,15 @@
 
 namespace slackness::host {
 
+// The problems that a rung takes.
+enum class Domain : std::uint8_t { one_contact, cones, boxes };
+
 struct Rung {
   kernels::Method method;
   int iterations = 0;
   kernels::Origin origin{};
   kernels::StoppingTest stopping_test{};
+  Domain domain = Domain::boxes;
 
   bool runs_on_lanes() const;
 };
@@ -47,7 +51,7 @@ struct Plan {
   std::string bounds_refusal{};
   const std::atomic<bool>* cancel = nullptr;
 
-  // A model with contacts has rungs for one contact, then for several, and then for none.
+  // The ladder is sorted by domain. A single contact also takes the rungs for cones.
   std::span<const Rung> rungs_for(const kernels::Shape& shape) const;
 };
 

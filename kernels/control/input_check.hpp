@@ -6,8 +6,7 @@
 #include "kernels/core/problem.hpp"
 #include "kernels/core/scatter.hpp"
 #include "kernels/core/tolerance.hpp"
-#include "kernels/sets/box.hpp"
-#include "kernels/sets/coulomb_cone.hpp"
+#include "kernels/sets/table.hpp"
 
 namespace slackness::kernels {
 
@@ -28,7 +27,7 @@ struct InputCheck {
   SLACKNESS_HOST_DEVICE void operator()(P& p) const {
     using Value = typename P::Value;
     typename P::Mask valid = true;
-    for (const int i : p.share(3 * p.contacts())) {
+    for (const int i : p.share(p.cone_rows())) {
       p.lower[i] = Value(-kInfinity<Value>);
       p.upper[i] = Value(kInfinity<Value>);
     }
@@ -41,7 +40,7 @@ struct InputCheck {
       assign(p.fresh, p.best[i], start);
     }
     for (const int k : p.share(p.parameter_count)) valid = valid && p.params[k] == p.params[k];
-    if (p.contacts() > 0) valid = admit_contacts(p) && valid;
+    if (p.cone_rows() > 0) valid = enter_cones(p) && valid;
     if (p.affine) valid = inspect_affine(p) && valid;
 
     p.tolerance = tolerance.at(p.largest_q);
@@ -69,18 +68,17 @@ struct InputCheck {
 
   // Moves the start into the cones. Returns whether there are such cones.
   template <class P>
-  SLACKNESS_HOST_DEVICE static typename P::Mask admit_contacts(P& p) {
+  SLACKNESS_HOST_DEVICE static typename P::Mask enter_cones(P& p) {
     using Value = typename P::Value;
     typename P::Mask valid = true;
     p.synchronize();
-    for (const int c : p.share(p.contacts())) {
-      const Value mu = p.params[c];
-      const auto usable = is_valid_coefficient(mu);
-      const Triple<Value> start = project_on_cone(triple_of<Value>(p.x, c), mu);
-      assign_triple(p.fresh && usable, p.x, c, start);
-      assign_triple(p.fresh && usable, p.best, c, start);
+    for_each_cone<Value>(p, [&](const auto& cone, int first) {
+      const auto usable = cone.is_valid();
+      const auto start = cone.project(block_of(cone, p.x, first));
+      assign_block(p.fresh && usable, p.x, first, start);
+      assign_block(p.fresh && usable, p.best, first, start);
       valid = valid && usable;
-    }
+    });
     return valid;
   }
 

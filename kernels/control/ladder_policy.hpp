@@ -7,7 +7,7 @@
 
 #include "kernels/core/inputs.hpp"
 #include "kernels/core/tolerance.hpp"
-#include "kernels/sets/box.hpp"
+#include "kernels/sets/table.hpp"
 #include "kernels/verify/residual_checker.hpp"
 
 namespace slackness::kernels {
@@ -124,11 +124,10 @@ class LadderPolicy {
 
   SLACKNESS_HOST_DEVICE Assessment confine_and_assess(std::size_t problem, Real* point,
                                                       double tolerance) {
-    for (int i = 0; i < in_.n; ++i)
-      point[i] = repair_start(point[i], in_.lower_of(problem, i), in_.upper_of(problem, i));
-    for (int c = 0; c < in_.contacts(); ++c)
-      assign_triple<Real>(true, point, c,
-                          project_on_cone(triple_of<Real>(point, c), in_.params.of(problem)[c]));
+    for (int i = 0; i < in_.cone_rows(); ++i) point[i] = is_finite(point[i]) ? point[i] : 0;
+    for_each_set<Real>(in_.constraints(problem), [&](const auto& set, int first) {
+      assign_block(true, point, first, set.project(block_of(set, point, first)));
+    });
     return checker_.assess_against(problem, point, tolerance);
   }
 

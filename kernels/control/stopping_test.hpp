@@ -2,8 +2,7 @@
 #pragma once
 
 #include "kernels/core/problem.hpp"
-#include "kernels/sets/box.hpp"
-#include "kernels/sets/coulomb_cone.hpp"
+#include "kernels/sets/table.hpp"
 
 namespace slackness::kernels {
 
@@ -20,22 +19,13 @@ struct StoppingTest {
     Value size = 0;  // the 1-norm of x, or NaN if x or f is not finite
     Value f_taint = 0;
     typename P::Mask inside = true;
-    Value largest_mu = 0;
-    for (const int c : p.share(p.contacts())) {
-      const Triple<Value> r = triple_of<Value>(p.x, c);
-      const Value length = r.tangential();
-      const Value mu = p.params[c];
-      residual = max(residual, contact_residual(r, length, triple_of<Value>(p.f, c), mu));
-      size += abs(r.n) + abs(r.t1) + abs(r.t2);
-      inside = inside && is_surely_in_cone(r, length, mu);
-      largest_mu = max(largest_mu, mu);
-    }
-    for (const int i : p.bounded_rows()) {
-      residual = max(residual, row_residual(p.x[i], p.f[i], p.lower[i], p.upper[i]));
-      size += abs(p.x[i]);
-      taint(f_taint, p.f[i]);
-      inside = inside && p.lower[i] <= p.x[i] && p.x[i] <= p.upper[i];
-    }
+    for_each_set<Value>(p, [&](const auto& set, int first) {
+      const auto x = block_of(set, p.x, first), f = block_of(set, p.f, first);
+      residual = max(residual, set.residual(x, f));
+      size += sum_over(set, [&](int r) { return abs(x[r]); });
+      taint(f_taint, sum_over(set, [&](int r) { return f[r]; }));
+      inside = inside && set.surely_contains(x);
+    });
     size = p.sum(size + f_taint);
     residual = select(is_finite(size), p.largest(residual), Value(kInfinity<Value>));
     const auto finite = is_finite(residual);
@@ -50,9 +40,13 @@ struct StoppingTest {
     if (p.affine) {
       // Twice the worst rounding error of Mx + q: once for us, and once for whoever checks.
       const Value terms = multiply_add(p.largest_m, size, p.largest_q) + p.tolerance;
-      Value rounding = Value(p.n + 2) * Value(kEpsilon<Value>) * terms;
-      if (p.contacts() > 0) rounding = contact_doubt(rounding, size + terms, p.largest(largest_mu));
-      p.end(converged && p.all(inside) && residual + rounding <= p.tolerance, Ending::certain);
+      const Value rounding = Value(p.n + 2) * Value(kEpsilon<Value>) * terms;
+      Value doubt = rounding;
+      for_each_cone<Value>(p, [&](const auto& cone, int) {
+        doubt = max(doubt, cone.doubt(rounding, size + terms));
+      });
+      if (p.cone_rows() > 0) doubt = p.largest(doubt);
+      p.end(converged && p.all(inside) && residual + doubt <= p.tolerance, Ending::certain);
     }
     p.end(converged, Ending::converged);
     p.end(!finite || residual <= Value(enough) || p.iterations >= p.budget, Ending::stopped);

@@ -34,6 +34,24 @@ struct Input {
   }
 };
 
+// The data of one problem's sets.
+template <class Real>
+struct Constraints : Shape, Alone {
+  struct Bounds {
+    Span<const Real> values;  // empty: all are `absent`
+    Real absent = 0;
+
+    SLACKNESS_HOST_DEVICE Real operator[](int i) const {
+      return values.size() == 0 ? absent : values[i];
+    }
+  };
+
+  Span<const Real> params;
+  Bounds lower, upper;
+
+  SLACKNESS_HOST_DEVICE Range bounded_rows() const { return {cone_rows(), n}; }
+};
+
 template <class Real>
 struct Inputs : Shape {
   std::size_t count = 0;
@@ -68,11 +86,22 @@ struct Inputs : Shape {
 
   // A contact's rows have its cone instead of bounds.
   SLACKNESS_HOST_DEVICE Real lower_of(std::size_t problem, int i) const {
-    if (i < 3 * contacts()) return -kInfinity<Real>;
+    if (i < cone_rows()) return -kInfinity<Real>;
     return lower.data == nullptr ? 0 : lower.of(problem)[i];
   }
   SLACKNESS_HOST_DEVICE Real upper_of(std::size_t problem, int i) const {
-    return upper.data == nullptr || i < 3 * contacts() ? kInfinity<Real> : upper.of(problem)[i];
+    return upper.data == nullptr || i < cone_rows() ? kInfinity<Real> : upper.of(problem)[i];
+  }
+
+  SLACKNESS_HOST_DEVICE Constraints<Real> constraints(std::size_t problem) const {
+    const auto view = [&](const Input<Real>& input, int size) {
+      return input.data == nullptr ? Span<const Real>() : Span<const Real>(input.of(problem), size);
+    };
+    return {*this,
+            {},
+            view(params, parameter_count),
+            {view(lower, n)},
+            {view(upper, n), kInfinity<Real>}};
   }
 
   // The entries in columns(i).

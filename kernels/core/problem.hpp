@@ -123,6 +123,7 @@ struct Shape {
 
   // They take the first rows, three each, and their coefficients are the parameters.
   SLACKNESS_HOST_DEVICE int contacts() const { return affine ? parameter_count : 0; }
+  SLACKNESS_HOST_DEVICE int cone_rows() const { return 3 * contacts(); }
   SLACKNESS_HOST_DEVICE int matrix_size() const { return (tridiagonal ? 3 : n) * n; }
   // The columns of row i that are stored. Entry (i, j) is at first_entry() + i row_stride() + j.
   SLACKNESS_HOST_DEVICE Range columns(int i) const {
@@ -164,6 +165,7 @@ struct FixedShape {
   static constexpr bool tridiagonal = false;
 
   static constexpr int contacts() { return Contacts; }
+  static constexpr int cone_rows() { return 3 * Contacts; }
   static constexpr int matrix_size() { return n * n; }
   static constexpr Range columns(int /*i*/) { return {0, n}; }
   static constexpr int first_entry() { return 0; }
@@ -182,13 +184,13 @@ struct BareProblem : ShapeType, Storage<VectorType, ShapeType>, Progress<ValueTy
   using Value = ValueType;
   using Mask = MaskOf<Value>;
   using Vector = VectorType;
-  using ShapeType::columns, ShapeType::contacts, ShapeType::first_entry, ShapeType::n,
+  using ShapeType::columns, ShapeType::cone_rows, ShapeType::first_entry, ShapeType::n,
       ShapeType::row_stride;
 
   SLACKNESS_HOST_DEVICE Range rows() const { return Team::share(n); }
   SLACKNESS_HOST_DEVICE Range bounded_rows() const {
     const Range all = rows();
-    return {all.first + 3 * contacts(), n, all.stride};
+    return {all.first + cone_rows(), n, all.stride};
   }
   // For j in columns(i).
   SLACKNESS_HOST_DEVICE Value jacobian(int i, int j) const {

@@ -26,14 +26,6 @@ SLACKNESS_HOST_DEVICE typename P::Value stiffness(const P& p, int i) {
   return select(usable, diagonal, select(largest > 0 && is_finite(largest), largest, Value(1)));
 }
 
-// The same in the law of friction, which needs one value for both tangents of a contact.
-template <class P>
-SLACKNESS_HOST_DEVICE typename P::Value law_stiffness(const P& p, int i) {
-  if (i >= 3 * p.contacts() || i % 3 == 0) return stiffness(p, i);
-  const int normal = i - i % 3;
-  return max(stiffness(p, normal + 1), stiffness(p, normal + 2));
-}
-
 // Leaves the row factors in p.weight and the column factors in p.diagonal.
 template <class P>
 SLACKNESS_HOST_DEVICE void balance(P& p) {

@@ -117,12 +117,9 @@ struct Trace {
     p.cap_counts();
     const kernels::Record before = chunk.record_of(problem);
     kernels::add_to_history<Real>(
-        chunk.inputs.tracer, chunk.inputs.first + chunk.inputs.index_of(problem),
+        chunk.inputs, problem,
         {p.x.span(p.n),
          p.f.span(p.n),
-         p.lower.span(p.n),
-         p.upper.span(p.n),
-         p.params.span(p.contacts()),
          {.iteration = before.iterations + static_cast<int>(p.iterations),
           .evaluations = before.evaluations + static_cast<int>(p.evaluations),
           .inner_iterations = static_cast<int>(p.inner_iterations),

@@ -1,6 +1,6 @@
 // The derivative of one solution by its data, forward or in reverse.
 //
-// A solution has x = P(x - rho F), where P projects on the bounds or is ContactMap. So with P' at
+// A solution has x = P(x - rho F), with the map P of each set. So with P' at
 // the solution, and dF the change of F that the data alone make:
 //
 //   (I - P' + P' rho J) dx = -P' rho dF + (the change of P with the bounds and with mu).
@@ -12,7 +12,7 @@
 
 #include "kernels/derivatives/changes.hpp"
 #include "kernels/linear/rank_revealing.hpp"
-#include "kernels/sets/coulomb_cone.hpp"
+#include "kernels/sets/table.hpp"
 
 namespace slackness::kernels {
 
@@ -58,16 +58,16 @@ class Sensitivity {
   }
 
  private:
-  // Row i of P' has three entries, for the rows of its block: a contact, or else i alone.
+  // Row i of P' has an entry for each row of its set.
   enum Vector : std::uint8_t {
     kSide,
     kFree,
     kRho,
-    kByMu,
+    kByParameter,
     kChangeOfF,
     kSolution,
     kSlopes,
-    kOwnVectors = kSlopes + 3
+    kOwnVectors = kSlopes + kLargestBlock
   };
   static_assert(kOwnVectors + RankRevealingLu<Real>::kVectors == kSensitivityVectors);
 
@@ -75,15 +75,13 @@ class Sensitivity {
     return scratch_.subspan(which * n_, n_);
   }
   SLACKNESS_HOST_DEVICE Real& slope(int i, int k) const {
-    return scratch_[kSlopes * n_ + 3 * i + k - block(i).first];
+    return scratch_[kSlopes * n_ + kLargestBlock * i + k - block(i).first];
   }
   SLACKNESS_HOST_DEVICE int free_row(int position) const {
     return static_cast<int>(vector(kFree)[position]);
   }
-  SLACKNESS_HOST_DEVICE bool is_contact(int i) const { return i < 3 * in_.contacts(); }
-  SLACKNESS_HOST_DEVICE Range block(int i) const {
-    return is_contact(i) ? Range{i - i % 3, i - i % 3 + 3} : Range{i, i + 1};
-  }
+  SLACKNESS_HOST_DEVICE bool is_in_cone(int i) const { return i < in_.cone_rows(); }
+  SLACKNESS_HOST_DEVICE Range block(int i) const { return rows_of_set(in_, i); }
 
   SLACKNESS_HOST_DEVICE Span<Real> own_jacobian() const {
     return scratch_.subspan((kSensitivityVectors + n_) * n_, n_ * n_);
@@ -122,9 +120,11 @@ class Sensitivity {
   SLACKNESS_RARE SLACKNESS_HOST_DEVICE bool classify(Span<const double> f, double tolerance) {
     const double blur = 10 * tolerance;
     bool clear = true;
-    for (int i = 0; i < n_; ++i) vector(kSide)[i] = vector(kByMu)[i] = 0;
-    for (int c = 0; c < in_.contacts(); ++c) clear = classify_contact(c, f, blur) && clear;
-    for (int i = 3 * in_.contacts(); i < n_; ++i) {
+    for (int i = 0; i < n_; ++i) vector(kSide)[i] = vector(kByParameter)[i] = 0;
+    for_each_cone<Real>(in_.constraints(problem_), [&](const auto& cone, int first) {
+      clear = classify_cone(cone, first, f, blur) && clear;
+    });
+    for (int i = in_.cone_rows(); i < n_; ++i) {
       const double above = x_[i] - static_cast<double>(in_.lower_of(problem_, i));
       const double below = in_.upper_of(problem_, i) - static_cast<double>(x_[i]);
       const bool fixed = above + below == 0;
@@ -140,21 +140,19 @@ class Sensitivity {
     return clear;
   }
 
-  SLACKNESS_HOST_DEVICE bool classify_contact(int c, Span<const double> f, double blur) {
-    const int first = 3 * c;
-    const Real stiffest = max(jacobian(first, first),
-                              max(jacobian(first + 1, first + 1), jacobian(first + 2, first + 2)));
+  template <class Cone>
+  SLACKNESS_HOST_DEVICE bool classify_cone(const Cone& cone, int first, Span<const double> f,
+                                           double blur) {
+    Real stiffest = 0;
+    for (const int i : block(first)) stiffest = max(stiffest, jacobian(i, i));
     const Real rho = stiffest > 0 ? 1 / stiffest : 1;
-    const auto z = [&](int i) { return static_cast<Real>(x_[i] - rho * f[i]); };
-    const ContactMap<Real> map({z(first), z(first + 1), z(first + 2)}, in_.params.of(problem_)[c]);
-    for (int k = 0; map.closed && k < 3; ++k) {
-      const int i = first + k;
-      const Triple<Real> row = k == 0 ? Triple<Real>{1, 0, 0} : k == 1 ? map.row1 : map.row2;
-      slope(i, first) = row.n;
-      slope(i, first + 1) = row.t1;
-      slope(i, first + 2) = row.t2;
+    const auto map = cone.linearize(make_block(
+        cone, [&](int r) { return static_cast<Real>(x_[first + r] - rho * f[first + r]); }));
+    for (int r = 0; map.active && r < Cone::kRows; ++r) {
+      const int i = first + r;
+      for (int k = 0; k < Cone::kRows; ++k) slope(i, first + k) = map.slope[r][k];
       vector(kRho)[i] = rho;
-      vector(kByMu)[i] = k == 0 ? 0 : k == 1 ? map.by_mu1 : map.by_mu2;
+      vector(kByParameter)[i] = map.by_parameter[r];
       vector(kFree)[free_count_++] = static_cast<Real>(i);
     }
     return map.margin > blur * max(rho, Real(1));
@@ -194,7 +192,9 @@ class Sensitivity {
     const Span<Real> solution = vector(kSolution);
     for (int a = 0; a < free_count_; ++a) {
       const int i = free_row(a);
-      solution[a] = is_contact(i) && params != nullptr ? vector(kByMu)[i] * params[i / 3] : 0;
+      solution[a] = is_in_cone(i) && params != nullptr
+                        ? vector(kByParameter)[i] * params[parameter_of_cone(i)]
+                        : 0;
       for (const int k : block(i)) solution[a] -= slope(i, k) * vector(kRho)[i] * df[k];
     }
     lu.solve(solution, false);
@@ -213,7 +213,8 @@ class Sensitivity {
     for (int a = 0; a < free_count_; ++a) {
       const int i = free_row(a);
       for (const int k : block(i)) by_f[k] -= slope(i, k) * vector(kRho)[i] * solution[a];
-      if (is_contact(i) && params != nullptr) params[i / 3] += vector(kByMu)[i] * solution[a];
+      if (is_in_cone(i) && params != nullptr)
+        params[parameter_of_cone(i)] += vector(kByParameter)[i] * solution[a];
     }
     for (int i = 0; i < n_; ++i) {
       if (arrays_.q.data != nullptr) part(arrays_.q)[i] = by_f[i];

@@ -1,8 +1,8 @@
 // Coulomb friction: Newton's method on x - P(x - rho v) = 0, inside a proximal loop.
 //
 // After Alart and Curnier, "A mixed formulation for frictional contact problems prone to Newton
-// like solution methods". P is ContactMap for a contact, and the projection on the bounds for
-// another row. Redundant contacts make M singular, so v is Mx + q + pull (x - centre) / rho. The
+// like solution methods". P is the map of each set.
+// Redundant contacts make M singular, so v is Mx + q + pull (x - centre) / rho. The
 // steps are full ones. If a few of them cut the error, the centre follows and the pull weakens; if
 // not, x goes back to the centre and the pull grows.
 #pragma once
@@ -11,8 +11,7 @@
 
 #include "kernels/core/problem.hpp"
 #include "kernels/core/scaling.hpp"
-#include "kernels/sets/box.hpp"
-#include "kernels/sets/coulomb_cone.hpp"
+#include "kernels/sets/table.hpp"
 #include "kernels/steps/line_search.hpp"
 
 namespace slackness::kernels {
@@ -69,9 +68,17 @@ struct AlartCurnier {
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Scale, P& p) const {
     const Work<P> work(p);
+    for_each_set<typename P::Value>(p, [&]<class Set>(const Set& set, int first) {
+      const auto own = make_block(set, [&](int r) { return stiffness(p, first + r); });
+      auto shared = own[Set::kRows - 1];
+      for (int r = Set::kClampedRows; r < Set::kRows; ++r) shared = max(shared, own[r]);
+      SLACKNESS_UNROLLED
+      for (int r = 0; r < Set::kRows; ++r) {
+        work.stiffness[first + r] = r < Set::kClampedRows ? own[r] : shared;
+        work.rho[first + r] = 1 / work.stiffness[first + r];
+      }
+    });
     for (const int i : p.rows()) {
-      work.stiffness[i] = law_stiffness(p, i);
-      work.rho[i] = 1 / work.stiffness[i];
       assign(p.fresh, work.centre[i], p.x[i]);
       assign(p.fresh, work.f_centre[i], p.f[i]);
     }
@@ -94,35 +101,23 @@ struct AlartCurnier {
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Pose, P& p) const {
     using Value = typename P::Value;
-    const Work<P> work(p);
-    const int n = p.n;
-    const Value shift = p.state.pull - 1;
     Value error = 0;
-    for (const int c : p.share(p.contacts())) {
-      const ContactMap<Value> map = map_of(p, c, p.x, p.f);
-      const int first = 3 * c;
-      const auto pose_row = [&](int i, const Triple<Value>& slope, const Value& image) {
-        const auto row = p.own_matrix + i * n;
-        const Triple<Value> scaled{slope.n * work.rho[first], slope.t1 * work.rho[first + 1],
-                                   slope.t2 * work.rho[first + 1]};
-        for (int j = 0; j < n; ++j)
-          row[j] = multiply_add(scaled.n, p.jacobian(first, j),
-                                multiply_add(scaled.t1, p.jacobian(first + 1, j),
-                                             scaled.t2 * p.jacobian(first + 2, j)));
-        row[first] += shift * slope.n;
-        row[first + 1] += shift * slope.t1;
-        row[first + 2] += shift * slope.t2;
-        error += finish_row(p, i, map.closed, image);
-      };
-      error += pose_plain_row(p, first, map.closed, map.image.n);
-      pose_row(first + 1, map.row1, map.image.t1);
-      pose_row(first + 2, map.row2, map.image.t2);
-    }
-    for (const int i : p.bounded_rows()) {
-      const Value z = trial_force(p, i, p.x, p.f);
-      error += pose_plain_row(p, i, p.lower[i] < z && z < p.upper[i],
-                              project(z, p.lower[i], p.upper[i]));
-    }
+    for_each_set<Value>(p, [&]<class Set>(const Set& set, int first) {
+      const auto map = set.linearize(trial_force(p, set, first, p.x, p.f));
+      SLACKNESS_UNROLLED
+      for (int r = 0; r < Set::kRows; ++r) {
+        const int i = first + r;
+        if (r < Set::kClampedRows)
+          pose_row(p, i, i, Block<Value, 1>{{Value(1)}});
+        else
+          pose_row(p, i, first, map.slope[r]);
+        p.diagonal[i] = 1;
+        p.weight[i] = select(map.active, Value(1), Value(0));
+        p.rhs[i] = map.image[r] - p.x[i];
+        p.trial[i] = map.image[r];
+        error += row_error(p, i, p.rhs[i]);
+      }
+    });
     assign(p.state.steps == 0, p.merit, p.sum(error));
     p.solving = p.running();
   }
@@ -130,21 +125,15 @@ struct AlartCurnier {
   // Pose has left in `trial` where the rows that take no part in the system go.
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Move, P& p) const {
-    using Value = typename P::Value;
-    const auto moved = [&](int i) {
-      return select(p.weight[i] > 0, p.x[i] + p.step[i], p.trial[i]);
-    };
-    for (const int c : p.share(p.contacts())) {
-      const Triple<Value> r{moved(3 * c), moved(3 * c + 1), moved(3 * c + 2)};
-      const Triple<Value> inside = project_on_cone(r, Value(p.params[c]));
-      const auto near =
-          abs(r.n - inside.n) + abs(r.t1 - inside.t1) + abs(r.t2 - inside.t2) <= 4 * p.tolerance;
-      p.set_trial(3 * c, select(near, inside.n, r.n));
-      p.set_trial(3 * c + 1, select(near, inside.t1, r.t1));
-      p.set_trial(3 * c + 2, select(near, inside.t2, r.t2));
-    }
-    for (const int i : p.bounded_rows())
-      p.set_trial(i, snap_into_box(moved(i), p.lower[i], p.upper[i], p.tolerance));
+    for_each_set<typename P::Value>(p, [&]<class Set>(const Set& set, int first) {
+      const auto moved = make_block(set, [&](int r) {
+        const int i = first + r;
+        return select(p.weight[i] > 0, p.x[i] + p.step[i], p.trial[i]);
+      });
+      const auto next = set.snap(moved, p.tolerance);
+      SLACKNESS_UNROLLED
+      for (int r = 0; r < Set::kRows; ++r) p.set_trial(first + r, next[r]);
+    });
   }
 
   // p.merit is the centre's error.
@@ -174,22 +163,16 @@ struct AlartCurnier {
   }
 
  private:
-  // z_i
-  template <class P>
-  SLACKNESS_HOST_DEVICE static typename P::Value trial_force(const P& p, int i,
-                                                             typename P::Vector x,
-                                                             typename P::Vector f) {
+  // z = x - rho F - pull (x - centre), in the rows of a set
+  template <class P, class Set>
+  SLACKNESS_HOST_DEVICE static typename Set::Rows trial_force(const P& p, const Set& set, int first,
+                                                              typename P::Vector x,
+                                                              typename P::Vector f) {
     const Work<P> work(p);
-    return x[i] - multiply_add(work.rho[i], f[i], p.state.pull * (x[i] - work.centre[i]));
-  }
-
-  template <class P>
-  SLACKNESS_HOST_DEVICE static ContactMap<typename P::Value> map_of(const P& p, int c,
-                                                                    typename P::Vector x,
-                                                                    typename P::Vector f) {
-    return {{trial_force(p, 3 * c, x, f), trial_force(p, 3 * c + 1, x, f),
-             trial_force(p, 3 * c + 2, x, f)},
-            p.params[c]};
+    return make_block(set, [&](int r) {
+      const int i = first + r;
+      return x[i] - multiply_add(work.rho[i], f[i], p.state.pull * (x[i] - work.centre[i]));
+    });
   }
 
   template <class P>
@@ -198,47 +181,37 @@ struct AlartCurnier {
     return Work<P>(p).stiffness[i] * difference * difference;
   }
 
+  // The sum of (P(z) - x)_i^2 / rho_i
   template <class P>
   SLACKNESS_HOST_DEVICE static typename P::Value error_at(const P& p, typename P::Vector x,
                                                           typename P::Vector f) {
     typename P::Value error = 0;
-    for (const int c : p.share(p.contacts())) {
-      const auto image = map_of(p, c, x, f).image;
-      error += row_error(p, 3 * c, image.n - x[3 * c]) +
-               row_error(p, 3 * c + 1, image.t1 - x[3 * c + 1]) +
-               row_error(p, 3 * c + 2, image.t2 - x[3 * c + 2]);
-      taint(error, f[3 * c] + f[3 * c + 1] + f[3 * c + 2]);
-    }
-    for (const int i : p.bounded_rows()) {
-      error += row_error(p, i, project(trial_force(p, i, x, f), p.lower[i], p.upper[i]) - x[i]);
-      taint(error, f[i]);
-    }
+    for_each_set<typename P::Value>(p, [&](const auto& set, int first) {
+      const auto image = set.linearize(trial_force(p, set, first, x, f)).image;
+      error +=
+          sum_over(set, [&](int r) { return row_error(p, first + r, image[r] - x[first + r]); });
+      taint(error, sum_over(set, [&](int r) { return f[first + r]; }));
+    });
     return p.sum(error);
   }
 
-  // Returns the row's error.
-  template <class P>
-  SLACKNESS_HOST_DEVICE static typename P::Value finish_row(P& p, int i,
-                                                            const typename P::Mask& free,
-                                                            const typename P::Value& image) {
-    using Value = typename P::Value;
-    p.diagonal[i] = 1;
-    p.weight[i] = select(free, Value(1), Value(0));
-    p.rhs[i] = image - p.x[i];
-    p.trial[i] = image;
-    return row_error(p, i, p.rhs[i]);
-  }
-
-  // For a row whose P' is 1 where it is free, and 0 elsewhere.
-  template <class P>
-  SLACKNESS_HOST_DEVICE static typename P::Value pose_plain_row(P& p, int i,
-                                                                const typename P::Mask& free,
-                                                                const typename P::Value& image) {
+  // Row i of P' (rho M + (pull - 1) I). That of P' is `slope`, from column `first` on.
+  template <class P, class Value, int Rows>
+  SLACKNESS_HOST_DEVICE static void pose_row(P& p, int i, int first,
+                                             const Block<Value, Rows>& slope) {
     const auto row = p.own_matrix + i * p.n;
-    const auto rho = Work<P>(p).rho[i];
-    for (int j = 0; j < p.n; ++j) row[j] = rho * p.jacobian(i, j);
-    row[i] += p.state.pull - 1;
-    return finish_row(p, i, free, image);
+    Value scaled[Rows];
+    SLACKNESS_UNROLLED
+    for (int k = 0; k < Rows; ++k) scaled[k] = slope[k] * Work<P>(p).rho[first + k];
+    for (int j = 0, n = p.n; j < n; ++j) {
+      Value entry = scaled[Rows - 1] * p.jacobian(first + Rows - 1, j);
+      SLACKNESS_UNROLLED
+      for (int k = Rows - 2; k >= 0; --k)
+        entry = multiply_add(scaled[k], p.jacobian(first + k, j), entry);
+      row[j] = entry;
+    }
+    SLACKNESS_UNROLLED
+    for (int k = 0; k < Rows; ++k) row[first + k] += (p.state.pull - 1) * slope[k];
   }
 };
 

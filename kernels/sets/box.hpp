@@ -1,7 +1,7 @@
 // The box lower <= x <= upper: its projection and the residual that defines "solved".
 #pragma once
 
-#include "slackness/detail/value.hpp"
+#include "kernels/sets/set.hpp"
 
 namespace slackness::kernels {
 
@@ -39,5 +39,55 @@ SLACKNESS_HOST_DEVICE Value repair_start(const Value& x, const Value& lower, con
   const Value finite = select(is_finite(x), x, Value(0));
   return select(is_valid_box(lower, upper), project(finite, lower, upper), finite);
 }
+
+// One row of it, as a set.
+template <class Value>
+struct Box {
+  static constexpr int kRows = 1;
+  static constexpr int kClampedRows = 1;
+  using Rows = Block<Value, kRows>;
+  using Mask = MaskOf<Value>;
+
+  Value lower, upper;
+
+  SLACKNESS_HOST_DEVICE Mask is_valid() const { return is_valid_box(lower, upper); }
+  SLACKNESS_HOST_DEVICE Mask contains(const Rows& x) const {
+    return lower <= x[0] && x[0] <= upper;
+  }
+  SLACKNESS_HOST_DEVICE Mask surely_contains(const Rows& x) const { return contains(x); }
+  SLACKNESS_HOST_DEVICE Rows project(const Rows& x) const {
+    return {{repair_start(x[0], lower, upper)}};
+  }
+  SLACKNESS_HOST_DEVICE Rows snap(const Rows& x, const Value& reach) const {
+    return {{snap_into_box(x[0], lower, upper, reach)}};
+  }
+
+  SLACKNESS_HOST_DEVICE Value residual(const Rows& x, const Rows& f) const {
+    return row_residual(x[0], f[0], lower, upper);
+  }
+  // The residual is the size of a monotone function of f, so it is largest at an end.
+  SLACKNESS_HOST_DEVICE Value worst_residual(const Rows& x, const Rows& f,
+                                             const Rows& f_error) const {
+    const Value worst = max(residual(x, {{f[0] - f_error[0]}}), residual(x, {{f[0] + f_error[0]}}));
+    return select(is_finite(abs(f[0]) + f_error[0]), worst, Value(kInfinity<Value>));
+  }
+  SLACKNESS_HOST_DEVICE Value doubt(const Value& f_error, const Value& /*size*/) const {
+    return f_error;
+  }
+
+  // f times the distance from the nearer bound, if there is one.
+  SLACKNESS_HOST_DEVICE Value gap(const Rows& x, const Rows& f) const {
+    const Value distance = select(x[0] - lower <= upper - x[0], x[0] - lower, x[0] - upper);
+    return select(is_finite(distance), distance * f[0], Value(0));
+  }
+
+  SLACKNESS_HOST_DEVICE Linearization<Value, kRows> linearize(const Rows& z) const {
+    return {.active = lower < z[0] && z[0] < upper,
+            .image = {{kernels::project(z[0], lower, upper)}},
+            .slope = {{{Value(1)}}},
+            .by_parameter = {{Value(0)}},
+            .margin = min(abs(z[0] - lower), abs(upper - z[0]))};
+  }
+};
 
 }  // namespace slackness::kernels

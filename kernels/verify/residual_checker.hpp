@@ -1,5 +1,5 @@
-// Recomputes the residual of one problem from the caller's data, in double or better, with none of
-// the code that found the point.
+// Recomputes the residual of one problem from the caller's data, in double or better. It shares
+// only each set's residual with the code that found the point.
 #pragma once
 
 #include <cmath>
@@ -7,8 +7,7 @@
 
 #include "kernels/core/inputs.hpp"
 #include "kernels/core/scatter.hpp"
-#include "kernels/sets/box.hpp"
-#include "kernels/sets/coulomb_cone.hpp"
+#include "kernels/sets/table.hpp"
 
 namespace slackness::kernels {
 
@@ -93,17 +92,10 @@ class ResidualChecker {
     for (int i = 0; i < in_.n; ++i) x_[i] = point[i];
     evaluate(problem, precisely);
     Assessment result;
-    for (int c = 0; c < in_.contacts(); ++c) {
-      const Estimate law = contact_at(problem, c, 1);
-      result.add(3 * c, law.value);
-      result.pessimistic = max(result.pessimistic, law.value + law.doubt);
-    }
-    for (int i = 3 * in_.contacts(); i < in_.n; ++i) {
-      result.add(i, residual_of(problem, i, f_[i]));
-      if (doubt_[i] == 0) continue;
-      result.pessimistic = max(result.pessimistic, max(residual_of(problem, i, f_[i] - doubt_[i]),
-                                                       residual_of(problem, i, f_[i] + doubt_[i])));
-    }
+    for_each_set<double>(in_.constraints(problem), [&](const auto& set, int first) {
+      result.add(first, residual_of(set, first, f_));
+      if (in_.affine) result.pessimistic = max(result.pessimistic, worst_residual_of(set, first));
+    });
     return result;
   }
 
@@ -123,12 +115,16 @@ class ResidualChecker {
     constexpr double kNudge = 1e-7;
     constexpr double kRoundings = 16;
     assess(problem, point, false);
-    for (int c = 0; c < in_.contacts(); ++c) {
-      const Estimate law = contact_at(problem, c, kEpsilon<Real> / kEpsilon<double>);
-      if (!(law.value <= max(tolerance, 4 * law.doubt) && is_finite(law.value))) return false;
-    }
-    for (int i = 0; i < in_.n; ++i)
-      pending_[i] = i < 3 * in_.contacts() ? kInfinity<double> : f_[i];
+    bool cones_at_floor = true;
+    for_each_cone<double>(in_.constraints(problem), [&](const auto& cone, int first) {
+      const double residual = residual_of(cone, first, f_);
+      const double doubt =
+          kEpsilon<Real> / kEpsilon<double> * (worst_residual_of(cone, first) - residual);
+      cones_at_floor =
+          cones_at_floor && is_finite(residual) && residual <= max(tolerance, 4 * doubt);
+    });
+    if (!cones_at_floor) return false;
+    for (int i = 0; i < in_.n; ++i) pending_[i] = i < in_.cone_rows() ? kInfinity<double> : f_[i];
     // Each probe adds its evidence, so a row may pass on any of them.
     for (int probe = 0; probe < kProbes; ++probe) {
       for (int i = 0; i < in_.n; ++i) {
@@ -141,7 +137,8 @@ class ResidualChecker {
         x_[i] = point[i];
         const double change = abs(f_[i] - pending_[i]) + kNudge * abs(x_[i]);
         const double floor = kRoundings * kEpsilon<Real> / kNudge * change;
-        if (is_finite(floor) && residual_of(problem, i, pending_[i]) <= max(tolerance, floor))
+        const Box<double> box{in_.lower_of(problem, i), in_.upper_of(problem, i)};
+        if (is_finite(floor) && residual_of(box, i, pending_) <= max(tolerance, floor))
           pending_[i] = kInfinity<double>;
       }
     }
@@ -154,20 +151,20 @@ class ResidualChecker {
   SLACKNESS_HOST_DEVICE Span<const double> f() const { return f_; }
 
  private:
-  // The residual of a contact, and its doubt in arithmetic that is `coarseness` times as coarse.
-  SLACKNESS_HOST_DEVICE Estimate contact_at(std::size_t problem, int c, double coarseness) const {
-    const double mu = in_.params.of(problem)[c];
-    if (!is_valid_coefficient(mu)) return {kInfinity<double>};
-    const Triple<double> r = triple_of<double>(x_, c);
-    const Triple<double> v = triple_of<double>(f_, c);
-    const Triple<double> doubt = triple_of<double>(doubt_, c);
-    const double v_error = max(doubt.n, max(doubt.t1, doubt.t2));
-    const double size = max(abs(r.n), r.tangential()) + max(abs(v.n), v.tangential());
-    const double residual = contact_residual(r, r.tangential(), v, mu);
-    if (!is_finite(residual)) return {residual};
-    // However fast it moves, a contact that clearly opens has no doubt about its zero force.
-    if (r.n == 0 && r.t1 == 0 && r.t2 == 0 && v.n >= v_error) return {};
-    return {residual, coarseness * contact_doubt(v_error, size, mu)};
+  template <class Set>
+  SLACKNESS_HOST_DEVICE double residual_of(const Set& set, int first, Span<double> f) const {
+    bool usable = set.is_valid();
+    for (int i = first; i < first + Set::kRows; ++i)
+      usable = usable && is_finite(x_[i]) && is_finite(f[i]);
+    return usable ? set.residual(block_of(set, x_, first), block_of(set, f, first))
+                  : kInfinity<double>;
+  }
+
+  template <class Set>
+  SLACKNESS_HOST_DEVICE double worst_residual_of(const Set& set, int first) const {
+    const double worst = set.worst_residual(block_of(set, x_, first), block_of(set, f_, first),
+                                            block_of(set, doubt_, first));
+    return worst == worst ? worst : kInfinity<double>;
   }
 
   SLACKNESS_RARE SLACKNESS_HOST_DEVICE void evaluate(std::size_t problem, bool precisely) {
@@ -182,13 +179,6 @@ class ResidualChecker {
       f_[i] = sum.value;
       doubt_[i] = sum.doubt;
     }
-  }
-
-  SLACKNESS_HOST_DEVICE double residual_of(std::size_t problem, int i, double f) const {
-    const double lower = in_.lower_of(problem, i);
-    const double upper = in_.upper_of(problem, i);
-    if (!is_finite(f) || !is_finite(x_[i]) || !is_valid_box(lower, upper)) return kInfinity<double>;
-    return row_residual(x_[i], f, lower, upper);
   }
 
   const Inputs<Real>& in_;

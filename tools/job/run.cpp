@@ -62,10 +62,9 @@ void restore_constraints(const kernels::Inputs<double>& one) {
   for (int i = 0; i < one.n; ++i)
     for (const double bound : {one.lower_of(0, i), one.upper_of(0, i)})
       if (one.x[i] == static_cast<float>(bound)) one.x[i] = bound;
-  for (int c = 0; c < one.contacts(); ++c)
-    kernels::assign_triple<double>(
-        true, one.x, c,
-        kernels::project_on_cone(kernels::triple_of<double>(one.x, c), one.params.data[c]));
+  kernels::for_each_cone<double>(one.constraints(0), [&](const auto& cone, int first) {
+    assign_block(true, one.x, first, cone.project(block_of(cone, one.x, first)));
+  });
 }
 
 // The solver saw the data rounded to float, but "solved" has to hold for the data in the files.

@@ -5,7 +5,6 @@
 #include "bench/workloads/plain.hpp"
 #include "bench/workloads/stack.hpp"
 #include "bench/workloads/workloads.hpp"
-#include "kernels/sets/coulomb_cone.hpp"
 #include "tests/support/contacts.hpp"
 #include "tools/io/input.hpp"
 
@@ -16,72 +15,6 @@ using ::testing::DoubleNear;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::Pointwise;
-using Triple = kernels::Triple<double>;
-
-Numbers listed(const Triple& triple) { return {triple.n, triple.t1, triple.t2}; }
-
-TEST(Cone, ProjectsEachRegionAndItsEdges) {
-  const auto projected = [](const Triple& r, double mu) {
-    return listed(kernels::project_on_cone(r, mu));
-  };
-  EXPECT_THAT(projected({3, 0.6, 0.8}, 0.5), ElementsAre(3, 0.6, 0.8));
-  EXPECT_THAT(projected({0, 0, 5e-324}, 0.5), ElementsAre(0, 0, 0));
-  EXPECT_THAT(projected({1, 0, 5e-324}, 0), ElementsAre(1, 0, 0));
-  EXPECT_THAT(projected({0, 3, 4}, 0.5), Pointwise(DoubleNear(1e-14), Numbers{2, 0.6, 0.8}));
-  EXPECT_THAT(projected({-2.5, 3, 4}, 0.5), ElementsAre(0, 0, 0));
-  EXPECT_THAT(projected({0, 0, 0}, 0.5), ElementsAre(0, 0, 0));
-  EXPECT_THAT(projected({1, 3, 4}, 0), ElementsAre(1, 0, 0));
-  EXPECT_THAT(projected({-1, 0, 0}, 0), ElementsAre(0, 0, 0));
-  EXPECT_THAT(projected({1, 1e200, 1e200}, 0.5), ElementsAre(0, 0, 0));
-}
-
-TEST(Cone, ProjectionInFloatIsInsideInExactArithmetic) {
-  models::Random random(3);
-  for (int trial = 0; trial < 2000; ++trial) {
-    const auto mu = static_cast<float>(random.uniform(0.1, 2));
-    const double angle = random.uniform(0, 7);
-    const auto r = kernels::project_on_cone<float>(
-        {1, static_cast<float>(mu * std::cos(angle)), static_cast<float>(mu * std::sin(angle))},
-        mu);
-    ASSERT_LE(std::hypot(double{r.t1}, double{r.t2}), double{mu} * r.n);
-    ASSERT_NEAR(r.n, 1, 1e-6);
-  }
-}
-
-TEST(Cone, ResidualIsThePlainOneButSurvivesAHugeForce) {
-  models::Random random(1);
-  for (int trial = 0; trial < 2000; ++trial) {
-    const auto draw = [&] { return random.below(4) == 0 ? 0 : random.uniform(-2, 2); };
-    const Triple r{draw(), draw(), draw()}, v{draw(), draw(), draw()};
-    const double mu = std::abs(draw());
-    const Job job = tools::make_job(
-        {{"M", {{3, 3}, Numbers(9)}}, {"q", {{3}, listed(v)}}, {"mu", {{}, {mu}}}}, nullptr);
-    EXPECT_NEAR(contact_residual(r, r.tangential(), v, mu),
-                workloads::Plain(job, 0).residual(listed(r).data()), 1e-14);
-  }
-  EXPECT_EQ(contact_residual(Triple{1e20, 0, 0}, 0.0, {1e-3, 0, 0}, 0.5), 1e-3);
-  EXPECT_NEAR(contact_residual(Triple{2e20, 1e20, 0}, 1e20, {0, 0, 1e-3}, 0.5), 1e-3, 1e-12);
-}
-
-TEST(Cone, MapHasItsDerivativeAndIsFiniteAtTheKinks) {
-  using Map = kernels::ContactMap<double>;
-  models::Random random(2);
-  for (int trial = 0; trial < 500; ++trial) {
-    const models::Vector z = random.normal(3, 1), d = 1e-7 * random.normal(4, 1);
-    const double mu = random.uniform(0.1, 2);
-    const Map map({z[0], z[1], z[2]}, mu),
-        moved({z[0] + d[0], z[1] + d[1], z[2] + d[2]}, mu + d[3]);
-    const auto along = [&](const Triple& row) {
-      return row.n * d[0] + row.t1 * d[1] + row.t2 * d[2];
-    };
-    EXPECT_NEAR(moved.image.t1 - map.image.t1, along(map.row1) + map.by_mu1 * d[3], 1e-11);
-    EXPECT_NEAR(moved.image.t2 - map.image.t2, along(map.row2) + map.by_mu2 * d[3], 1e-11);
-  }
-  EXPECT_THAT(listed(Map({0, 0, 0}, 0.5).row1), ElementsAre(0, 0, 0));
-  EXPECT_THAT(listed(Map({1, 0, 0}, 0).row1), ElementsAre(0, 0, 0));
-  EXPECT_THAT(listed(Map({2, 1, 0}, 0.5).row1), ElementsAre(0.5, 0, 0));
-  EXPECT_THAT(listed(Map({2, 1, 0}, 0.5).row2), ElementsAre(0, 0, 1));
-}
 
 TEST(Friction, SolvesContactsBesideJointsOnEveryPath) {
   for (const auto& [n, contacts] : {std::pair{3, 1}, {4, 1}, {6, 2}, {17, 4}, {70, 20}}) {
