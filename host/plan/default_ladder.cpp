@@ -65,18 +65,15 @@ Ladder affine_rungs(int n) {
 
 Ladder friction_rungs() {
   using kernels::AlartCurnier;
-  const AlartCurnier cautious{.first_pull = 1,
-                              .accuracy = 0.6,
-                              .inner_steps = 12,
-                              .relax = 0.4,
-                              .tighten = 3,
-                              .patience = 200};
+  const AlartCurnier cautious{
+      .rule = {.first_pull = 1, .accuracy = 0.6, .inner_steps = 12, .relax = 0.4, .tighten = 3},
+      .patience = 200};
+  AlartCurnier restarted;
+  restarted.rule.first_pull = 0.1;
   Ladder ladder{
       {kernels::OneContact{}, 1}, {AlartCurnier{}, 400}, {cautious, 1500, {Origin::zero}}};
   for (int seed = 0; seed < 4; ++seed)
-    ladder.push_back({AlartCurnier{.first_pull = 0.1},
-                      400,
-                      {Origin::scattered, seed, seed % 2 == 0 ? 1.0 : 100.0}});
+    ladder.push_back({restarted, 400, {Origin::scattered, seed, seed % 2 == 0 ? 1.0 : 100.0}});
   for (Rung& rung : ladder) rung.domain = Domain::cones;
   ladder.front().domain = Domain::one_contact;
   return ladder;
@@ -108,8 +105,12 @@ Ladder least_norm_ladder(const kernels::Shape& shape) {
                   .projected = projected,
                   .least_squares = false};
   };
-  return {{kernels::LeastNorm{newton(!shape.affine, kernels::kMaxMemory), 0.1, 30}, 500},
-          {kernels::LeastNorm{newton(shape.affine, 1), 0.5, 100}, 2000}};
+  return {{kernels::LeastNorm{newton(!shape.affine, kernels::kMaxMemory),
+                              {.first_pull = 0.1, .inner_steps = 30, .relax = 0.1}},
+           500},
+          {kernels::LeastNorm{newton(shape.affine, 1),
+                              {.first_pull = 0.1, .inner_steps = 100, .relax = 0.5}},
+           2000}};
 }
 
 }  // namespace slackness::host

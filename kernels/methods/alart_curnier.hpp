@@ -13,15 +13,15 @@
 #include "kernels/core/scaling.hpp"
 #include "kernels/sets/table.hpp"
 #include "kernels/steps/line_search.hpp"
+#include "kernels/steps/proximal_loop.hpp"
 
 namespace slackness::kernels {
 
 struct AlartCurnier {
-  double first_pull = 1e-2;  // from a cold start; less from a better one
-  double accuracy = 0.3;     // a subproblem is done at this share of the centre's error
-  int inner_steps = 8;
-  double relax = 0.1;
-  double tighten = 8;
+  // The first pull is that of a cold start, and a better start gets less. Newton's steps are not
+  // damped, so a subproblem that is not solved in a few is cycling.
+  ProximalRule rule{
+      .first_pull = 1e-2, .accuracy = 0.3, .inner_steps = 8, .relax = 0.1, .tighten = 8};
   int patience = 100;  // steps in which the centre's error has to halve
 
   static constexpr bool kRunsOnLanes = true;
@@ -29,16 +29,16 @@ struct AlartCurnier {
 
   template <class P>
   struct Work {
-    typename P::Vector stiffness, rho, centre, f_centre;
+    typename P::Vector stiffness, rho;
+    Centre<P> centre;
 
     SLACKNESS_HOST_DEVICE explicit Work(const P& p)
-        : stiffness(p.work), rho(stiffness + p.n), centre(rho + p.n), f_centre(centre + p.n) {}
+        : stiffness(p.work), rho(stiffness + p.n), centre(p, rho + p.n) {}
   };
 
   template <class Value>
   struct State {
-    Value pull;
-    Value steps;  // in this subproblem
+    ProximalLoop<Value> loop;
     Patience<Value> progress;
   };
 
@@ -78,10 +78,7 @@ struct AlartCurnier {
         work.rho[first + r] = 1 / work.stiffness[first + r];
       }
     });
-    for (const int i : p.rows()) {
-      assign(p.fresh, work.centre[i], p.x[i]);
-      assign(p.fresh, work.f_centre[i], p.f[i]);
-    }
+    p.state.loop.place(p, work.centre, p.fresh);
   }
 
   template <class P>
@@ -92,8 +89,8 @@ struct AlartCurnier {
       size = multiply_add(Work<P>(p).stiffness[i] * p.x[i], p.x[i], size);
     const Value error = error_at(p, p.x, p.f);
     const Value relative = sqrt(error / (error + p.sum(size)));
-    assign(p.fresh, p.state.pull, Value(first_pull) * max(Value(1e-4), relative));
-    assign(p.fresh, p.state.steps, 0);
+    // Even a start that is nearly exact keeps some pull, or its first system could be singular.
+    p.state.loop.begin(p.fresh, Value(rule.first_pull) * max(Value(1e-4), relative));
     p.state.progress.restart(p.fresh);
   }
 
@@ -118,7 +115,7 @@ struct AlartCurnier {
         error += row_error(p, i, p.rhs[i]);
       }
     });
-    assign(p.state.steps == 0, p.merit, p.sum(error));
+    assign(p.state.loop.steps == 0, p.merit, p.sum(error));
     p.solving = p.running();
   }
 
@@ -144,21 +141,13 @@ struct AlartCurnier {
     auto& state = p.state;
     const auto running = p.running();
     const Value error = error_at(p, p.trial, p.f_trial);
-    const auto success = running && error <= Value(accuracy * accuracy) * p.merit;
-    const auto failure =
-        running && !success && (state.steps >= Value(inner_steps - 1) || !is_finite(error));
+    const auto verdict = state.loop.judge(rule, running, running,
+                                          error <= Value(rule.accuracy * rule.accuracy) * p.merit,
+                                          !is_finite(error));
     p.synchronize();
     p.conclude_trial(running);
-    for (const int i : p.rows()) {
-      assign(success, work.centre[i], p.x[i]);
-      assign(success, work.f_centre[i], p.f[i]);
-      assign(failure, p.x[i], work.centre[i]);
-      assign(failure, p.f[i], work.f_centre[i]);
-    }
-    assign(success, state.pull,
-           max(state.pull * Value(relax), Value(kIsDouble<Value> ? 1e-10 : 1e-6)));
-    assign(failure, state.pull, state.pull * Value(tighten));
-    state.steps = select(success || failure, Value(0), state.steps + 1);
+    // A weaker pull would be lost in the rounding of a singular M's pivots.
+    state.loop.advance(rule, p, work.centre, verdict, Value(kIsDouble<Value> ? 1e-10 : 1e-6));
     p.give_up(state.progress.observe(running, p.merit, 0.25) >= Value(patience));
   }
 
@@ -171,7 +160,7 @@ struct AlartCurnier {
     const Work<P> work(p);
     return make_block(set, [&](int r) {
       const int i = first + r;
-      return x[i] - multiply_add(work.rho[i], f[i], p.state.pull * (x[i] - work.centre[i]));
+      return x[i] - multiply_add(work.rho[i], f[i], p.state.loop.pull * (x[i] - work.centre.x[i]));
     });
   }
 
@@ -211,7 +200,7 @@ struct AlartCurnier {
       row[j] = entry;
     }
     SLACKNESS_UNROLLED
-    for (int k = 0; k < Rows; ++k) row[first + k] += (p.state.pull - 1) * slope[k];
+    for (int k = 0; k < Rows; ++k) row[first + k] += (p.state.loop.pull - 1) * slope[k];
   }
 };
 

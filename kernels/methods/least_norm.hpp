@@ -9,12 +9,13 @@
 #include <cstddef>
 
 #include "kernels/methods/newton.hpp"
+#include "kernels/steps/proximal_loop.hpp"
 
 namespace slackness::kernels {
 
 struct LeastNorm : Newton {
-  double shrink = 0.1;
-  int inner_steps = 30;
+  // The pull is epsilon, and falls after a failure too.
+  ProximalRule rule{};
 
   Footprint footprint(std::size_t n) const {
     return {Newton::footprint(n).work + n, least_squares};
@@ -27,18 +28,17 @@ struct LeastNorm : Newton {
 
   template <class Value>
   struct State : Newton::State<Value> {
-    Value epsilon;
+    ProximalLoop<Value> loop;
     Value last_epsilon;
-    Value steps;
     Value first_merit;  // of this subproblem
 
     template <class P>
     SLACKNESS_HOST_DEVICE Value pull(const P& p, int i) const {
-      return epsilon * Work<P>(p).f_scale[i] / Work<P>(p).x_scale[i];
+      return loop.pull * Work<P>(p).f_scale[i] / Work<P>(p).x_scale[i];
     }
     template <class P>
     SLACKNESS_HOST_DEVICE Value add_pull(const P& p, int i, const Value& x, const Value& f) const {
-      return multiply_add(epsilon * Work<P>(p).f_scale[i], x - centre(p)[i], f);
+      return multiply_add(loop.pull * Work<P>(p).f_scale[i], x - centre(p)[i], f);
     }
   };
 
@@ -63,7 +63,7 @@ struct LeastNorm : Newton {
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(PlaceCentre, P& p) const {
     for (const int i : p.rows()) assign(p.fresh, centre(p)[i], 0);
-    assign(p.fresh, p.state.epsilon, 0);
+    p.state.loop.begin(p.fresh, 0);
     p.provisional = p.provisional || p.fresh;
   }
 
@@ -73,19 +73,19 @@ struct LeastNorm : Newton {
     const Work<P> work(p);
     Value stiffest = 0;
     for (const int i : p.rows()) stiffest = max(stiffest, work.x_scale[i] / work.f_scale[i]);
-    assign(p.fresh, p.state.epsilon, Value(0.1) * stiffest);
+    p.state.loop.begin(p.fresh, Value(rule.first_pull) * stiffest);
     assign(p.fresh, p.state.last_epsilon, Value(kIsDouble<Value> ? 1e-9 : 1e-4) * stiffest);
     begin_subproblem(p, p.fresh);
   }
 
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Continue, P& p) const {
-    using Value = typename P::Value;
     auto& state = p.state;
-    increment(state.moved, state.steps);
-    const auto last = state.epsilon <= state.last_epsilon;
-    const auto done = p.running() && (state.search.merit() <= goal(p, last) || state.stuck ||
-                                      state.steps >= Value(inner_steps));
+    const auto last = state.loop.pull <= state.last_epsilon;
+    const auto done = state.loop
+                          .judge(rule, p.running(), state.moved,
+                                 state.search.merit() <= goal(p, last), state.stuck)
+                          .ended();
     if (!any(done)) return;
 
     // A subproblem may end without a step, and must still use up the budget.
@@ -93,7 +93,7 @@ struct LeastNorm : Newton {
     p.give_up(done && !p.provisional && !state.moved);
     p.provisional = p.provisional && !(done && last);
     for (const int i : p.rows()) assign(done && last, centre(p)[i], p.x[i]);
-    assign(done, state.epsilon, max(state.epsilon * Value(shrink), state.last_epsilon));
+    state.loop.weaken(rule, done, state.last_epsilon);
     begin_subproblem(p, done);
   }
 
@@ -101,7 +101,6 @@ struct LeastNorm : Newton {
   template <class P>
   SLACKNESS_HOST_DEVICE void begin_subproblem(P& p, const typename P::Mask& where) const {
     restart(p, where, reformulate(p, p.x, p.f));
-    assign(where, p.state.steps, 0);
     assign(where, p.state.first_merit, p.state.search.merit());
   }
 
