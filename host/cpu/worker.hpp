@@ -7,11 +7,13 @@
 #include <memory>
 #include <numeric>
 #include <span>
+#include <utility>
 
 #include "host/cpu/arena.hpp"
 #include "host/cpu/runner.hpp"
 #include "host/engine/host_checker.hpp"
 #include "host/plan/plan.hpp"
+#include "kernels/control/ladder.hpp"
 
 namespace slackness::host {
 
@@ -44,19 +46,10 @@ class alignas(64) Worker {
     n_ = static_cast<std::size_t>(inputs.n);
     for (int k = 0; inputs.cold != nullptr && k < count; ++k)
       inputs.clear_if_cold(first + static_cast<std::size_t>(k));
-    auto checker = checker_memory_.checker(inputs);
-    LadderPolicy policy(inputs, plan_.rules, checker);
     std::fill_n(records_, count, kernels::new_record());
     std::iota(members_, members_ + count, 0);
-    int remaining = count;
-    for (const Rung& rung : plan_.rungs_for(inputs)) {
-      if (remaining == 0) break;
-      Runner<Real>& runner = on_lanes && rung.runs_on_lanes() ? *lanes_ : *single_;
-      remaining = run_rung(rung, runner, inputs, first, remaining, policy);
-    }
-    for (const int member : std::span(members_, static_cast<std::size_t>(remaining)))
-      policy.conclude(first + static_cast<std::size_t>(member), records_[member],
-                      row(best_, member));
+    Chunk chunk{*this, inputs, first, on_lanes, count};
+    kernels::climb_ladder(chunk, plan_.rules.tolerance);
     Report report;
     // Nearly all are solved, and counting those in registers is much quicker.
     Outcome solved{.status = Status::solved};
@@ -80,47 +73,76 @@ class alignas(64) Worker {
   static constexpr std::size_t kLeastChunk = 16;
   static constexpr std::size_t kLargestChunk = 512;
 
-  using LadderPolicy = kernels::LadderPolicy<Real, typename CheckerMemory<Real>::ResidualChecker>;
-
   Real* row(Real* rows, int member) const { return rows + static_cast<std::size_t>(member) * n_; }
 
-  // Leaves the members that have to climb, and returns their number.
-  int run_rung(const Rung& rung, Runner<Real>& runner, const kernels::Inputs<Real>& inputs,
-               std::size_t first, int count, LadderPolicy& policy) {
-    Pass<Real> pass{.inputs = &inputs,
-                    .method = &rung.method,
-                    .input_check = {rung.origin, plan_.rules.tolerance},
-                    .stopping_test = rung.stopping_test,
-                    .rung_iterations = rung.iterations,
-                    .max_iterations = plan_.rules.max_iterations,
-                    .cancel = plan_.cancel,
-                    .first = first,
-                    .members = members_,
-                    .member_count = count,
-                    .records = records_,
-                    .best = best_,
-                    .lane_use = &lane_use_,
-                    .attempts = attempts_,
-                    .points = points_};
+  // The engine of climb_ladder. The selected problems are the first of `members_`.
+  struct Chunk {
+    using Checker = typename CheckerMemory<Real>::ResidualChecker;
+
+    Worker& worker;
+    const kernels::Inputs<Real>& inputs;
+    std::size_t first;
+    bool on_lanes;
+    int selected;
+    int repeating = 0;
     int climbing = 0;
-    for (int repeat = 0; pass.member_count > 0; ++repeat) {
-      runner.run(pass);
-      int repeating = 0;
-      for (const int member : std::span(members_, static_cast<std::size_t>(pass.member_count))) {
-        const kernels::Decision decision =
-            policy.review(first + static_cast<std::size_t>(member), attempts_[member],
-                          row(points_, member), records_[member], row(best_, member));
-        if (decision == kernels::Decision::repeat && repeat < kRepeats)
-          members_[repeating++] = member;
-        else if (decision != kernels::Decision::final)
-          climbers_[climbing++] = member;
-      }
-      pass.member_count = repeating;
-      prepare_repeat(pass.input_check, pass.stopping_test);
+    Checker checker = worker.checker_memory_.checker(inputs);
+    kernels::LadderPolicy<Real, Checker> policy{inputs, worker.plan_.rules, checker};
+
+    template <class Visit>
+    void for_each_rung(Visit& visit) const {
+      for (const Rung& rung : worker.plan_.rungs_for(inputs))
+        if (!visit(rung)) return;
     }
-    std::swap(members_, climbers_);
-    return climbing;
-  }
+
+    void run(const Rung& rung, const kernels::Run& run) {
+      Runner<Real>& runner = on_lanes && rung.runs_on_lanes() ? *worker.lanes_ : *worker.single_;
+      runner.run({.inputs = &inputs,
+                  .method = &rung.method,
+                  .input_check = run.input_check,
+                  .stopping_test = run.stopping_test,
+                  .rung_iterations = run.iterations,
+                  .max_iterations = worker.plan_.rules.max_iterations,
+                  .cancel = worker.plan_.cancel,
+                  .first = first,
+                  .members = worker.members_,
+                  .member_count = selected,
+                  .records = worker.records_,
+                  .best = worker.best_,
+                  .lane_use = &worker.lane_use_,
+                  .attempts = worker.attempts_,
+                  .points = worker.points_});
+    }
+
+    void review(bool may_repeat) {
+      repeating = 0;
+      for (const int member : members()) {
+        const kernels::Decision decision = policy.review(
+            problem(member), worker.attempts_[member], worker.row(worker.points_, member),
+            worker.records_[member], worker.row(worker.best_, member));
+        if (decision == kernels::Decision::repeat && may_repeat)
+          worker.members_[repeating++] = member;
+        else if (decision != kernels::Decision::final)
+          worker.climbers_[climbing++] = member;
+      }
+    }
+
+    bool select(kernels::Decision decision) {
+      if (decision == kernels::Decision::climb) std::swap(worker.members_, worker.climbers_);
+      selected = decision == kernels::Decision::climb ? std::exchange(climbing, 0) : repeating;
+      return selected > 0;
+    }
+
+    void conclude() {
+      for (const int member : members())
+        policy.conclude(problem(member), worker.records_[member], worker.row(worker.best_, member));
+    }
+
+    std::span<const int> members() const {
+      return {worker.members_, static_cast<std::size_t>(selected)};
+    }
+    std::size_t problem(int member) const { return first + static_cast<std::size_t>(member); }
+  };
 
   const Plan& plan_;
   std::unique_ptr<Runner<Real>> lanes_;

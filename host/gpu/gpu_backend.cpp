@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstddef>
+#include <utility>
 
 #include "host/engine/backend.hpp"
 #include "host/gpu/capacity.hpp"
@@ -10,6 +11,7 @@
 #include "host/gpu/fused_plan.hpp"
 #include "host/gpu/staged_engine.hpp"
 #include "host/gpu/transfer.hpp"
+#include "kernels/control/ladder.hpp"
 
 namespace slackness::gpu {
 namespace {
@@ -119,41 +121,51 @@ class GpuBackend final : public detail::Backend<Real> {
     counts_ = {};
     SLACKNESS_CHECK(cudaMemsetAsync, chunk_.counts, 0, sizeof(StatusCounts), stream_);
     clear_cold_starts(chunk_.inputs, stream_);
-    const std::span<const host::Rung> ladder = plan_.rungs_for(chunk_.inputs);
-    fusion_ = plan_fusion(chunk_.inputs, ladder, sizeof(Real), shared_memory_limit_);
-    List problems = everyone();
-    for (std::size_t rung = 0; rung < ladder.size() && problems.count > 0;) {
-      const bool fused = rung < fusion_.rungs;
-      problems = run_rung(ladder[rung], problems, fused);
-      rung += fused ? fusion_.rungs : 1;
-    }
-    if (problems.count > 0) review(problems, Review::conclude);
+    Ladder ladder{*this, plan_.rungs_for(chunk_.inputs)};
+    kernels::climb_ladder(ladder, plan_.rules.tolerance);
     for (int status = 0; status < kStatusCount; ++status)
       report.add({.status = static_cast<Status>(status),
                   .residual = std::bit_cast<double>(counts_.worst_residual)},
                  static_cast<std::size_t>(counts_.statuses[status]));
   }
 
-  // Returns the problems that have to climb.
-  List run_rung(const host::Rung& rung, List problems, bool fused) {
-    StagedPass pass{problems,
-                    &rung.method,
-                    {rung.origin, plan_.rules.tolerance},
-                    rung.stopping_test,
-                    rung.iterations};
-    const int climbed_before = counts_.climbing;
-    for (int repeat = 0; pass.problems.count > 0; ++repeat) {
-      if (fused && repeat == 0)
-        function_.run_fused(chunk_, fusion_.plan, stream_);
-      else
-        staged_.run(chunk_, pass);
-      const int repeated_before = counts_.repeating;
-      review(pass.problems, repeat < host::kRepeats ? Review::may_repeat : Review::must_climb);
-      pass.problems = counts_.repeating > repeated_before ? problems_with(kRepeating) : List{};
-      host::prepare_repeat(pass.input_check, pass.stopping_test);
+  // The engine of climb_ladder. The fused kernel takes the first rungs in one launch, which counts
+  // here as the first attempt of the first rung.
+  struct Ladder {
+    GpuBackend& gpu;
+    std::span<const host::Rung> rungs;
+    Fusion fusion = plan_fusion(gpu.chunk_.inputs, rungs, sizeof(Real), gpu.shared_memory_limit_);
+    List selected = gpu.everyone();
+    StatusCounts seen{};  // when problems were last selected
+
+    template <class Visit>
+    void for_each_rung(Visit& visit) const {
+      for (std::size_t rung = 0; rung < rungs.size(); rung = std::max(rung + 1, fusion.rungs))
+        if (!visit(rungs[rung])) return;
     }
-    return counts_.climbing > climbed_before ? problems_with(kClimbing) : List{};
-  }
+
+    void run(const host::Rung& rung, const kernels::Run& run) {
+      if (fusion.rungs > 0 && gpu.chunk_.first_attempt)
+        gpu.function_.run_fused(gpu.chunk_, fusion.plan, gpu.stream_);
+      else
+        gpu.staged_.run(gpu.chunk_, {selected, &rung.method, run.input_check, run.stopping_test,
+                                     run.iterations});
+    }
+
+    void review(bool may_repeat) {
+      gpu.review(selected, may_repeat ? Review::may_repeat : Review::must_climb);
+    }
+
+    bool select(kernels::Decision decision) {
+      const bool climb = decision == kernels::Decision::climb;
+      const auto count = climb ? &StatusCounts::climbing : &StatusCounts::repeating;
+      if (std::exchange(seen.*count, gpu.counts_.*count) == gpu.counts_.*count) return false;
+      selected = gpu.problems_with(climb ? kClimbing : kRepeating);
+      return true;
+    }
+
+    void conclude() { gpu.review(selected, Review::conclude); }
+  };
 
   void review(List problems, Review kind) {
     function_.review(chunk_, problems, kind, stream_);
@@ -182,7 +194,6 @@ class GpuBackend final : public detail::Backend<Real> {
   StagedEngine<Real> staged_;
   host::SizeGrouper grouper_;
   int shared_memory_limit_ = 0;  // 0: nothing is fused
-  Fusion fusion_;
   Chunk<Real> chunk_{};
   StatusCounts counts_{};
   int* members_ = nullptr;

@@ -29,14 +29,6 @@ struct Rung {
 
 using Ladder = std::vector<Rung>;
 
-// A rung goes on from an answer that narrowly failed verification, this often and aiming lower.
-inline constexpr int kRepeats = 3;
-
-inline void prepare_repeat(kernels::InputCheck& input_check, kernels::StoppingTest& stopping_test) {
-  input_check.origin = {kernels::Origin::best};
-  stopping_test.aim *= 0.125;
-}
-
 [[noreturn]] void throw_cancelled();
 
 [[gnu::always_inline]] inline void stop_if(const std::atomic<bool>* cancel) {

@@ -2,7 +2,7 @@
 // leaves when that problem is done. The methods are the same source as on the CPU.
 #pragma once
 
-#include "kernels/control/stopping_test.hpp"
+#include "kernels/control/ladder.hpp"
 #include "kernels/cuda/functor_calls.cuh"
 #include "kernels/cuda/team.cuh"
 #include "kernels/cuda/team_lu.cuh"
@@ -42,20 +42,20 @@ class FusedGroup {
   }
 
   // Runs the rung from the caller's start, and adds what it achieved to `total`.
-  __device__ void run(int rung_iterations, kernels::Attempt& total) {
+  __device__ void run(const kernels::Run& run, kernels::Attempt& total) {
     p_.synchronize();
     if (total.ending == kernels::Ending::running) load_data();
     for (const int i : p_.rows()) p_.x[i] = chunk_.inputs.x_of(problem_)[i];
     p_.synchronize();
     p_.fresh = true;
     p_.budget =
-        static_cast<Real>(min(rung_iterations, chunk_.rules.max_iterations - total.iterations));
-    kernels::InputCheck{{}, chunk_.rules.tolerance}(p_);
+        static_cast<Real>(min(run.iterations, chunk_.rules.max_iterations - total.iterations));
+    run.input_check(p_);
     p_.synchronize();
     evaluate(p_.x, p_.f);
     method_.start(*this);
     while (true) {
-      kernels::StoppingTest{}(p_);
+      run.stopping_test(p_);
       if (!p_.running()) break;
       method_.iterate(*this);
     }
@@ -139,6 +139,56 @@ class FusedGroup {
   SharedVector<Real> factor_;
 };
 
+// The engine of climb_ladder, for one problem. The review kernel verifies its last attempt, so
+// nothing is repeated or concluded here.
+template <class Real, class Functor>
+struct FusedLadder {
+  template <class Method>
+  struct Rung {
+    const Method& method;
+    int iterations;
+    kernels::Origin origin{};
+    kernels::StoppingTest stopping_test{};
+  };
+
+  const Chunk<Real>& chunk;
+  const FusedPlan& plan;
+  Team team;
+  int first_value;
+  int problem;
+  kernels::Attempt total{kernels::Ending::running, 0, 0, 0};
+
+  template <class Visit>
+  __device__ void for_each_rung(Visit& visit) const {
+    if constexpr (std::is_same_v<Functor, FrictionTag>) {
+      if (plan.one_contact && !visit(Rung<kernels::OneContact>{{}, 1})) return;
+      visit(Rung<kernels::AlartCurnier>{plan.friction, plan.friction_iterations});
+    } else {
+      if constexpr (kIsAffine<Functor>) {
+        if (plan.active_set_iterations >= 0 &&
+            !visit(Rung<kernels::ActiveSet>{{}, plan.active_set_iterations}))
+          return;
+      }
+#pragma unroll 1
+      for (int rung = 0; rung < plan.newton_rungs; ++rung)
+        if (!visit(Rung<kernels::Newton>{plan.newton[rung], plan.newton_iterations[rung]})) return;
+    }
+  }
+
+  template <class Method>
+  __device__ void run(const Rung<Method>& rung, const kernels::Run& run) {
+    FusedGroup<Real, Functor, Method>(chunk, plan, rung.method, team, first_value, problem)
+        .run(run, total);
+  }
+
+  __device__ void review(bool /*may_repeat*/) const {}
+  __device__ bool select(kernels::Decision decision) const {
+    return decision == kernels::Decision::climb && total.ending == kernels::Ending::stopped &&
+           total.iterations < chunk.rules.max_iterations;
+  }
+  __device__ void conclude() const {}
+};
+
 template <class Real, class Functor>
 __global__ void __launch_bounds__(kBlockSize, 1)
     fused_kernel(const __grid_constant__ Chunk<Real> chunk,
@@ -149,28 +199,9 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   if (static_cast<std::size_t>(problem) >= chunk.inputs.count) return;
   const int rank = thread % plan.team_size;
   const Team team{plan.team_size, rank, ~0U >> (32 - plan.team_size) << (thread % 32 - rank)};
-  const int first_value = team_in_block * plan.team_values;
-
-  kernels::Attempt total{kernels::Ending::running, 0, 0, 0};
-  const auto climb = [&]<class Method>(const Method& method, int iterations) {
-    const bool climbs =
-        total.ending == kernels::Ending::stopped && total.iterations < chunk.rules.max_iterations;
-    if (climbs || total.ending == kernels::Ending::running)
-      FusedGroup<Real, Functor, Method>(chunk, plan, method, team, first_value, problem)
-          .run(iterations, total);
-  };
-  if constexpr (std::is_same_v<Functor, FrictionTag>) {
-    if (plan.one_contact) climb(kernels::OneContact{}, 1);
-    climb(plan.friction, plan.friction_iterations);
-  } else {
-    if constexpr (kIsAffine<Functor>) {
-      if (plan.active_set_iterations >= 0) climb(kernels::ActiveSet{}, plan.active_set_iterations);
-    }
-#pragma unroll 1
-    for (int rung = 0; rung < plan.newton_rungs; ++rung)
-      climb(plan.newton[rung], plan.newton_iterations[rung]);
-  }
-  if (rank == 0) chunk.attempts[problem] = total;
+  FusedLadder<Real, Functor> ladder{chunk, plan, team, team_in_block * plan.team_values, problem};
+  kernels::climb_ladder(ladder, chunk.rules.tolerance);
+  if (rank == 0) chunk.attempts[problem] = ladder.total;
 }
 
 }  // namespace slackness::gpu
