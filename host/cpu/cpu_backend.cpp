@@ -98,14 +98,17 @@ class CpuBackend final : public detail::Backend<Real> {
       kernels::Shape shape = shape_of(model);
       if (lanes_only) shape.n = largest_on_lanes_;
       const kernels::Footprint footprint = footprint_of(plan_.ladder, shape.n, lanes_only);
-      return RunnerSetup<Real>{shape, model.function.get(), sparse,
+      return RunnerSetup<Real>{shape,
+                               model.function.get(),
+                               sparse,
                                kernels::array_sizes(shape, footprint),
-                               footprint.has_dense_systems(shape)};
+                               {static_cast<std::size_t>(shape.n),
+                                footprint.has_dense_systems(shape), shape.tridiagonal}};
     };
     std::unique_ptr<Runner<Real>> lanes(largest_on_lanes_ > 0 ? code_.new_lane_runner(setup(true))
                                                               : nullptr);
     std::unique_ptr<DenseAlgebra<Real>> algebra;
-    if (setup(false).dense_systems)
+    if (setup(false).pattern.dense)
       algebra = reference_ ? make_reference_algebra<Real>(model.is_dense() ? 1 : n, n)
                            : std::unique_ptr<DenseAlgebra<Real>>(code_.new_blocked_algebra(n));
     auto single = make_single_runner(setup(false), std::move(algebra));

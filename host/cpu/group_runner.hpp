@@ -19,15 +19,12 @@ struct GroupMemory {
   kernels::Arrays<Value*> arrays{};
   const detail::Function<Real>* function;
   kernels::SparseRows<Real> sparse;
-  Value* scratch;  // for the functor, or for a tridiagonal solve
+  Value* scratch;  // for the functor
 
   explicit GroupMemory(const RunnerSetup<Real>& setup)
       : function(setup.function),
         sparse(setup.sparse),
-        scratch(arena.take<Value>(function != nullptr
-                                      ? function->scratch_size()
-                                      : kernels::kTridiagonalScratch *
-                                            static_cast<std::size_t>(setup.shape.n))) {
+        scratch(arena.take<Value>(function != nullptr ? function->scratch_size() : 0)) {
     arrays.derive(setup.sizes, [&](std::size_t count) { return arena.take<Value>(count); });
   }
 };

@@ -83,17 +83,20 @@ class LaneSlots {
   void solve(kernels::System system) {
     if (!any_solving()) return;
     const bool own = system != kernels::System::jacobian;
-    const kernels::LinearSystem<Value> linear{p_.n,
-                                              own ? &p_.own_matrix[0] : &p_.entries[0],
-                                              p_.diagonal,
-                                              p_.weight,
-                                              p_.rhs,
-                                              p_.step,
-                                              p_.affine && !own};
-    if constexpr (kFixed) return lanes_.solve_unrolled(linear, p_.solving, p_.symmetric);
-    if (p_.tridiagonal && !own) return kernels::solve_tridiagonal(linear, lanes_.memory.scratch);
-    lanes_.solve(linear, p_.solving,
-                 own ? typename Problem::Mask(system == kernels::System::normal) : p_.symmetric);
+    const kernels::LinearSystem<Value> linear{
+        p_.n,
+        own ? &p_.own_matrix[0] : &p_.entries[0],
+        p_.diagonal,
+        p_.weight,
+        p_.rhs,
+        p_.step,
+        own ? typename Problem::Mask(system == kernels::System::normal) : p_.symmetric,
+        p_.affine && !own,
+        p_.tridiagonal && !own};
+    if constexpr (kFixed)
+      lanes_.solve_unrolled(linear, p_.solving);
+    else
+      lanes_.solve(linear, p_.solving);
   }
 
   [[gnu::noinline]] SLACKNESS_FLATTEN void retire() {

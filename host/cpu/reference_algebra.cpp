@@ -73,7 +73,7 @@ class ReferenceAlgebra final : public DenseAlgebra<Real> {
     Eigen::Map<Vector<Real>>(f, n) = view(matrix, n).lazyProduct(column(x, n)) + column(q, n);
   }
 
-  void solve(const kernels::LinearSystem<Real>& system, bool /*symmetric*/) override {
+  void solve(const kernels::LinearSystem<Real>& system) override {
     std::ranges::lower_bound(solvers_, system.n, {}, &PaddedLu<Real>::size)->solve(system);
   }
 

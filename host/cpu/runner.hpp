@@ -60,7 +60,7 @@ class DenseAlgebra {
   DenseAlgebra();
   virtual ~DenseAlgebra();
   virtual void affine_map(int n, const Real* matrix, const Real* x, const Real* q, Real* f) = 0;
-  virtual void solve(const kernels::LinearSystem<Real>& system, bool symmetric) = 0;
+  virtual void solve(const kernels::LinearSystem<Real>& system) = 0;
 };
 
 extern template class Runner<double>;
@@ -74,7 +74,7 @@ struct RunnerSetup {
   const detail::Function<Real>* function;
   kernels::SparseRows<Real> sparse;
   kernels::Arrays<std::size_t> sizes;
-  bool dense_systems;
+  kernels::Pattern pattern;
 };
 
 template <class Real>

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/cpu/group_runner.hpp"
+#include "kernels/linear/tridiagonal.hpp"
 
 namespace slackness::host {
 namespace {
@@ -10,14 +11,18 @@ namespace {
 template <class Real>
 struct SingleLane {
   using Value = Real;
+  using SparseSolvers = kernels::SolverChain<kernels::TridiagonalLu<Real>>;
   static constexpr int kWidth = 1;
   static constexpr int kLargestUnrolled = 0;
 
   GroupMemory<Real> memory;
   std::unique_ptr<DenseAlgebra<Real>> algebra;
+  Real* scratch;
 
   SingleLane(const RunnerSetup<Real>& setup, std::unique_ptr<DenseAlgebra<Real>> dense)
-      : memory(setup), algebra(std::move(dense)) {}
+      : memory(setup),
+        algebra(std::move(dense)),
+        scratch(memory.arena.template take<Real>(SparseSolvers::analyse(setup.pattern))) {}
 
   static int count(bool mask) { return mask ? 1 : 0; }
 
@@ -29,8 +34,8 @@ struct SingleLane {
     algebra->affine_map(n, matrix, x, q, f);
   }
 
-  void solve(const kernels::LinearSystem<Real>& system, bool /*wanted*/, bool symmetric) {
-    algebra->solve(system, symmetric);
+  void solve(const kernels::LinearSystem<Real>& system, bool wanted) {
+    if (SparseSolvers::solve(system, wanted, scratch)) algebra->solve(system);
   }
 };
 

@@ -24,31 +24,52 @@ RealOf<Value> dot(int n, const RealOf<Value>* a, const RealOf<Value>* b) {
   return sum;
 }
 
-template <class Value>
+// Symmetric: no pivoting, half the updates, and a failure unless the system is positive definite.
+template <class Value, bool Symmetric>
 class BlockedSolver {
  public:
   using Real = RealOf<Value>;
 
-  static constexpr std::size_t scratch_size(std::size_t n) {
-    return (n + kT + 2 + kPanel) * stride_for(n);
+  static constexpr std::size_t analyse(const Pattern& pattern) {
+    return pattern.dense ? (pattern.n + kT + 4 + kPanel) * stride_for(pattern.n) : 0;
   }
+  static bool takes(const LinearSystem<Real>& system) { return !Symmetric || system.symmetric; }
 
-  // `scratch` is aligned for a Value, and `indices` has room for 2n.
-  BlockedSolver(const LinearSystem<Real>& system, Real* scratch, int* indices)
-      : s_(system), rows_(indices), columns_(indices + system.n) {
+  // `scratch` is aligned for a Value. The two lists of indices come first in it.
+  BlockedSolver(const LinearSystem<Real>& system, Real* scratch)
+      : s_(system), rows_(reinterpret_cast<int*>(scratch)), columns_(rows_ + system.n) {
     for (int i = 0; i < s_.n; ++i) {
       const bool pinned = s_.weight[i] == 0;
       s_.step[i] = pinned ? s_.rhs[i] / s_.diagonal[i] : 0;
       if (!pinned) rows_[m_++] = i;
     }
     stride_ = static_cast<int>(stride_for(static_cast<std::size_t>(m_)));
-    rhs_ = scratch;
+    rhs_ = scratch + 2 * stride_for(static_cast<std::size_t>(s_.n));
     strip_ = rhs_ + stride_;
     entries_ = strip_ + kPanel * stride_;
   }
 
-  void solve(bool symmetric) {
-    if (!symmetric || !factorize<true>()) factorize<false>();
+  bool factorize(bool /*where*/) {
+    gather();
+    for (int first = 0; first < m_; first += kPanel) {
+      const int last = first + kPanel < m_ ? first + kPanel : m_;
+      for (int k = first; k < last; ++k) {
+        if (!Symmetric) exchange_columns(k);
+        if (Symmetric && !(row(k)[k] > 0)) return false;
+        const Real reciprocal = 1 / row(k)[k];
+        for (int i = k + 1; i < last; ++i) {
+          row(i)[k] = (Symmetric ? row(k)[i] : row(i)[k]) * reciprocal;
+          subtract_multiple(row(i), row(i)[k], row(k), k + 1, m_);
+        }
+      }
+      if (last == m_) break;
+      finish_columns(first);
+      update_rest(first);
+    }
+    return true;
+  }
+
+  void solve(bool /*where*/) {
     for (int i = 0; i < m_; ++i) rhs_[i] -= dot<Value>(i, row(i), rhs_);
     for (int i = m_ - 1; i >= 0; --i) {
       rhs_[i] = (rhs_[i] - dot<Value>(m_ - i - 1, row(i) + i + 1, rhs_ + i + 1)) / row(i)[i];
@@ -82,28 +103,6 @@ class BlockedSolver {
     for (int k = 0; k < kT * stride_; ++k) row(m_)[k] = 0;
   }
 
-  // Leaves L and U. Symmetric: no pivoting, half the updates, and false unless positive definite.
-  template <bool Symmetric>
-  bool factorize() {
-    gather();
-    for (int first = 0; first < m_; first += kPanel) {
-      const int last = first + kPanel < m_ ? first + kPanel : m_;
-      for (int k = first; k < last; ++k) {
-        if (!Symmetric) exchange_columns(k);
-        if (Symmetric && !(row(k)[k] > 0)) return false;
-        const Real reciprocal = 1 / row(k)[k];
-        for (int i = k + 1; i < last; ++i) {
-          row(i)[k] = (Symmetric ? row(k)[i] : row(i)[k]) * reciprocal;
-          subtract_multiple(row(i), row(i)[k], row(k), k + 1, m_);
-        }
-      }
-      if (last == m_) break;
-      finish_columns<Symmetric>(first);
-      update_rest<Symmetric>(first);
-    }
-    return true;
-  }
-
   // Column pivoting searches along a row, which is contiguous.
   void exchange_columns(int k) {
     int best = k;
@@ -128,7 +127,6 @@ class BlockedSolver {
   }
 
   // The panel's columns of L below it. They are built transposed, so that lanes run along rows.
-  template <bool Symmetric>
   void finish_columns(int first) {
     const int last = first + kPanel;
     for (int c = 0; c < kPanel; ++c) {
@@ -145,7 +143,6 @@ class BlockedSolver {
       for (int c = 0; c < kPanel; ++c) row(i)[first + c] = strip_[c * stride_ + i];
   }
 
-  template <bool Symmetric>
   void update_rest(int first) {
     const int last = first + kPanel;
     for (int i = last; i < m_; i += kT) {

@@ -1,4 +1,4 @@
-// Solves a LinearSystem across lanes on its free unknowns alone. Where half are pinned, the
+// Runs a dense solver across lanes on the free unknowns alone. Where half are pinned, the
 // factorization takes an eighth of the work.
 //
 // Each lane has its own free rows, so they are gathered number by number, and only if that pays.
@@ -13,23 +13,17 @@
 
 namespace slackness::kernels {
 
-template <class Value>
-class FreeRows {
+template <template <class> class Dense, class Value>
+class OnFreeRows {
  public:
   using Mask = MaskOf<Value>;
 
-  static constexpr int kSmallest = 24;  // n from which it can pay
-  static constexpr int kLargest = 64;
-
-  static constexpr std::size_t scratch_size(std::size_t n) { return n * (n + 8); }
-
-  static bool has_pinned(const LinearSystem<Value>& system, const Mask& wanted) {
-    Mask found = false;
-    for (int i = 0; i < system.n; ++i) found = found || system.weight[i] == 0;
-    return any(found && wanted);
+  static constexpr std::size_t analyse(const Pattern& pattern) {
+    return pattern.dense ? own_scratch(pattern.n) + Dense<Value>::analyse(pattern) : 0;
   }
+  static Mask takes(const LinearSystem<Value>& system) { return Dense<Value>::takes(system); }
 
-  FreeRows(const LinearSystem<Value>& system, Value* scratch)
+  OnFreeRows(const LinearSystem<Value>& system, Value* scratch)
       : s_(system),
         n_(system.n),
         known_(scratch),
@@ -38,29 +32,23 @@ class FreeRows {
         step_(rhs_ + n_),
         small_(step_ + n_) {}
 
-  // solve_all(system) is the factorization. It reads only the lower triangle if `symmetric`.
-  template <class Solve>
-  void solve(const Mask& wanted, bool symmetric, const Solve& solve_all) {
-    move_pinned(wanted);
-    const int m = list_free(wanted);
-    if (n_ * n_ * n_ - m * m * m > 4 * kWidth * m * m) {
-      gather(m, symmetric);
-      if (m > 0)
-        solve_all(LinearSystem<Value>{m, small_ + 4 * m, small_, small_ + m, small_ + 2 * m,
-                                      small_ + 3 * m});
-      for (int lane = 0; lane < kWidth; ++lane)
-        for (int k = 0; k < counts_[lane]; ++k)
-          at(step_, free_[lane][k], lane) = at(small_, 3 * m + k, lane);
-    } else {
-      solve_all(LinearSystem<Value>{n_, s_.matrix, diagonal_, s_.weight, rhs_, step_});
-    }
-    for (int i = 0; i < n_; ++i)
-      assign(wanted, s_.step[i], select(s_.weight[i] == 0, known_[i], step_[i]));
+  // Also solves for the free unknowns.
+  Mask factorize(const Mask& where) {
+    reduced_ = n_ >= kSmallest && has_pinned(where);
+    if (!reduced_) return solve_dense(s_, where, known_);
+    return solve_reduced(where);
+  }
+
+  void solve(const Mask& where) {
+    for (int i = 0; reduced_ && i < n_; ++i)
+      assign(where, s_.step[i], select(s_.weight[i] == 0, known_[i], step_[i]));
   }
 
  private:
   using Real = RealOf<Value>;
   static constexpr int kWidth = Value::kWidth;
+  static constexpr int kSmallest = 24;  // below this n, gathering costs more than it saves
+  static constexpr int kLargest = 64;
   // As a pivot, no other row is preferred to it.
   static constexpr double kHeavy = kIsDouble<Value> ? 0x1p300 : 0x1p70;
 
@@ -69,6 +57,39 @@ class FreeRows {
   }
   static Real at(const Value* values, int index, int lane) {
     return reinterpret_cast<const Real*>(values)[index * kWidth + lane];
+  }
+
+  static constexpr std::size_t own_scratch(std::size_t n) { return n * (n + 8); }
+
+  // Both return the lanes that they could solve.
+  SLACKNESS_COMPILED_ONCE static Mask solve_dense(const LinearSystem<Value>& system, Mask where,
+                                                  Value* scratch) {
+    return where && !SolverChain<Dense<Value>>::solve(system, where, scratch);
+  }
+
+  SLACKNESS_COMPILED_ONCE Mask solve_reduced(Mask where) {
+    Value* const scratch = known_ + own_scratch(static_cast<std::size_t>(n_));
+    move_pinned(where);
+    const int m = list_free(where);
+    // The factorization saves (n^3 - m^3) / 3 operations, and gathering moves m^2 numbers a lane.
+    if (n_ * n_ * n_ - m * m * m <= 4 * kWidth * m * m)
+      return solve_dense({n_, s_.matrix, diagonal_, s_.weight, rhs_, step_, s_.symmetric}, where,
+                         scratch);
+    if (m == 0) return where;
+    gather(m, Dense<Value>::kReadsLowerTriangle);
+    const Mask solved = solve_dense(
+        {m, small_ + 4 * m, small_, small_ + m, small_ + 2 * m, small_ + 3 * m, s_.symmetric},
+        where, scratch);
+    for (int lane = 0; lane < kWidth; ++lane)
+      for (int k = 0; k < counts_[lane]; ++k)
+        at(step_, free_[lane][k], lane) = at(small_, 3 * m + k, lane);
+    return solved;
+  }
+
+  bool has_pinned(const Mask& where) const {
+    Mask found = false;
+    for (int i = 0; i < n_; ++i) found = found || s_.weight[i] == 0;
+    return any(found && where);
   }
 
   void move_pinned(const Mask& wanted) {
@@ -134,8 +155,9 @@ class FreeRows {
     }
   }
 
-  const LinearSystem<Value> s_;
+  const LinearSystem<Value>& s_;
   const int n_;
+  bool reduced_ = false;
   Value* const known_;  // the steps of the pinned unknowns
   Value* const diagonal_;
   Value* const rhs_;

@@ -16,22 +16,30 @@ namespace slackness::kernels {
 template <class Value>
 class LaneLdlt {
  public:
-  static constexpr std::size_t scratch_size(std::size_t n) {
-    return n * (n + 1) / 2 + (kT + 1) * n;
+  using Mask = MaskOf<Value>;
+  static constexpr bool kReadsLowerTriangle = true;
+
+  static constexpr std::size_t analyse(const Pattern& pattern) {
+    return pattern.dense ? pattern.n * (pattern.n + 1) / 2 + (kT + 1) * pattern.n : 0;
   }
+  static Mask takes(const LinearSystem<Value>& system) { return system.symmetric; }
 
   LaneLdlt(const LinearSystem<Value>& system, Value* scratch)
       : s_(system), inverse_(scratch), panel_(inverse_ + s_.n), factor_(panel_ + kT * s_.n) {}
 
-  // Returns the lanes in which the system was positive definite; the others hold no solution.
-  MaskOf<Value> solve() {
+  // Succeeds where the system is positive definite. It works in the step of every lane, so no
+  // other dense solver may come before it in a chain.
+  Mask factorize(const Mask& where) {
     // The narrow panel comes first, so that every tile below a panel is whole.
     const int narrow = s_.n % kT;
     with_width<kT - 1>(narrow, [&]<int Width>() { eliminate<Width>(0); });
     for (int first = narrow; first < s_.n; first += kT) eliminate<kT>(first);
+    return where && definite_;
+  }
+
+  void solve(const Mask& /*where*/) {
     for (int first = s_.n - kT; first >= 0; first -= kT) substitute_back<kT>(first);
-    with_width<kT - 1>(narrow, [&]<int Width>() { substitute_back<Width>(0); });
-    return definite_;
+    with_width<kT - 1>(s_.n % kT, [&]<int Width>() { substitute_back<Width>(0); });
   }
 
  private:
@@ -129,7 +137,7 @@ class LaneLdlt {
   Value* const inverse_;
   Value* const panel_;  // the rows of L that belong to the current columns
   Value* const factor_;
-  MaskOf<Value> definite_ = true;
+  Mask definite_ = true;
 };
 
 }  // namespace slackness::kernels

@@ -15,15 +15,18 @@ template <class Value>
 class LaneLu {
  public:
   using Mask = MaskOf<Value>;
+  static constexpr bool kReadsLowerTriangle = false;
 
-  static constexpr std::size_t scratch_size(std::size_t n) { return n * (n + 2); }
+  static constexpr std::size_t analyse(const Pattern& pattern) {
+    return pattern.dense ? pattern.n * (pattern.n + 2) : 0;
+  }
+  static Mask takes(const LinearSystem<Value>& /*system*/) { return true; }
 
   // The right-hand side is column n. An odd stride spreads a column over the cache's sets.
   LaneLu(const LinearSystem<Value>& system, Value* scratch)
       : s_(system), n_(system.n), stride_((n_ + 1) | 1), entries_(scratch) {}
 
-  // Writes the step in the lanes of `where` only.
-  void solve(const Mask& where) {
+  Mask factorize(const Mask& where) {
     for (int i = 0; i < n_; ++i) {
       const Value weight = s_.weight[i];
       for (int j = 0; j < n_; ++j) at(i, j) = weight * s_.matrix[i * n_ + j];
@@ -34,13 +37,18 @@ class LaneLu {
     const int narrow = n_ % kT;
     with_width<kT - 1>(narrow, [&]<int Width>() { eliminate<Width>(0, where); });
     for (int first = narrow; first < n_; first += kT) eliminate<kT>(first, where);
+    return where;
+  }
+
+  void solve(const Mask& where) {
     for (int first = n_ - kT; first >= 0; first -= kT) substitute_back<kT>(first);
-    with_width<kT - 1>(narrow, [&]<int Width>() { substitute_back<Width>(0); });
+    with_width<kT - 1>(n_ % kT, [&]<int Width>() { substitute_back<Width>(0); });
     for (int i = 0; i < n_; ++i) assign(where, s_.step[i], at(i, n_));
   }
 
  private:
   static constexpr int kT = kTile<Value>;
+  // A step can multiply an entry by the inverse of this. Float has fewer digits to spare for that.
   static constexpr double kPivotThreshold = kIsDouble<Value> ? 0.01 : 0.1;
 
   Value& at(int i, int j) const { return entries_[i * stride_ + j]; }

@@ -1,10 +1,7 @@
 // The factorizations, at the baseline vector width. The ladder would hide a fault in them.
 #include <gtest/gtest.h>
 
-#include "kernels/linear/blocked.hpp"
-#include "kernels/linear/free_rows.hpp"
-#include "kernels/linear/lane_ldlt.hpp"
-#include "kernels/linear/lane_lu.hpp"
+#include "kernels/linear/table.hpp"
 #include "slackness/solver.hpp"
 #include "tests/support/solving.hpp"
 
@@ -38,7 +35,8 @@ struct Case {
   }
 };
 
-void expect_lanes_solve(int n, bool definite, bool on_free_rows = false) {
+template <class Solver>
+void expect_lanes_solve(int n, bool definite) {
   models::Random random(static_cast<std::uint64_t>(n));
   std::vector<Case> cases;
   cases.reserve(Pack::kWidth);
@@ -54,21 +52,9 @@ void expect_lanes_solve(int n, bool definite, bool on_free_rows = false) {
              weight = packed(&Case::weight), rhs = packed(&Case::rhs);
   std::vector<Pack> step(rhs.size());
   const kernels::LinearSystem<Pack> system{
-      n, matrix.data(), diagonal.data(), weight.data(), rhs.data(), step.data()};
-  std::vector<Pack> scratch(definite ? kernels::LaneLdlt<Pack>::scratch_size(step.size())
-                                     : kernels::LaneLu<Pack>::scratch_size(step.size()));
-  const auto factorize = [&](const kernels::LinearSystem<Pack>& part) {
-    EXPECT_EQ(part.n, on_free_rows ? n - n / 3 : n);
-    if (definite)
-      EXPECT_FALSE(any(!kernels::LaneLdlt<Pack>(part, scratch.data()).solve()));
-    else
-      kernels::LaneLu<Pack>(part, scratch.data()).solve(true);
-  };
-  std::vector<Pack> gathered(kernels::FreeRows<Pack>::scratch_size(step.size()));
-  if (on_free_rows)
-    kernels::FreeRows<Pack>(system, gathered.data()).solve(true, definite, factorize);
-  else
-    factorize(system);
+      n, matrix.data(), diagonal.data(), weight.data(), rhs.data(), step.data(), definite};
+  std::vector<Pack> scratch(Solver::analyse({step.size()}));
+  EXPECT_FALSE(any(kernels::SolverChain<Solver>::solve(system, true, scratch.data())));
   for (std::size_t lane = 0; lane < cases.size(); ++lane) {
     const auto entry = [&](Eigen::Index i) { return step.data()[i].lanes[lane]; };
     EXPECT_LT(cases[lane].error(Vector::NullaryExpr(n, entry)), 1e-10) << "n = " << n;
@@ -76,32 +62,33 @@ void expect_lanes_solve(int n, bool definite, bool on_free_rows = false) {
 }
 
 TEST(Linear, LdltAcrossLanes) {
-  for (int n = 1; n <= 14; ++n) expect_lanes_solve(n, true);
+  for (int n = 1; n <= 14; ++n) expect_lanes_solve<kernels::LaneLdlt<Pack>>(n, true);
 }
 
 TEST(Linear, PivotedLuAcrossLanes) {
-  for (int n = 1; n <= 14; ++n) expect_lanes_solve(n, false);
+  for (int n = 1; n <= 14; ++n) expect_lanes_solve<kernels::LaneLu<Pack>>(n, false);
 }
 
 TEST(Linear, OnTheFreeRowsAlone) {
-  for (const int n : {24, 37, 64})
-    for (const bool definite : {false, true}) expect_lanes_solve(n, definite, true);
+  for (const int n : {24, 37, 64}) {
+    expect_lanes_solve<kernels::OnFreeRows<kernels::LaneLdlt, Pack>>(n, true);
+    expect_lanes_solve<kernels::OnFreeRows<kernels::LaneLu, Pack>>(n, false);
+  }
 }
 
 TEST(Linear, BlockedFactorizations) {
-  using Blocked = kernels::BlockedSolver<Pack>;
+  using Blocked = kernels::BlockedSolvers<Pack>;
   models::Random random(1);
   for (const int n : {1, 5, 47, 48, 49, 101, 150}) {
     for (const int kind : {0, 1, 2}) {  // general, definite, symmetric but indefinite
       Case one(random, n, kind > 0);
       if (kind == 2) one.transposed.diagonal().array() -= n;
       Vector step(n);
-      std::vector<double> scratch(Blocked::scratch_size(static_cast<std::size_t>(n)), NAN);
-      std::vector<int> indices(2 * static_cast<std::size_t>(n));
-      Blocked({n, one.transposed.data(), one.diagonal.data(), one.weight.data(), one.rhs.data(),
-               step.data()},
-              scratch.data(), indices.data())
-          .solve(kind > 0);
+      std::vector<double> scratch(Blocked::analyse({static_cast<std::size_t>(n)}), NAN);
+      EXPECT_FALSE(
+          Blocked::solve<double>({n, one.transposed.data(), one.diagonal.data(), one.weight.data(),
+                                  one.rhs.data(), step.data(), kind > 0},
+                                 true, scratch.data()));
       EXPECT_LT(one.error(step), 1e-9) << "n = " << n << ", kind " << kind;
     }
   }

@@ -1,0 +1,25 @@
+// The linear solvers of the CPU engine, in the order in which they are tried.
+#pragma once
+
+#include "kernels/linear/blocked.hpp"
+#include "kernels/linear/free_rows.hpp"
+#include "kernels/linear/lane_ldlt.hpp"
+#include "kernels/linear/lane_lu.hpp"
+#include "kernels/linear/tridiagonal.hpp"
+
+namespace slackness::kernels {
+
+// A problem per lane.
+template <class Pack>
+using LaneSolvers =
+    SolverChain<TridiagonalLu<Pack>, OnFreeRows<LaneLdlt, Pack>, OnFreeRows<LaneLu, Pack>>;
+
+// The same where n is a small constant, so that the usual case is inlined and unrolled.
+template <class Pack>
+using UnrolledSolvers = SolverChain<LaneLdlt<Pack>, OnFreeRows<LaneLu, Pack>>;
+
+// One dense problem, with the lanes along its rows.
+template <class Pack>
+using BlockedSolvers = SolverChain<BlockedSolver<Pack, true>, BlockedSolver<Pack, false>>;
+
+}  // namespace slackness::kernels
