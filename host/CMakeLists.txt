@@ -28,15 +28,22 @@ set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-co
 
 # Optimized even in a debug build: a helper that is not inlined could be shared between sets.
 function(add_vector_path set arch)
-  add_library(slackness_${set} OBJECT cpu/lane_math.cpp cpu/vector_path.cpp)
-  slackness_own_target(slackness_${set})
-  target_compile_definitions(slackness_${set} PRIVATE SLACKNESS_SET=${set} "SLACKNESS_ARCH=${arch}")
-  target_compile_options(slackness_${set} PRIVATE ${arithmetic} ${ARGN}
-                         "$<$<NOT:$<CONFIG:Sanitize>>:-O2;$<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>>")
-  # xsimd's exp converts a NaN to an integer, and then discards it.
-  target_compile_options(slackness_${set} PRIVATE $<$<CONFIG:Sanitize>:-fno-sanitize=float-cast-overflow>)
-  target_link_libraries(slackness_${set} PRIVATE slackness_xsimd)
-  target_sources(slackness PRIVATE $<TARGET_OBJECTS:slackness_${set}>)
+  add_library(slackness_${set}_math OBJECT cpu/lane_math.cpp)
+  foreach(real double float)
+    add_library(slackness_${set}_${real} OBJECT cpu/vector_path.cpp)
+    target_compile_definitions(slackness_${set}_${real} PRIVATE SLACKNESS_REAL=${real})
+  endforeach()
+  foreach(part math double float)
+    set(target slackness_${set}_${part})
+    slackness_own_target(${target})
+    target_compile_definitions(${target} PRIVATE SLACKNESS_SET=${set} "SLACKNESS_ARCH=${arch}")
+    target_compile_options(${target} PRIVATE ${arithmetic} ${ARGN}
+                           "$<$<NOT:$<CONFIG:Sanitize>>:-O2;$<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>>")
+    # xsimd's exp converts a NaN to an integer, and then discards it.
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitize>:-fno-sanitize=float-cast-overflow>)
+    target_link_libraries(${target} PRIVATE slackness_xsimd)
+    target_sources(slackness PRIVATE $<TARGET_OBJECTS:${target}>)
+  endforeach()
 endfunction()
 
 # Without a preferred width, GCC copies a register of lanes in pieces.

@@ -36,6 +36,7 @@ add_test_program(cpu_tests
   support/asl.cpp)
 target_link_libraries(cpu_tests PRIVATE slackness_paper_tables slackness_xsimd PkgConfig::HDF5 nlohmann_json::nlohmann_json
                                         amplsolver)
+set_target_properties(cpu_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 7)  # so that an edit waits for few others
 set_source_files_properties(support/asl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_definitions(cpu_tests PRIVATE SLACKNESS_FUZZ_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/samples")
 gtest_discover_tests(cpu_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
@@ -48,7 +49,7 @@ slackness_own_target(fuzz_target)
 add_test_program(allocation_tests host/api/allocation_test.cpp support/allocations.cpp)
 add_test(NAME Allocation COMMAND allocation_tests)
 
-if(TARGET slackness_avx2)
+if(TARGET slackness_avx2_double)
   add_test_program(old_cpu_tests host/cpu/old_cpu_test.cpp)
   find_program(QEMU qemu-x86_64)
   function(test_on_cpu cpu set)
@@ -60,8 +61,10 @@ if(TARGET slackness_avx2)
   test_on_cpu(Haswell avx2)
 
   function(test_symbols set own)
+    set(objects $<TARGET_OBJECTS:slackness_${set}_math> $<TARGET_OBJECTS:slackness_${set}_double>
+                $<TARGET_OBJECTS:slackness_${set}_float>)
     add_test(NAME OldCpu.Symbols_${set}
-             COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=$<TARGET_OBJECTS:slackness_${set}>"
+             COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=${objects}"
                      "-DOWN=${own}" -P ${CMAKE_CURRENT_SOURCE_DIR}/host/cpu/check_symbols.cmake)
   endfunction()
   test_symbols(avx2 "fma3<xsimd::avx2>|InstructionSet.3|LaneMath<(double, 4|float, 8)>")

@@ -91,7 +91,6 @@ host::DenseAlgebra<Real>* host::VectorPath<Set, Real>::new_blocked_algebra(int n
   return new BlockedAlgebra<Real>(n);
 }
 
-template struct host::VectorPath<InstructionSet::SLACKNESS_SET, double>;
-template struct host::VectorPath<InstructionSet::SLACKNESS_SET, float>;
+template struct host::VectorPath<InstructionSet::SLACKNESS_SET, SLACKNESS_REAL>;
 
 }  // namespace slackness
