@@ -1,4 +1,7 @@
 // The method "auto". Its rungs depend on the model's kind and size, never on a problem's data.
+//
+// A rung's iteration limit is several times what it takes when it succeeds. Its patience ends most
+// failures sooner, so a higher limit only slows down the problems that have no solution.
 #include "host/plan/plan.hpp"
 
 namespace slackness::host {
@@ -14,7 +17,9 @@ using kernels::Scaling;
 // Beyond this, a failing run of Lemke's method takes minutes.
 constexpr int kLargestForLemke = 512;
 
-// Converges on monotone problems whose solutions are not isolated.
+// Converges on monotone problems whose solutions are not isolated. A step below 1e-3 means that the
+// direction is useless, and Lemke's method is then the better use of the time. More regularization
+// would slow down the problems that are merely ill-conditioned.
 Newton regularized_newton() {
   return {.search = {.memory = kernels::kMaxMemory, .smallest_step = 1e-3},
           .scaling = Scaling::diagonal,
@@ -23,7 +28,8 @@ Newton regularized_newton() {
           .patience = 15};
 }
 
-// Never leaves the box, outside of which F may be undefined.
+// Never leaves the box, outside of which F may be undefined. A steep F needs shorter steps than
+// an affine one.
 Newton projected_newton(Scaling scaling) {
   return {.function = Newton::Function::penalized,
           .search = {.memory = kernels::kMaxMemory, .smallest_step = 1e-4},
@@ -38,7 +44,9 @@ Proximal proximal(Scaling scaling, bool projected) {
 
 // Fixed, scattered starts, for problems that are not monotone or whose start is unusable.
 void add_restarts(Ladder& ladder, const kernels::Shape& shape) {
+  // The size of the solution is unknown, so the starts span three decades, the likeliest first.
   constexpr double kSpreads[] = {1, 10, 0.1, 100};
+  // Each costs n^3, and a guess is less likely to be lucky in more dimensions.
   const int count = shape.n <= 64 ? 12 : shape.n <= 256 ? 6 : 1;
   for (int seed = 0; seed < count; ++seed) {
     const Origin origin{Origin::scattered, seed, kSpreads[seed % 4]};
@@ -56,6 +64,7 @@ Ladder affine_rungs(int n) {
   Ladder ladder{{ActiveSet{}, 60}, {regularized_newton(), 100}};
   if (n <= kLargestForLemke) {
     ladder.push_back({Lemke{}, kernels::pivot_limit(n)});
+    // Pivoting finds the active set, but its updates lose digits that one fresh solve restores.
     ladder.push_back({ActiveSet{}, 10, {Origin::best}});
   }
   ladder.push_back({proximal(Scaling::balanced, false), 300, {Origin::zero}});
@@ -65,6 +74,7 @@ Ladder affine_rungs(int n) {
 
 Ladder friction_rungs() {
   using kernels::AlartCurnier;
+  // A pull as strong as the diagonal makes each subproblem nearly separate contacts.
   const AlartCurnier cautious{
       .rule = {.first_pull = 1, .accuracy = 0.6, .inner_steps = 12, .relax = 0.4, .tighten = 3},
       .patience = 200};
@@ -79,6 +89,7 @@ Ladder friction_rungs() {
   return ladder;
 }
 
+// The Jacobian at the start can mislead any one scaling, so each is tried.
 Ladder nonlinear_rungs() {
   return {{projected_newton(Scaling::diagonal), 100},
           {projected_newton(Scaling::none), 100},

@@ -103,6 +103,7 @@ class LadderPolicy {
   // gets a fair try, unless the rounding of q alone exceeds the tolerance.
   SLACKNESS_HOST_DEVICE bool is_hopeless(std::size_t problem, const Record& record,
                                          const Real* best) {
+    // Past the first rung, but short of the restarts, which would cost ten times as much.
     constexpr int kFairTry = 100;
     const double rounding = kEpsilon<Real> * in_.largest_q(problem);
     const double tolerance = tolerance_of(problem);

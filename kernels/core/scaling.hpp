@@ -30,6 +30,7 @@ SLACKNESS_HOST_DEVICE typename P::Value stiffness(const P& p, int i) {
 template <class P>
 SLACKNESS_HOST_DEVICE void balance(P& p) {
   using Value = typename P::Value;
+  // Each sweep takes about the root of the imbalance, so ten leave a factor of 2 from 1e300.
   constexpr int kSweeps = 10;
   const auto correct = [](Value& factor, const Value& sum) {
     assign(sum > 0 && is_finite(sum), factor, sqrt(factor) / sqrt(sum));

@@ -21,22 +21,29 @@
 namespace slackness::kernels {
 
 struct ActiveSet {
-  // The weight of x_i against F_i / J_ii. A small one trusts the sign of F_i, which is the better
-  // guide where M is singular and x is not determined.
+  // The weight w of x_i against F_i / J_ii in min(w J_ii x_i, F_i). A small one trusts the sign of
+  // F_i, which is the better guide where M is singular and x is not determined. Near 1, a large
+  // x_i stays free although F_i says that it should not be.
   static constexpr double kXWeight = 0.02;
-  // The width of the smoothing, relative to the error.
+  // The width of the smoothing, relative to the error. Much less is a firm guess again, which
+  // cycles. Near 1, the smoothing itself keeps the error from falling.
   static constexpr double kSoftness = 0.55;
-  // Soft steps add this times the relative error to the scaled diagonal.
+  // Soft steps add this times the relative error to the scaled diagonal. It bounds the step along
+  // the null space of M; more shortens the other steps too, and convergence turns linear.
   static constexpr double kRegularization = 0.01;
-  // A firm step is undone if it multiplies the first error by this much.
+  // A firm step is undone if it multiplies the first error by this much: it has freed dependent
+  // rows. A smaller factor also undoes the good steps that overshoot once.
   static constexpr double kGrowth = 4;
-  // The steps in which the error has to halve.
+  // The steps in which the error has to halve. Firm steps that settle do so at once, so waiting
+  // only repeats a cycle. Soft ones cross plateaus, and what follows them costs more.
   static constexpr int kFirmPatience = 3;
   static constexpr int kSoftPatience = 10;
 
   // Beyond this size the sweeps are not on lanes, and cost more than they save.
   static constexpr int kLargestSwept = 64;
-  static constexpr double kOverRelaxation = 1.15;  // for a symmetric M with more than 8 rows
+  // For a symmetric M with more than 8 rows. So few sweeps cannot repay the overshoot of a larger
+  // factor, and without symmetry any factor above 1 may diverge.
+  static constexpr double kOverRelaxation = 1.15;
 
   static constexpr bool kRunsOnLanes = true;
   static Footprint footprint(std::size_t n) { return {3 * n}; }
@@ -51,29 +58,31 @@ struct ActiveSet {
     MaskOf<Value> guided;  // the next guess is that of the sweeps
   };
 
-  struct Begin {};
-  struct Guess {};
-  struct Move {};
-  struct Judge {};
+  struct Initialize {};
+  struct PoseSystem {};
+  struct TakeStep {};
+  struct AcceptStep {};
 
   SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void start(Group& group) const {
-    group.each(Begin{});
+    group.each(Initialize{});
   }
 
   SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void iterate(Group& group) const {
-    group.each(Guess{});
+    group.each(PoseSystem{});
     group.solve(System::jacobian);
-    group.each(Move{});
+    group.each(TakeStep{});
     group.evaluate_trial();
-    group.each(Judge{});
+    group.each(AcceptStep{});
   }
 
+  // slope_i = w_i J_ii, with w_i = kXWeight, or up to 1 where the box is less than four typical
+  // steps |F| / J_ii wide.
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(Begin, P& p) const {
+  SLACKNESS_HOST_DEVICE void operator()(Initialize, P& p) const {
     using Value = typename P::Value;
     Value typical = 0;  // the mean square of the scaled F
     for (const int i : p.rows()) {
@@ -104,8 +113,9 @@ struct ActiveSet {
     state.progress.restart(p.fresh);
   }
 
+  // Row i is a mean of slope (x - lower) = 0, slope (x - upper) = 0 and F = 0, linearized at x.
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(Guess, P& p) const {
+  SLACKNESS_HOST_DEVICE void operator()(PoseSystem, P& p) const {
     p.solving = p.running();
     if (!any(p.solving && p.state.soft))
       pose<false, true>(p);
@@ -115,15 +125,18 @@ struct ActiveSet {
       pose<true, false>(p);
   }
 
+  // trial = x + step in the free rows. The pinned ones are on their bounds already.
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(Move, P& p) const {
+  SLACKNESS_HOST_DEVICE void operator()(TakeStep, P& p) const {
     for (const int i : p.rows())
       assign(p.weight[i] > 0, p.trial[i],
              snap_into_box(p.x[i] + p.step[i], p.lower[i], p.upper[i], p.tolerance));
   }
 
+  // x = trial, unless a firm step has made error > kGrowth^2 first_error. The error is a square,
+  // so it has halved when it is down to 0.25.
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(Judge, P& p) const {
+  SLACKNESS_HOST_DEVICE void operator()(AcceptStep, P& p) const {
     using Value = typename P::Value;
     auto& state = p.state;
     const auto running = p.running();
@@ -156,6 +169,7 @@ struct ActiveSet {
     return p.work + 2 * p.n;
   }
 
+  // The mean of clamp(F_i, slope_i (x_i - upper_i), slope_i (x_i - lower_i))^2 / J_ii
   template <class P>
   SLACKNESS_HOST_DEVICE typename P::Value error_at(P& p, typename P::Vector x,
                                                    typename P::Vector f) const {
@@ -184,12 +198,14 @@ struct ActiveSet {
     cold = p.all(cold);
     const Value omega = select(p.symmetric, Value(p.n > 8 ? kOverRelaxation : 1), Value(1));
     const Relaxation<P> relaxation{p, p.trial, compliances(p), omega};
+    // Together they cost about one factorization, which is what a right guess saves.
     const int sweeps = p.n <= 4 ? 3 : p.n <= 16 ? 5 : 6;
     auto going = cold;
     Value first = 0;
     Value last(kInfinity<Value>);
     for (int k = 0; k < sweeps && any(going); ++k) {
       const Value moved = relaxation.sweep(going);
+      // At a slower rate, the sweeps that are left would not halve the distance moved.
       const auto settling = moved < Value(0.8) * last;
       if (k == 0) first = moved;
       assign(going, last, moved);
@@ -198,7 +214,8 @@ struct ActiveSet {
     return cold && last < Value(0.25) * first;
   }
 
-  // The weight of the less likely side, when the evidence for a bound is `lead`.
+  // The weight of the less likely side, when the evidence for a bound is `lead`:
+  //   (1 - |lead| / sqrt(lead^2 + 4 width^2)) / 2
   template <class Value>
   SLACKNESS_HOST_DEVICE static Value doubt(const Value& lead, const Value& width_squared) {
     const Value cosine = abs(lead) * reciprocal_sqrt(multiply_add(lead, lead, 4 * width_squared));
@@ -206,9 +223,54 @@ struct ActiveSet {
                   multiply_add(Value(-0.5), cosine, Value(0.5)), Value(0));
   }
 
-  // on_lower slope (x - lower) + on_upper slope (x - upper) + free F = 0, linearized. Firm lanes
-  // get the same numbers whether or not `Soft` is set, and so do lanes without upper bounds for
-  // `Boxed`.
+  // The weights of a row's equations, which add up to 1.
+  template <class Value>
+  struct Weights {
+    Value free;
+    Value bound;  // of both bounds
+    Value pull;   // the weighted sum of slope (bound - x)
+
+    // Gives one side its share of the weight that the firm guess has put wholly on it or off it.
+    SLACKNESS_HOST_DEVICE void soften(const MaskOf<Value>& guessed, const Value& to_bound,
+                                      const Value& share) {
+      const Value change = select(guessed, -share, share);
+      free -= change;
+      bound += change;
+      pull += select(share > 0, change * to_bound, Value(0));
+    }
+  };
+
+  // A firm guess pins row i at its lower bound if F_i >= slope_i (x_i - lower_i), or where the
+  // sweeps did. Leaves in `trial` the bound that it would go to.
+  template <bool Soft, bool Boxed, class P, class Value = typename P::Value>
+  SLACKNESS_HOST_DEVICE static Weights<Value> guess(P& p, int i, bool any_guided,
+                                                    const Value& width_squared) {
+    const auto& guided = p.state.guided;
+    const Value to_lower = slopes(p)[i] * (p.lower[i] - p.x[i]);
+    const Value to_upper = slopes(p)[i] * (p.upper[i] - p.x[i]);
+    auto at_lower = p.f[i] + to_lower >= 0;
+    auto at_upper = Boxed ? p.f[i] + to_upper <= 0 : typename P::Mask(false);
+    if (any_guided) {
+      at_lower = (guided && p.trial[i] <= p.lower[i]) || (!guided && at_lower);
+      at_upper = (guided && p.trial[i] >= p.upper[i]) || (!guided && at_upper);
+    }
+    const auto pinned = at_lower || at_upper;
+    p.trial[i] = select(at_lower, p.lower[i], p.upper[i]);
+    const Value free = select(pinned, Value(0), Value(1));
+    Weights<Value> weights{free, 1 - free,
+                           select(pinned, select(at_lower, to_lower, to_upper), Value(0))};
+    if constexpr (Soft) weights.soften(at_lower, to_lower, doubt(p.f[i] + to_lower, width_squared));
+    if constexpr (Soft && Boxed) {
+      weights.soften(pinned && !at_lower, to_upper, doubt(p.f[i] + to_upper, width_squared));
+      weights.free = max(weights.free, Value(0));
+    }
+    return weights;
+  }
+
+  // (bound slope + free shift J_ii) step_i + free (J step)_i = pull - free F_i
+  //
+  // Firm lanes get the same numbers whether or not `Soft` is set, and so do lanes without upper
+  // bounds for `Boxed`.
   template <bool Soft, bool Boxed, class P>
   SLACKNESS_HOST_DEVICE void pose(P& p) const {
     using Value = typename P::Value;
@@ -224,36 +286,12 @@ struct ActiveSet {
     }
     for (const int i : p.rows()) {
       const Value diagonal = stiffnesses(p)[i];
-      const Value slope = slopes(p)[i];
-      const Value to_lower = slope * (p.lower[i] - p.x[i]);
-      const Value to_upper = slope * (p.upper[i] - p.x[i]);
-      auto at_lower = p.f[i] + to_lower >= 0;
-      auto at_upper = Boxed ? p.f[i] + to_upper <= 0 : typename P::Mask(false);
-      if (any_guided) {
-        at_lower = (state.guided && p.trial[i] <= p.lower[i]) || (!state.guided && at_lower);
-        at_upper = (state.guided && p.trial[i] >= p.upper[i]) || (!state.guided && at_upper);
-      }
-      const auto pinned = at_lower || at_upper;
-      p.trial[i] = select(at_lower, p.lower[i], p.upper[i]);
-      Value free = select(pinned, Value(0), Value(1));
-      Value bound = 1 - free;
-      Value pull = select(pinned, select(at_lower, to_lower, to_upper), Value(0));
-      // Gives one side its share of the weight that the firm guess has put wholly on it or off it.
-      const auto soften = [&](const auto& guessed, const Value& to_bound) {
-        const Value share = doubt(p.f[i] + to_bound, width_squared * diagonal);
-        const Value change = select(guessed, -share, share);
-        free -= change;
-        bound += change;
-        pull += select(share > 0, change * to_bound, Value(0));
-      };
-      if (Soft) soften(at_lower, to_lower);
-      if (Soft && Boxed) soften(pinned && !at_lower, to_upper);
-      if (Soft && Boxed) free = max(free, Value(0));
-      // Heavy enough that pivoting leaves a pinned row where it is.
-      const Value heavy = select(free > 0, Value(1), Value(1 << 20));
-      p.diagonal[i] = heavy * multiply_add(bound, slope, free * shift * diagonal);
-      p.weight[i] = free;
-      p.rhs[i] = heavy * (pull - free * p.f[i]);
+      const Weights<Value> row = guess<Soft, Boxed>(p, i, any_guided, width_squared * diagonal);
+      // Heavy enough that pivoting leaves a pinned row where it is. A power of two rounds nothing.
+      const Value heavy = select(row.free > 0, Value(1), Value(1 << 20));
+      p.diagonal[i] = heavy * multiply_add(row.bound, slopes(p)[i], row.free * shift * diagonal);
+      p.weight[i] = row.free;
+      p.rhs[i] = heavy * (row.pull - row.free * p.f[i]);
     }
   }
 };

@@ -43,28 +43,29 @@ struct AlartCurnier {
   };
 
   struct Scale {};
-  struct Begin {};
-  struct Pose {};
-  struct Move {};
-  struct Judge {};
+  struct Initialize {};
+  struct PoseSystem {};
+  struct TakeStep {};
+  struct UpdateCentre {};
 
   SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void start(Group& group) const {
     group.each(Scale{});
-    group.each(Begin{});
+    group.each(Initialize{});
   }
 
   SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void iterate(Group& group) const {
-    group.each(Pose{});
+    group.each(PoseSystem{});
     group.solve(System::general);
-    group.each(Move{});
+    group.each(TakeStep{});
     group.evaluate_trial();
-    group.each(Judge{});
+    group.each(UpdateCentre{});
   }
 
+  // rho_i = 1 / M_ii, which gives x and rho F the same units. Rows that share a rho take the least.
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Scale, P& p) const {
     const Work<P> work(p);
@@ -81,8 +82,9 @@ struct AlartCurnier {
     p.state.loop.place(p, work.centre, p.fresh);
   }
 
+  // pull = first_pull sqrt(error / (error + |x|^2)), in the norm of the error.
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(Begin, P& p) const {
+  SLACKNESS_HOST_DEVICE void operator()(Initialize, P& p) const {
     using Value = typename P::Value;
     Value size = 0;
     for (const int i : p.rows())
@@ -96,7 +98,7 @@ struct AlartCurnier {
 
   // With P' the derivative of P: (I - P' + P' (pull I + rho M)) step = P(z) - x
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(Pose, P& p) const {
+  SLACKNESS_HOST_DEVICE void operator()(PoseSystem, P& p) const {
     using Value = typename P::Value;
     Value error = 0;
     for_each_set<Value>(p, [&]<class Set>(const Set& set, int first) {
@@ -119,9 +121,10 @@ struct AlartCurnier {
     p.solving = p.running();
   }
 
-  // Pose has left in `trial` where the rows that take no part in the system go.
+  // trial = x + step. PoseSystem has left in `trial` where the rows that take no part in the system
+  // go.
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(Move, P& p) const {
+  SLACKNESS_HOST_DEVICE void operator()(TakeStep, P& p) const {
     for_each_set<typename P::Value>(p, [&]<class Set>(const Set& set, int first) {
       const auto moved = make_block(set, [&](int r) {
         const int i = first + r;
@@ -133,9 +136,10 @@ struct AlartCurnier {
     });
   }
 
-  // p.merit is the centre's error.
+  // x = trial. The subproblem is solved once error <= accuracy^2 p.merit, which is the centre's
+  // error. Both are squares, so the error has halved when it is down to 0.25.
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(Judge, P& p) const {
+  SLACKNESS_HOST_DEVICE void operator()(UpdateCentre, P& p) const {
     using Value = typename P::Value;
     const Work<P> work(p);
     auto& state = p.state;

@@ -67,26 +67,26 @@ struct Newton {
     }
   };
 
-  struct Begin {};
+  struct Initialize {};
   struct PoseNewton {};
   struct PoseLeastSquares {};
   struct AdoptStep {};
   struct Propose {};
-  struct Judge {};
-  struct GiveUp {};
+  struct SearchLine {};
+  struct WatchProgress {};
 
   SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void start(Group& group) const {
     if (scaling != Scaling::none) group.differentiate();
-    group.each(Begin{});
+    group.each(Initialize{});
   }
 
   SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void iterate(Group& group) const {
     make_trial(group);
-    group.each(GiveUp{});
+    group.each(WatchProgress{});
   }
 
   SLACKNESS_EITHER_SIDE
@@ -104,11 +104,12 @@ struct Newton {
     }
     group.each(Propose{});
     group.evaluate_trial();
-    group.each(Judge{});
+    group.each(SearchLine{});
   }
 
+  // merit = |Phi|^2, and typical_merit = merit + |x|^2, both scaled.
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(Begin, P& p) const {
+  SLACKNESS_HOST_DEVICE void operator()(Initialize, P& p) const {
     using Value = typename P::Value;
     const Work<P> work(p);
     equilibrate(p, scaling, work.x_scale, work.f_scale);
@@ -169,6 +170,7 @@ struct Newton {
     }
   }
 
+  // trial = x + t direction, with the line search's t.
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Propose, P& p) const {
     const Work<P> work(p);
@@ -180,8 +182,10 @@ struct Newton {
     }
   }
 
+  // x = trial if merit(trial) <= reference - 2 decrease t merit(x), since the merit's slope along
+  // Newton's direction is -2 merit.
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(Judge, P& p) const {
+  SLACKNESS_HOST_DEVICE void operator()(SearchLine, P& p) const {
     auto& state = p.state;
     const auto merit = reformulate(p, p.trial, p.f_trial);
     const auto step = state.search.step;
@@ -194,8 +198,10 @@ struct Newton {
     if (least_squares && any(verdict.exhausted)) reformulate(p, p.x, p.f);
   }
 
+  // Ends a run whose merit has not fallen to 0.9 of its mark in `patience` steps. That is a local
+  // minimum, which only another rung can leave.
   template <class P>
-  SLACKNESS_HOST_DEVICE void operator()(GiveUp, P& p) const {
+  SLACKNESS_HOST_DEVICE void operator()(WatchProgress, P& p) const {
     auto& state = p.state;
     const auto idle = state.progress.observe(state.moved, state.search.merit(), 0.9);
     // A watchdog: a nonmonotone search that wanders is made to descend until it gains ground.
@@ -205,6 +211,9 @@ struct Newton {
   }
 
  protected:
+  // Times the relative residual, so that convergence stays quadratic.
+  // Near 1 the direction is the gradient's, and crawls; near 0 the system is as singular as
+  // Newton's.
   static constexpr double kDamping = 1e-3;
 
   template <class P>

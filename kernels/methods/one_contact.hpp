@@ -54,6 +54,7 @@ struct OneContact {
   SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void iterate(Group& group) const {
+    // A few are enough but near a double root, where each only halves the error.
     constexpr int kMostTurns = 40;
     group.each(Eliminate{});
     for (int turn = 0; turn < kMostTurns && group.any_solving(); ++turn) group.each(Turn{});
@@ -62,6 +63,7 @@ struct OneContact {
     group.each(Finish{});
   }
 
+  // r0 = -q_n / M_nn, beta = M_nt / M_nn, S = M_tt - M_tn beta', p = q_t + M_tn r0
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Eliminate, P& p) const {
     using Value = typename P::Value;
@@ -90,6 +92,7 @@ struct OneContact {
     p.solving = s.slides && p.running();
   }
 
+  // lambda = the quadratic's larger root, and e = w / |w| there.
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Turn, P& p) const {
     using Value = typename P::Value;
@@ -108,6 +111,7 @@ struct OneContact {
     p.solving = p.solving && turn.dot(turn) > s.least_turn;
   }
 
+  // Sliding: r_n = r0 / (1 - mu beta'e) and r_t = -mu r_n e. Sticking: r_n = r0 - beta'r_t.
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Propose, P& p) const {
     using Value = typename P::Value;

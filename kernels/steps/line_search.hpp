@@ -7,6 +7,7 @@
 
 namespace slackness::kernels {
 
+// Grippo, Lampariello and Lucidi's choice. A longer memory lets Newton's method wander.
 inline constexpr int kMaxMemory = 10;
 
 struct SearchRule {
