@@ -21,10 +21,11 @@ struct StoppingTest {
     typename P::Mask inside = true;
     for_each_set<Value>(p, [&](const auto& set, int first) {
       const auto x = block_of(set, p.x, first), f = block_of(set, p.f, first);
-      residual = max(residual, set.residual(x, f));
+      const Fit<Value> fit = set.fit(x, f);
+      residual = max(residual, fit.residual);
       size += sum_over(set, [&](int r) { return abs(x[r]); });
       taint(f_taint, sum_over(set, [&](int r) { return f[r]; }));
-      inside = inside && set.surely_contains(x);
+      inside = inside && fit.inside;
     });
     size = p.sum(size + f_taint);
     residual = select(is_finite(size), p.largest(residual), Value(kInfinity<Value>));

@@ -65,6 +65,9 @@ struct Box {
   SLACKNESS_HOST_DEVICE Value residual(const Rows& x, const Rows& f) const {
     return row_residual(x[0], f[0], lower, upper);
   }
+  SLACKNESS_HOST_DEVICE Fit<Value> fit(const Rows& x, const Rows& f) const {
+    return {residual(x, f), contains(x)};
+  }
   // The residual is the size of a monotone function of f, so it is largest at an end.
   SLACKNESS_HOST_DEVICE Value worst_residual(const Rows& x, const Rows& f,
                                              const Rows& f_error) const {

@@ -58,7 +58,7 @@ struct CoulombCone {
   //
   // Off the polar cone, the difference is w plus the distance of r - w from the cone along the
   // outward normal. That distance is summed from parts of the size of v, so a huge r cannot hide v.
-  SLACKNESS_HOST_DEVICE Value residual(const Rows& r, const Rows& v) const {
+  SLACKNESS_HOST_DEVICE Fit<Value> fit(const Rows& r, const Rows& v) const {
     const Value r_length = tangential(r);
     const Value speed = tangential(v);
     const Value w_n = multiply_add(mu, speed, v[0]);
@@ -79,8 +79,11 @@ struct CoulombCone {
                      select(polar, r[1], multiply_add(radial, z[1], v[1])),
                      select(polar, r[2], multiply_add(radial, z[2], v[2]))}};
     const auto finite = is_finite(z_length + r_length + abs(w_n) + mu * mu + abs(rest[0]));
-    return select(finite, max(abs(rest[0]), max(abs(rest[1]), abs(rest[2]))),
-                  Value(kInfinity<Value>));
+    const Value largest = max(abs(rest[0]), max(abs(rest[1]), abs(rest[2])));
+    return {select(finite, largest, Value(kInfinity<Value>)), surely_contains(r, r_length)};
+  }
+  SLACKNESS_HOST_DEVICE Value residual(const Rows& r, const Rows& v) const {
+    return fit(r, v).residual;
   }
 
   SLACKNESS_HOST_DEVICE Value worst_residual(const Rows& r, const Rows& v,

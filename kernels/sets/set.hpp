@@ -6,6 +6,7 @@
 //   project(x)                     the nearest point that it surely contains
 //   snap(x, reach)                 project(x) if x is within a residual of `reach`, or else x
 //   residual(x, f)                 0 exactly where the law holds; x and f are finite
+//   fit(x, f)                      that and surely_contains(x) at once, for the inner loop
 //   worst_residual(x, f, f_error)  the most that it can truly be, if f is off by up to f_error
 //   doubt(f_error, size)           a bound on that excess, for any x and f of entries up to `size`
 //   gap(x, f)                      the block's share of the complementarity gap
@@ -57,6 +58,12 @@ SLACKNESS_HOST_DEVICE auto sum_over(const Set& /*set*/, const Term& term) {
   for (int r = 1; r < Set::kRows; ++r) sum += term(r);
   return sum;
 }
+
+template <class Value>
+struct Fit {
+  Value residual;
+  MaskOf<Value> inside;
+};
 
 template <class Value, int Rows>
 struct Linearization {
