@@ -3,9 +3,9 @@
 #include <cfloat>
 #include <cmath>
 
+#include "bench/workloads/direct.hpp"
 #include "bench/workloads/plain.hpp"
 #include "host/tape/graph.hpp"
-#include "slackness/solver.hpp"
 #include "tools/models/random.hpp"
 
 namespace slackness::workloads {
@@ -133,25 +133,6 @@ Options draw_options(Random& random, Kind kind, bool plain_bounds) {
   return options;
 }
 
-template <class Real>
-tools::Result solve_directly(const Trial& trial) {
-  const tools::Job& job = trial.job;
-  tools::Arrays<Real> arrays;
-  for (std::size_t k = 0; k < tools::kNumberArrays<Real>.size(); ++k)
-    (arrays.*tools::kNumberArrays<Real>[k])
-        .assign((job.*tools::kNumberArrays<double>[k]).begin(),
-                (job.*tools::kNumberArrays<double>[k]).end());
-  detail::ModelData<Real> model = job.model<Real>().internals();
-  if (tools::uses_gpu(trial.settings, job.count, job.n))
-    model.gpu = trial.settings.load_gpu()->template support<Real>(job.functor);
-  tools::Result result;
-  result.outcomes.resize(job.count);
-  result.report = Solver(Model<Real>(model), trial.settings.options)
-                      .solve(arrays.batch(arrays.x0, result.outcomes));
-  result.x.assign(arrays.x0.begin(), arrays.x0.end());
-  return result;
-}
-
 struct Row {
   long double f = 0;
   long double doubt = 0;  // how far this, or F in double if that defines it, can be off
@@ -239,15 +220,13 @@ Trial make_trial(std::uint64_t seed, std::size_t most, int largest) {
     draft.append_to(job, kind);
     trial.solvable.push_back(harm > 4);
   }
-  for (const auto array : tools::kNumberArrays<double>)
-    for (double& value : job.*array)
-      value = trial.settings.use_float ? static_cast<float>(value) : value;
+  job = in_precision(std::move(job), trial.settings.use_float);
   return trial;
 }
 
 TrialResult run_trial(const Trial& trial) {
   const bool in_float = trial.settings.use_float;
-  tools::Result result = in_float ? solve_directly<float>(trial) : solve_directly<double>(trial);
+  tools::Result result = solve_directly(trial.job, trial.settings);
   const double tolerance = in_float ? kDefaultTolerance<float> : kDefaultTolerance<double>;
   for (std::size_t problem = 0; problem < trial.job.count; ++problem) {
     const Status status = result.outcomes[problem].status;

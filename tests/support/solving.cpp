@@ -33,7 +33,7 @@ Job subset(const Job& job, const std::vector<std::size_t>& order) {
 }
 
 Result solve(const Job& job, const Options& options, bool use_float) {
-  return tools::run(job, {.options = options, .use_float = use_float});
+  return workloads::solve_directly(job, {.options = options, .use_float = use_float});
 }
 
 double verified_share(const Job& job, const Result& result, double tolerance) {

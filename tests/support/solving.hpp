@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "bench/workloads/direct.hpp"
 #include "tools/job/run.hpp"
 #include "tools/models/random.hpp"
 
@@ -13,6 +14,7 @@ namespace slackness::testing {
 
 using tools::Job;
 using tools::Result;
+using workloads::in_precision;
 using Numbers = std::vector<double>;
 
 Job affine_job(const models::Generator& generator, int n, std::size_t count, std::uint64_t seed);
@@ -20,6 +22,7 @@ Job affine_job(const models::Generator& generator, int n, std::size_t count, std
 // The problems of an affine or nonlinear job that `order` names, in that order.
 Job subset(const Job& job, const std::vector<std::size_t>& order);
 
+// The statuses are the library's own. In float, they hold for in_precision(job, true).
 Result solve(const Job& job, const Options& options = {}, bool use_float = false);
 
 // The share that the library calls solved. Fails the test if the plain residual disagrees, or if

@@ -75,6 +75,7 @@ Result run_in_float(Solver<float>& solver, const Job& job, const RunSettings& se
   rounded.sizes = job.sizes;
   rounded.contacts = job.contacts;
   Result result = run_in(solver, job, rounded, settings);
+  if (!settings.recheck_float) return result;
 
   const Model<double> model = job.model<double>();
   const JobChecker checker(job, settings);

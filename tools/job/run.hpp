@@ -17,6 +17,7 @@ struct RunSettings {
   bool use_float = false;
   int repeat = 1;
   GpuLoader load_gpu = open_gpu_module;
+  bool recheck_float = true;  // against the job's own numbers, and not those rounded to float
 };
 
 struct Result {

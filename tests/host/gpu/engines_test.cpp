@@ -30,7 +30,7 @@ TEST_P(Gpu, SolvesEveryWorkload) {
 
 TEST_P(Gpu, SolvesInFloat) {
   for (const char* name : {"spd-4", "box-16", "cournot-10", "taji-10", "friction-1"}) {
-    const Job job = workloads::make_workload(name, 9, 2);
+    const Job job = in_precision(workloads::make_workload(name, 9, 2), true);
     EXPECT_EQ(verified_share(job, solve_on(GetParam(), job, {}, true), 1e-4), 1) << name;
   }
   const Job duals = tools::make_job({}, &models::built_in_model("scarfanum"));

@@ -12,8 +12,8 @@ namespace slackness::testing {
 inline Result solve_on(Engine engine, const Job& job, Options options = {},
                        bool use_float = false) {
   options.engine = engine;
-  return tools::run(job,
-                    {.options = options, .use_float = use_float, .load_gpu = slackness_gpu_plugin});
+  return workloads::solve_directly(
+      job, {.options = options, .use_float = use_float, .load_gpu = slackness_gpu_plugin});
 }
 
 class Gpu : public ::testing::TestWithParam<Engine> {

@@ -40,7 +40,7 @@ TEST_P(Workload, AgreesWithTheReferenceOnEveryInstructionSet) {
 }
 
 TEST_P(Workload, IsSolvedInFloat) {
-  const Job job = workloads::make_workload(GetParam(), 100, 5);
+  const Job job = in_precision(workloads::make_workload(GetParam(), 100, 5), true);
   // Solutions of 1,000 and entries of 1,000 leave a float no digit for the default 1e-4.
   const double tolerance = GetParam().starts_with("nonsym")    ? 1e-2
                            : GetParam().starts_with("contact") ? 1e-3
@@ -112,7 +112,7 @@ TEST(Infeasible, AFewContradictingRowsAreProvenUnsolvable) {
 TEST(Infeasible, SolvableProblemsAreNeverCalledUnsolvable) {
   for (const bool use_float : {false, true}) {
     for (const int n : {2, 6, 12}) {
-      const Job job = affine_job(indefinite, n, 300, 10);
+      const Job job = in_precision(affine_job(indefinite, n, 300, 10), use_float);
       const Result result = solve(job, {.method = "lemke"}, use_float);
       EXPECT_LT(verified_share(job, result, use_float ? 1e-4 : 1e-8), 1);
       EXPECT_EQ(result.report.count(Status::unsolvable), 0U);

@@ -22,9 +22,9 @@ TEST(Friction, SolvesContactsBesideJointsOnEveryPath) {
     EXPECT_EQ(verified_share(job, solve(job, {.engine = Engine::reference})), 1) << n;
     for (const InstructionSet set : available_instruction_sets()) {
       EXPECT_EQ(verified_share(job, solve(job, {.instruction_set = set})), 1) << n;
-      EXPECT_GE(
-          verified_share(job, solve(job, {.instruction_set = set, .tolerance = 1e-3}, true), 1e-3),
-          0.99)
+      EXPECT_GE(verified_share(in_precision(job, true),
+                               solve(job, {.instruction_set = set, .tolerance = 1e-3}, true), 1e-3),
+                0.99)
           << n;
     }
   }

@@ -73,7 +73,9 @@ TEST(EveryMethod, SolvesEasyMembersInBothPrecisionsAndNeverTheImpossibleOne) {
     for (const bool use_float : {false, true}) {
       const Result result = solve(job, options, use_float);
       const bool local = options.method.starts_with("gauss-newton");
-      EXPECT_GE(verified_share(job, result, *options.tolerance), local ? 0.4 : 0.8) << use_float;
+      EXPECT_GE(verified_share(in_precision(job, use_float), result, *options.tolerance),
+                local ? 0.4 : 0.8)
+          << use_float;
       EXPECT_EQ(result.outcomes[2].status, Status::invalid_data);
       EXPECT_NE(result.outcomes[4].status, Status::solved);
       EXPECT_EQ(result.outcomes[5].status, Status::solved);
