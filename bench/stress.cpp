@@ -35,6 +35,7 @@ int main(int argc, char** argv) try {
   std::mutex mutex;
   Report total;
   int faults = 0;
+  int certificates = 0;
   const auto work = [&] {
     for (bool more = true; more;) {
       const unsigned long long seed = next++;
@@ -44,6 +45,7 @@ int main(int argc, char** argv) try {
           workloads::run_trial(workloads::make_trial(seed, 400, 80));
       const std::lock_guard lock(mutex);
       total.add(result.report);
+      certificates += result.certificates;
       if (!result.fault.empty())
         std::printf("fault %d: seed %llu, %s\n", ++faults, seed, result.fault.c_str());
       more = total.problems() < wanted;
@@ -56,6 +58,7 @@ int main(int argc, char** argv) try {
   for (int code = 1; code < kStatusCount; ++code)
     std::printf("%12zu %s\n", total.count(static_cast<Status>(code)),
                 std::string(to_string(static_cast<Status>(code))).c_str());
+  std::printf("%12d certificates of infeasibility found again\n", certificates);
   std::printf("%12zu problems, and %d faults\n", total.problems(), faults);
   return faults == 0 ? 0 : 1;
 } catch (const std::exception& error) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "bench/workloads/direct.hpp"
+#include "bench/workloads/farkas.hpp"
 #include "bench/workloads/plain.hpp"
 #include "host/tape/graph.hpp"
 #include "tools/models/random.hpp"
@@ -219,6 +220,7 @@ Trial make_trial(std::uint64_t seed, std::size_t most, int largest) {
     }
     draft.append_to(job, kind);
     trial.solvable.push_back(harm > 4);
+    trial.poisoned.push_back(harm == 3);
   }
   job = in_precision(std::move(job), trial.settings.use_float);
   return trial;
@@ -228,10 +230,18 @@ TrialResult run_trial(const Trial& trial) {
   const bool in_float = trial.settings.use_float;
   tools::Result result = solve_directly(trial.job, trial.settings);
   const double tolerance = in_float ? kDefaultTolerance<float> : kDefaultTolerance<double>;
+  int certificates = 0;
   for (std::size_t problem = 0; problem < trial.job.count; ++problem) {
     const Status status = result.outcomes[problem].status;
     const char* fault = nullptr;
     if (status == Status::not_run) fault = "has no status";
+    if (status == Status::unsolvable && !trial.poisoned[problem]) {
+      if (has_farkas_certificate({trial.job, problem}, models::is_tridiagonal(trial.job.functor),
+                                 in_float ? 1e-4 : 1e-12))
+        ++certificates;
+      else
+        fault = "is called unsolvable without a certificate";
+    }
     if (status == Status::unsolvable && trial.solvable[problem])
       fault = "is falsely called unsolvable";
     if (status == Status::solved &&
@@ -243,7 +253,7 @@ TrialResult run_trial(const Trial& trial) {
     if (fault != nullptr)
       return {result.report, "problem " + std::to_string(problem) + ' ' + fault};
   }
-  return {result.report, ""};
+  return {result.report, "", certificates};
 }
 
 }  // namespace slackness::workloads

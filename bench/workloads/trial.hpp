@@ -13,6 +13,7 @@ struct Trial {
   tools::Job job;
   tools::RunSettings settings;  // in float, the job holds only floats
   std::vector<bool> solvable;
+  std::vector<bool> poisoned;  // with a number so extreme that no second search could be trusted
 };
 
 // Up to `most` problems, of up to `largest` unknowns.
@@ -20,7 +21,8 @@ Trial make_trial(std::uint64_t seed, std::size_t most, int largest);
 
 struct TrialResult {
   Report report;
-  std::string fault;  // empty if every promise was kept
+  std::string fault;     // empty if every promise was kept
+  int certificates = 0;  // of infeasibility, found again
 };
 
 // It judges with its own arithmetic, in long double.

@@ -2,6 +2,7 @@
 
 #include <thread>
 
+#include "bench/workloads/farkas.hpp"
 #include "bench/workloads/trial.hpp"
 #include "slackness/solver.hpp"
 #include "tests/fuzz/parsers.hpp"
@@ -13,11 +14,14 @@ namespace {
 
 TEST(Trust, HostileBatchesKeepEveryPromise) {
   Report total;
+  int certificates = 0;
   for (std::uint64_t seed = 0; seed < 300; ++seed) {
     const workloads::TrialResult result = workloads::run_trial(workloads::make_trial(seed, 24, 30));
     EXPECT_EQ(result.fault, "") << "seed " << seed;
     total.add(result.report);
+    certificates += result.certificates;
   }
+  EXPECT_GT(certificates, 10);
   for (int code = 1; code < kStatusCount; ++code)
     EXPECT_GT(total.count(static_cast<Status>(code)), 0U) << code;
   EXPECT_GT(total.solved(), total.problems() * 2 / 3);
@@ -31,6 +35,20 @@ TEST(Trust, TheJudgeOfTrialsCanObject) {
     objections += workloads::run_trial(trial).fault.ends_with("falsely called solved") ? 1 : 0;
   }
   EXPECT_GT(objections, 15);
+}
+
+TEST(Trust, TheJudgeFindsACertificateOnlyWhereThereIsOne) {
+  const auto is_infeasible = [](double second_q, double upper) {
+    const Job job = tools::make_job({{"M", {{2, 2}, {1, -1, -1, 1}}},
+                                     {"q", {{2}, {-2, second_q}}},
+                                     {"upper", {{2}, {upper, INFINITY}}}},
+                                    nullptr);
+    return workloads::has_farkas_certificate({job, 0}, false, 1e-12);
+  };
+  EXPECT_TRUE(is_infeasible(1, INFINITY));
+  EXPECT_TRUE(is_infeasible(1.999, INFINITY));
+  EXPECT_FALSE(is_infeasible(2.001, INFINITY));
+  EXPECT_FALSE(is_infeasible(1, 5));
 }
 
 TEST(Trust, CancellingEndsAnEndlessSolveAndSparesTheSolver) {
