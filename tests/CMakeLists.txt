@@ -45,6 +45,12 @@ gtest_discover_tests(cpu_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
 add_library(fuzz_target OBJECT EXCLUDE_FROM_ALL fuzz/fuzz.cpp)
 slackness_own_target(fuzz_target)
 
+add_executable(thread_tests host/cpu/threads_test.cpp)
+slackness_own_target(thread_tests)
+target_link_libraries(thread_tests PRIVATE slackness GTest::gtest_main)
+set_target_properties(thread_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+add_test(NAME Threads COMMAND thread_tests)
+
 # A program of its own, since it replaces malloc.
 add_test_program(allocation_tests host/api/allocation_test.cpp support/allocations.cpp)
 add_test(NAME Allocation COMMAND allocation_tests)

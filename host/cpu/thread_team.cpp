@@ -1,6 +1,7 @@
 #include "host/cpu/thread_team.hpp"
 
 #include <oneapi/tbb/info.h>
+#include <oneapi/tbb/parallel_for.h>
 
 #include <algorithm>
 #include <atomic>
@@ -31,6 +32,22 @@ ThreadTeam::ThreadTeam(int threads) : size_(team_size(threads)) {
     while (arrived < size_ && std::chrono::steady_clock::now() < deadline)
       std::this_thread::yield();
   });
+}
+
+// oneTBB orders the caller and its helpers already. `handovers_` repeats that for a thread
+// sanitizer, which sees neither into oneTBB nor, by cmake/threads.ignore, into this function.
+void ThreadTeam::run(int threads, void (*call)(const void*, int), const void* task) {
+  struct Handover {
+    std::atomic<unsigned>& count;
+    explicit Handover(std::atomic<unsigned>& handovers) : count(handovers) { ++count; }
+    ~Handover() { ++count; }
+  };
+  const Handover whole(handovers_);
+  const auto help = [&](int thread) {
+    const Handover part(handovers_);
+    call(task, thread);
+  };
+  arena_->execute([&] { tbb::parallel_for(0, threads, help, tbb::simple_partitioner()); });
 }
 
 }  // namespace slackness::host

@@ -1,7 +1,6 @@
 // A fixed number of oneTBB threads, started before the first solve.
 #pragma once
 
-#include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
@@ -37,12 +36,17 @@ class ThreadTeam {
       }
     };
     if (threads == 1) return work(0);
-    arena_->execute(
-        [&] { tbb::parallel_for(0, static_cast<int>(threads), work, tbb::simple_partitioner()); });
+    run(
+        static_cast<int>(threads),
+        [](const void* task, int thread) { (*static_cast<decltype(&work)>(task))(thread); }, &work);
   }
 
  private:
+  // Calls call(task, thread) once for each of that many threads.
+  void run(int threads, void (*call)(const void*, int), const void* task);
+
   int size_;
+  std::atomic<unsigned> handovers_ = 0;
   std::unique_ptr<tbb::task_arena> arena_;
 };
 

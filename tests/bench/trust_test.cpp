@@ -1,10 +1,7 @@
 #include <gmock/gmock.h>
 
-#include <thread>
-
 #include "bench/workloads/farkas.hpp"
 #include "bench/workloads/trial.hpp"
-#include "slackness/solver.hpp"
 #include "tests/fuzz/parsers.hpp"
 #include "tests/support/solving.hpp"
 #include "tools/io/file.hpp"
@@ -49,25 +46,6 @@ TEST(Trust, TheJudgeFindsACertificateOnlyWhereThereIsOne) {
   EXPECT_TRUE(is_infeasible(1.999, INFINITY));
   EXPECT_FALSE(is_infeasible(2.001, INFINITY));
   EXPECT_FALSE(is_infeasible(1, 5));
-}
-
-TEST(Trust, CancellingEndsAnEndlessSolveAndSparesTheSolver) {
-  std::atomic<bool> cancel = false;
-  Solver solver(
-      affine_model(1),
-      {.method = "projection", .tolerance = 0, .max_iterations = 1 << 30, .cancel = &cancel});
-  const std::vector<double> m{1e-9};
-  std::vector<double> q(4096, -1), x(4096);
-  std::thread canceller([&] {
-    std::this_thread::sleep_for(std::chrono::milliseconds(20));
-    cancel = true;
-  });
-  EXPECT_THROW(solver.solve({.M = m, .q = q, .x = x}), Cancelled);
-  canceller.join();
-  cancel = false;
-  x.assign(4096, 0);
-  q.assign(4096, 1);
-  EXPECT_TRUE(solver.solve({.M = m, .q = q, .x = x}).all_solved());
 }
 
 // The fuzzers start from these files. Those named bad-* once did harm, and must be refused.
