@@ -30,7 +30,7 @@ add_test_program(cpu_tests
   kernels/methods/friction_test.cpp kernels/methods/least_norm_test.cpp kernels/methods/methods_test.cpp kernels/methods/named_methods_test.cpp
   kernels/sets/sets_test.cpp
   kernels/steps/steps_test.cpp
-  tools/cli/cli_test.cpp
+  tools/cli/cli_test.cpp tools/cli/released_files_test.cpp
   tools/io/ampl_test.cpp tools/io/fclib_test.cpp tools/io/io_test.cpp tools/io/text_files_test.cpp
   tools/models/models_test.cpp
   support/asl.cpp)
@@ -38,7 +38,8 @@ target_link_libraries(cpu_tests PRIVATE slackness_paper_tables slackness_xsimd P
                                         amplsolver)
 set_target_properties(cpu_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 7)  # so that an edit waits for few others
 set_source_files_properties(support/asl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-target_compile_definitions(cpu_tests PRIVATE SLACKNESS_FUZZ_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/samples")
+target_compile_definitions(cpu_tests PRIVATE SLACKNESS_FUZZ_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/samples"
+                                             SLACKNESS_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples")
 gtest_discover_tests(cpu_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
 
 # Only for the lint; fuzz/CMakeLists.txt builds it.
