@@ -16,14 +16,27 @@ auto within_factor(double factor, double of) { return AllOf(Ge(of / factor), Le(
 // One random instance stands behind each of these rows, and we run 20.
 void check_luo_tseng(const Row& row, const Run& run) {
   if (row.reference.starts_with("fails")) {
-    EXPECT_LE(run.share_solved(), 0.25);
+    EXPECT_LE(run.share_solved(), row.parameter("angle") ? 0.2 : 0);
     return;
   }
-  EXPECT_GE(run.share_solved(), 0.5);
-  EXPECT_THAT(run.measure("iterations"), within_factor(10, std::stod(row.reference)));
+  EXPECT_GE(run.share_solved(), 0.65);
+  EXPECT_THAT(run.measure("iterations"), within_factor(5.5, std::stod(row.reference)));
 }
 
-// Random instances and chaotic runs: success, and the order of magnitude.
+// How far a count may be from the reference's, which ran other random instances. Newton's methods
+// and pivoting hardly notice the instance, while first-order methods feel its condition number.
+double spread_of(const Row& row) {
+  // The counts on nash depend on what F is at a negative x, which the longer steps of table 4
+  // reach.
+  if (row.problem.starts_with("nash")) return row.table == "4" ? 7.5 : 1.35;
+  if (row.method == "2" || row.method == "newton") return row.quantity == "mean_pivots" ? 1.5 : 1.3;
+  if (row.method == "1a") return std::stod(row.parameter("rho").value()) <= 0.5 ? 1.3 : 2;
+  if (row.method == "POLY-MSOR") return row.problem == "random_psd5" ? 2.5 : 1.6;
+  if (row.method.ends_with("SOR")) return row.problem.starts_with("random_psd") ? 1.6 : 1.1;
+  return row.method == "GN-modified" ? 1.4 : 1.1;
+}
+
+// Random instances and chaotic runs.
 void check_qualitative(const Row& row, const Run& run) {
   if (row.problem == "luo_tseng") return check_luo_tseng(row, run);
   if (row.reference.empty() || row.reference == "cycles" || row.reference.starts_with("fails")) {
@@ -37,15 +50,16 @@ void check_qualitative(const Row& row, const Run& run) {
   } else if (row.quantity.starts_with("residual")) {
     EXPECT_NEAR(ours, reference, 0.01 * reference + 1e-12);
   } else if (row.quantity == "percent_solved") {
-    EXPECT_NEAR(ours, reference, reference == 0 ? 0 : 25);
+    const double spread = row.method == "GN-modified" ? 20 : 10;
+    EXPECT_NEAR(ours, reference, reference == 0 || row.method == "LEMKE" ? 0 : spread);
   } else if (row.method == "2-gauss-seidel" && row.parameter("rho") == "0.2") {
-    // At the edge of Gauss-Seidel's reach, the instance decides, and size counts against it.
-    EXPECT_LE(ours, row.problem == "random_quartic30" ? 5 : 2);
+    // At the edge of Gauss-Seidel's reach, the instance decides, and size counts against it. It
+    // reaches all five of our smallest, and two of the reference's.
+    EXPECT_EQ(ours, row.problem == "random_quartic30" ? 5 : reference);
   } else if (row.quantity == "solved") {
     EXPECT_EQ(ours, reference);
   } else {
-    // The counts on nash depend on what F is at a negative x.
-    EXPECT_THAT(ours, within_factor(row.problem.starts_with("nash") ? 10 : 3, reference));
+    EXPECT_THAT(ours, within_factor(spread_of(row), reference));
   }
 }
 
