@@ -25,6 +25,7 @@ add_test_program(cpu_tests
   host/engine/sizes_test.cpp host/engine/structured_test.cpp
   host/plan/physics_test.cpp host/plan/success_test.cpp
   include/functor_test.cpp include/merit_test.cpp
+  kernels/control/units_test.cpp
   kernels/derivatives/derivatives_test.cpp
   kernels/linear/linear_test.cpp
   kernels/methods/friction_test.cpp kernels/methods/least_norm_test.cpp kernels/methods/methods_test.cpp kernels/methods/named_methods_test.cpp

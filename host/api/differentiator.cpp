@@ -40,8 +40,7 @@ Differentiator<Real>::Differentiator(Model<Real> model, const Options& options)
   if (data.size > kMaxDenseSize)
     throw std::invalid_argument("derivatives need a dense matrix, so at most " +
                                 std::to_string(kMaxDenseSize) + " unknowns");
-  const kernels::Tolerance tolerance =
-      host::tolerance_of(host::shape_of(data), std::is_same_v<Real, double>, options);
+  const kernels::Tolerance tolerance = host::tolerance_of(std::is_same_v<Real, double>, options);
   tolerance_ = tolerance.absolute;
   relative_tolerance_ = tolerance.relative;
   detail::choose_backends(

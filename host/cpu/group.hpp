@@ -29,13 +29,14 @@ class Group {
         if (!slots_.has_more()) break;
         slots_.refill();
         method_.start(*this);
+        pass_.stopping_test(p_, p_.fresh);
         wasted = 0;
       } else {
         method_.iterate(*this);
+        pass_.stopping_test(p_);
         use.offered += kWidth;
         use.idle += idle;
       }
-      pass_.stopping_test(p_);
       stop_if(pass_.cancel);
       if (pass_.inputs->tracer.count > 0) slots_.trace();
     }

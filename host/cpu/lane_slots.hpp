@@ -35,7 +35,8 @@ template <class P, class Real>
 void store_attempt(P& p, int lane, const Pass<Real>& pass, int member) {
   const auto ending = static_cast<kernels::Ending>(reals(&p.ending)[lane]);
   pass.attempts[member] = {ending, count_in(p.iterations, lane), count_in(p.evaluations, lane),
-                           reals(&p.best_residual)[lane]};
+                           reals(&p.best_residual)[lane],
+                           static_cast<kernels::Grade>(count_in(p.best_grade, lane))};
   // A certain answer goes straight to the caller.
   Real* const point = ending == kernels::Ending::certain
                           ? pass.inputs->x_of(pass.first + static_cast<std::size_t>(member))

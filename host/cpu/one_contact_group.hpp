@@ -26,9 +26,9 @@ class OneContactGroup {
       used_ = (count + kWidth - 1) / kWidth;
       for (int k = 0; k < used_; ++k)
         admit(parts_[k], pass, pass.members + first + k * kWidth, min(kWidth, count - k * kWidth));
-      for_parts(kernels::StoppingTest{});
+      for_parts(pass.stopping_test);
       kernels::OneContact{}.iterate(*this);
-      for_parts(kernels::StoppingTest{});
+      for_parts(pass.stopping_test);
       for (int k = 0; k < used_; ++k)
         for (int lane = 0; lane < min(kWidth, count - k * kWidth); ++lane)
           store_attempt(parts_[k], lane, pass, pass.members[first + k * kWidth + lane]);

@@ -47,29 +47,27 @@ kernels::Footprint footprint_of(std::span<const Rung> rungs, int n, bool lanes_o
   return all;
 }
 
-kernels::Tolerance tolerance_of(const kernels::Shape& shape, bool is_double,
-                                const Options& options) {
-  const kernels::Tolerance tolerance{
-      checked_tolerance(options.tolerance.value_or(is_double ? kDefaultTolerance<double>
-                                                             : kDefaultTolerance<float>),
-                        "tolerance"),
-      checked_tolerance(options.relative_tolerance, "relative tolerance")};
-  if (options.relative_tolerance > 0 && !shape.affine)
-    throw std::invalid_argument(
-        "a relative tolerance needs the q of an affine model; use the absolute tolerance");
-  return tolerance;
+kernels::Tolerance tolerance_of(bool is_double, const Options& options) {
+  return {checked_tolerance(options.tolerance.value_or(is_double ? kDefaultTolerance<double>
+                                                                 : kDefaultTolerance<float>),
+                            "tolerance"),
+          checked_tolerance(options.relative_tolerance, "relative tolerance")};
 }
 
 Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options) {
   Plan plan = plan_of_method(shape, options);
   plan.cancel = options.cancel;
-  plan.rules.tolerance = tolerance_of(shape, is_double, options);
+  plan.rules.tolerance = tolerance_of(is_double, options);
   if (options.max_iterations.value_or(0) < 0)
     throw std::invalid_argument("the iteration limit must not be negative");
 
   // Lanes count in their own precision, and a float counts exactly up to here.
   const int countable = is_double ? std::numeric_limits<int>::max() / 64 : 1 << 24;
   plan.rules.max_iterations = std::min(options.max_iterations.value_or(countable), countable);
+  for (Rung& rung : plan.ladder)
+    rung.stopping_test.has_jacobian = std::visit(
+        []<class Method>(const Method&) { return std::is_base_of_v<kernels::Newton, Method>; },
+        rung.method);
   if (plan.ladder.size() == 1) {
     Rung& only = plan.ladder.front();
     if (!options.max_iterations) plan.rules.max_iterations = only.iterations;

@@ -51,8 +51,7 @@ struct Plan {
 kernels::Footprint footprint_of(std::span<const Rung> rungs, int n, bool lanes_only = false);
 
 // Both throw std::invalid_argument if an option is out of range or does not fit the model.
-kernels::Tolerance tolerance_of(const kernels::Shape& shape, bool is_double,
-                                const Options& options);
+kernels::Tolerance tolerance_of(bool is_double, const Options& options);
 Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options);
 
 // The ladder of the method "auto".

@@ -46,9 +46,10 @@ struct Options {
   InstructionSet instruction_set = InstructionSet::automatic;  // the widest that this CPU has
   int threads = 0;                                             // 0: one per core
 
-  // Solved means residual <= max(tolerance, relative_tolerance * max|q_i|).
+  // Solved means that each row's residual is within the tolerance, or in F's units within
+  // relative_tolerance * max|q_i|. A nonlinear row has the size of its terms in the place of q.
   std::optional<double> tolerance{};  // left out, kDefaultTolerance
-  double relative_tolerance = 0;      // affine models only
+  double relative_tolerance = 0;
 
   // Per problem. Left out, each method has limits of its own that suit the size.
   std::optional<int> max_iterations{};

@@ -43,7 +43,14 @@ struct InputCheck {
     if (p.cone_rows() > 0) valid = enter_cones(p) && valid;
     if (p.affine) valid = inspect_affine(p) && valid;
 
-    p.tolerance = tolerance.at(p.largest_q);
+    p.tolerance = Value(tolerance.absolute);
+    // Where x is in tiny units, the tolerance alone would reach across the whole solution.
+    p.reach = p.tolerance;
+    if (p.affine) {
+      const Value share = Value(tolerance.backward()) * p.largest_q;
+      if (const auto tiny = share < p.reach * p.largest_m; any(tiny))
+        assign(tiny, p.reach, share / p.largest_m);
+    }
     assign(p.fresh, p.ending,
            select(p.all(valid), P::code(Ending::running), P::code(Ending::invalid)));
     assign(p.fresh, p.iterations, 0);
@@ -52,6 +59,8 @@ struct InputCheck {
     assign(p.fresh, p.merit, Value(NAN));
     assign(p.fresh, p.evaluations, select(p.running(), Value(1), Value(0)));
     assign(p.fresh, p.best_residual, Value(kInfinity<Value>));
+    assign(p.fresh, p.best_grade, P::code(Grade::rough));
+    assign(p.fresh, p.grace, 0);
   }
 
  private:
@@ -117,6 +126,11 @@ struct InputCheck {
         others += row_taint;
       }
     }
+    Value smallest_q(kInfinity<Value>);
+    for_each_set<Value>(p, [&](const auto& set, int first) {
+      smallest_q = min(smallest_q, sum_over(set, [&](int r) { return abs(p.q[first + r]); }));
+    });
+    p.smallest_q = -p.largest(-smallest_q);
     p.largest_q = p.largest(largest_q);
     p.largest_m = p.largest(largest_m);
     return p.sum(others) == 0 && asymmetry == asymmetry && is_finite(p.largest_m);

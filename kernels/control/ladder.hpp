@@ -38,6 +38,7 @@ struct Climb {
   template <class Rung>
   SLACKNESS_HOST_DEVICE bool operator()(const Rung& rung) {
     Run run{{rung.origin, tolerance}, rung.stopping_test, rung.iterations};
+    run.stopping_test.tolerance = tolerance;
     for (int repeat = 0;; ++repeat) {
       engine.run(rung, run);
       engine.review(repeat < kRepeats);

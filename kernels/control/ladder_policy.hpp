@@ -18,13 +18,22 @@ struct Attempt {
   int iterations;
   int evaluations;
   double residual;
+  Grade grade = Grade::rough;
 };
 
 // A problem's history so far, beside its best point. The status is not_run until it is final.
-using Record = Outcome;
+struct Record : Outcome {
+  Grade grade = Grade::rough;
+};
+
+// Than the point of an Attempt or a Record.
+template <class Other>
+SLACKNESS_HOST_DEVICE bool is_better(Grade grade, double residual, const Other& other) {
+  return grade > other.grade || (grade == other.grade && residual < other.residual);
+}
 
 SLACKNESS_HOST_DEVICE inline Record new_record() {
-  return {Status::not_run, 0, 0, kInfinity<double>};
+  return {{Status::not_run, 0, 0, kInfinity<double>}};
 }
 
 enum class Decision : std::uint8_t {
@@ -54,10 +63,11 @@ class LadderPolicy {
       return write_outcome(problem, Status::solved, attempt.residual, record);
     if (attempt.ending == Ending::invalid)
       return finish(problem, Status::invalid_data, kInfinity<double>, point, record);
-    if (attempt.ending == Ending::converged) return verify(problem, point, record, best);
+    if (attempt.ending == Ending::converged && attempt.grade >= record.grade)
+      return verify(problem, point, record, best);
 
-    if (attempt.residual < record.residual || !is_finite(record.residual))
-      keep(point, attempt.residual, record, best);
+    if (is_better(attempt.grade, attempt.residual, record) || !is_finite(record.residual))
+      keep(point, attempt.grade, attempt.residual, record, best);
     if (attempt.ending == Ending::refuted)
       return conclude(problem, record, best, Status::unsolvable);
     if (record.iterations >= rules_.max_iterations || is_hopeless(problem, record, best))
@@ -69,19 +79,19 @@ class LadderPolicy {
   // is projected and then compared with the start.
   SLACKNESS_HOST_DEVICE Decision conclude(std::size_t problem, Record& record, Real* best,
                                           Status known = Status::not_run) {
-    const double tolerance = tolerance_of(problem);
     Real* point = in_.x_of(problem);
-    Assessment result = confine_and_assess(problem, point, tolerance);
+    Assessment result = confine_and_assess(problem, point);
     if (is_finite(record.residual)) {
-      const Assessment other = confine_and_assess(problem, best, tolerance);
-      if (other.pessimistic < result.pessimistic) {
+      const Assessment other = confine_and_assess(problem, best);
+      if (other.pessimistic < result.pessimistic ||
+          (record.grade > Grade::rough && is_finite(other.residual))) {
         result = other;
         point = best;
       }
     }
-    if (result.pessimistic <= tolerance)
-      return finish(problem, Status::solved, result.residual, point, record);
-    const double residual = result.residual > tolerance ? result.residual : result.pessimistic;
+    if (result.solved) return finish(problem, Status::solved, result.residual, point, record);
+    const double residual =
+        result.residual > rules_.tolerance.absolute ? result.residual : result.pessimistic;
     const Status status =
         known == Status::not_run ? diagnose(problem, point, residual, record) : known;
     return finish(problem, status, residual, point, record);
@@ -90,54 +100,58 @@ class LadderPolicy {
  private:
   SLACKNESS_HOST_DEVICE Decision verify(std::size_t problem, Real* point, Record& record,
                                         Real* best) {
-    const double tolerance = tolerance_of(problem);
-    const Assessment result = confine_and_assess(problem, point, tolerance);
-    if (result.pessimistic <= tolerance)
-      return finish(problem, Status::solved, result.residual, point, record);
-    if (!(result.pessimistic < record.residual)) return Decision::climb;
-    keep(point, result.pessimistic, record, best);
+    const Assessment result = confine_and_assess(problem, point);
+    if (result.solved) return finish(problem, Status::solved, result.residual, point, record);
+    // It is accurate, but must not keep out a later answer that does pass.
+    const Grade least = is_finite(result.pessimistic) ? Grade::normwise : Grade::rough;
+    const Grade grade = record.grade > least ? record.grade : least;
+    if (!is_better(grade, result.pessimistic, record)) return Decision::climb;
+    keep(point, grade, result.pessimistic, record, best);
     return Decision::repeat;
   }
 
   // Another method may find a smaller x, or be luckier in its rounding. So a problem at the floor
-  // gets a fair try, unless the rounding of q alone exceeds the tolerance.
+  // gets a fair try, unless the rounding of q alone exceeds the tolerance. So does one that is
+  // within the tolerance but not accurate, whose data may be mere noise.
   SLACKNESS_HOST_DEVICE bool is_hopeless(std::size_t problem, const Record& record,
                                          const Real* best) {
     // Past the first rung, but short of the restarts, which would cost ten times as much.
     constexpr int kFairTry = 100;
+    const Tolerance& tolerance = rules_.tolerance;
+    if (record.residual <= tolerance.absolute && record.iterations > 3 * kFairTry) return true;
     const double rounding = kEpsilon<Real> * in_.largest_q(problem);
-    const double tolerance = tolerance_of(problem);
-    if (in_.affine ? !(record.residual <= 1e3 * rounding) : !is_finite(record.residual))
-      return false;
-    return (tolerance < rounding / 2 || record.iterations > kFairTry) &&
-           checker_.is_at_floor(problem, best, tolerance);
+    const bool out_of_reach =
+        tolerance.absolute < rounding / 2 && tolerance.relative < kEpsilon<Real> / 2;
+    if (!out_of_reach && record.iterations <= kFairTry) return false;
+    if (record.grade == Grade::at_floor) return true;
+    if (record.grade == Grade::rough && record.residual <= tolerance.absolute) return false;
+    return (in_.affine ? record.residual <= 1e3 * rounding : is_finite(record.residual)) &&
+           checker_.is_at_floor(problem, best, tolerance.absolute);
   }
 
   SLACKNESS_HOST_DEVICE Status diagnose(std::size_t problem, const Real* point, double residual,
                                         const Record& record) {
     if (!is_finite(residual)) return Status::undefined;
     // Iterates that run off to infinity also drown in rounding, but are nowhere near a solution.
-    const bool near = !in_.affine || residual <= 1e-3 * in_.largest_q(problem);
-    if (near && checker_.is_at_floor(problem, point, tolerance_of(problem)))
+    const bool near =
+        !in_.affine || record.grade > Grade::rough || residual <= 1e-3 * in_.largest_q(problem);
+    if (record.grade == Grade::at_floor ||
+        (near && checker_.is_at_floor(problem, point, rules_.tolerance.absolute)))
       return Status::rounding_floor;
     return record.iterations >= rules_.max_iterations ? Status::iteration_limit : Status::stalled;
   }
 
-  SLACKNESS_HOST_DEVICE Assessment confine_and_assess(std::size_t problem, Real* point,
-                                                      double tolerance) {
+  SLACKNESS_HOST_DEVICE Assessment confine_and_assess(std::size_t problem, Real* point) {
     for (int i = 0; i < in_.cone_rows(); ++i) point[i] = is_finite(point[i]) ? point[i] : 0;
     for_each_set<Real>(in_.constraints(problem), [&](const auto& set, int first) {
       assign_block(true, point, first, set.project(block_of(set, point, first)));
     });
-    return checker_.assess_against(problem, point, tolerance);
+    return checker_.assess_against(problem, point, rules_.tolerance);
   }
 
-  SLACKNESS_HOST_DEVICE double tolerance_of(std::size_t problem) const {
-    return rules_.tolerance.at(in_.largest_q(problem));
-  }
-
-  SLACKNESS_HOST_DEVICE void keep(const Real* point, double residual, Record& record,
+  SLACKNESS_HOST_DEVICE void keep(const Real* point, Grade grade, double residual, Record& record,
                                   Real* best) const {
+    record.grade = grade;
     record.residual = residual;
     for (int i = 0; i < in_.n; ++i) best[i] = point[i];
   }
@@ -153,7 +167,7 @@ class LadderPolicy {
   SLACKNESS_HOST_DEVICE Decision write_outcome(std::size_t problem, Status status, double residual,
                                                Record& record) const {
     const Outcome outcome{status, record.iterations, record.evaluations, residual};
-    record = outcome;
+    record = {outcome};
     if (in_.outcomes != nullptr) in_.outcomes[in_.index_of(problem)] = outcome;
     for (int i = in_.n; i < in_.pitch; ++i) in_.x_of(problem)[i] = 0;
     return Decision::final;

@@ -19,6 +19,14 @@ enum class Ending : std::uint8_t {
   invalid,    // bad data
 };
 
+// How good a point is whatever the units, worst first. See StoppingTest.
+enum class Grade : std::uint8_t {
+  rough,
+  normwise,  // within the tolerance, and accurate but in rows whose terms all but vanish
+  at_floor,  // each row is as accurate as rounding allows, but not within the tolerance
+  accurate,  // each row is accurate, and within the tolerance
+};
+
 // The matrix A in the system (diag(diagonal) + diag(weight) A) step = rhs that engines solve.
 enum class System : std::uint8_t {
   jacobian,
@@ -32,11 +40,16 @@ struct Progress {
   Value ending;
   Value iterations;
   Value evaluations;
-  Value budget;  // of iterations
-  Value tolerance;
+  Value budget;     // of iterations
+  Value tolerance;  // the absolute one
+  Value reach;      // an x this far outside its set may be moved into it
   Value best_residual;
-  Value largest_m;  // affine models: max|M_ij|
+  Value best_grade;
+  Value grace;       // rounds since x was first within the tolerance
+  Value first_size;  // the 1-norm of the start
+  Value largest_m;   // affine models: max|M_ij|
   Value largest_q;
+  Value smallest_q;           // over the sets, the sum of |q_i| in each
   Value merit;                // the method's own at x, or NaN if it has none
   Value step_length;          // that led to x
   Value inner_iterations;     // pivots or sweeps in subproblems
@@ -187,6 +200,9 @@ struct BareProblem : ShapeType, Storage<VectorType, ShapeType>, Progress<ValueTy
   using ShapeType::columns, ShapeType::cone_rows, ShapeType::first_entry, ShapeType::n,
       ShapeType::row_stride;
 
+  // So that what does not depend on the method is compiled once.
+  SLACKNESS_HOST_DEVICE BareProblem& bare() { return *this; }
+
   SLACKNESS_HOST_DEVICE Range rows() const { return Team::share(n); }
   SLACKNESS_HOST_DEVICE Range bounded_rows() const {
     const Range all = rows();
@@ -201,6 +217,7 @@ struct BareProblem : ShapeType, Storage<VectorType, ShapeType>, Progress<ValueTy
   }
 
   SLACKNESS_HOST_DEVICE static Value code(Ending why) { return Value(static_cast<int>(why)); }
+  SLACKNESS_HOST_DEVICE static Value code(Grade grade) { return Value(static_cast<int>(grade)); }
   SLACKNESS_HOST_DEVICE Mask running() const { return this->ending == code(Ending::running); }
   SLACKNESS_HOST_DEVICE void end(const Mask& where, Ending why) {
     assign(where && running(), this->ending, code(why));
@@ -235,8 +252,6 @@ struct BareProblem : ShapeType, Storage<VectorType, ShapeType>, Progress<ValueTy
 template <class Value, class Vector, class Team, class Method, class ShapeType = Shape>
 struct Problem : BareProblem<Value, Vector, Team, ShapeType> {
   typename Method::template State<Value> state;
-
-  SLACKNESS_HOST_DEVICE BareProblem<Value, Vector, Team, ShapeType>& bare() { return *this; }
 };
 
 // For methods that keep nothing but arrays between rounds.

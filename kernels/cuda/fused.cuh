@@ -64,7 +64,9 @@ class FusedGroup {
     total.ending = static_cast<kernels::Ending>(p_.ending);
     total.iterations += static_cast<int>(p_.iterations);
     total.evaluations += static_cast<int>(p_.evaluations);
-    if (!first && !(p_.best_residual < total.residual)) return;
+    const auto grade = static_cast<kernels::Grade>(p_.best_grade);
+    if (!first && !kernels::is_better(grade, p_.best_residual, total)) return;
+    total.grade = grade;
     total.residual = p_.best_residual;
     for (const int i : p_.rows()) chunk_.row(chunk_.points, problem_)[i] = p_.best[i];
   }

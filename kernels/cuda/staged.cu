@@ -138,7 +138,7 @@ struct Retire {
     p.cap_counts();
     chunk.attempts[problem] = {static_cast<kernels::Ending>(p.ending),
                                static_cast<int>(p.iterations), static_cast<int>(p.evaluations),
-                               p.best_residual};
+                               p.best_residual, static_cast<kernels::Grade>(p.best_grade)};
     for (const int i : p.rows()) chunk.row(chunk.points, problem)[i] = p.best[i];
   }
 };

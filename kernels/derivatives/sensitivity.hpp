@@ -37,12 +37,10 @@ class Sensitivity {
   template <class ResidualChecker>
   SLACKNESS_HOST_DEVICE Regularity run(ResidualChecker& checker) {
     clear_outputs();
-    const double tolerance = changes_.tolerance.at(in_.largest_q(problem_));
     Regularity regularity = Regularity::not_a_solution;
-    // Twice, since this sum is rounded otherwise than the one that the solver accepted.
-    if (checker.assess_against(problem_, x_, tolerance).residual <= 2 * tolerance) {
+    if (is_solution(checker)) {
       if (!in_.affine) function_.jacobian(problem_, own_jacobian());
-      regularity = classify(checker.f(), tolerance) ? Regularity::regular : Regularity::degenerate;
+      regularity = classify(checker.f()) ? Regularity::regular : Regularity::degenerate;
       RankRevealingLu<Real> lu(
           free_count_, scratch_.subspan(kSensitivityVectors * n_, n_ * n_),
           scratch_.subspan(kOwnVectors * n_, RankRevealingLu<Real>::kVectors * n_));
@@ -103,6 +101,14 @@ class Sensitivity {
     return input.data == nullptr ? nullptr : const_cast<Real*>(input.of(problem_));
   }
 
+  // Leaves F at the solution in the checker.
+  template <class ResidualChecker>
+  SLACKNESS_HOST_DEVICE bool is_solution(ResidualChecker& checker) const {
+    // Twice, since this sum is rounded otherwise than the one that the solver accepted.
+    const Tolerance tolerance{2 * changes_.tolerance.absolute, 2 * changes_.tolerance.relative};
+    return checker.assess_against(problem_, x_, tolerance).solved;
+  }
+
   SLACKNESS_HOST_DEVICE void clear_outputs() const {
     const auto clear = [](Real* values, int count) {
       for (int k = 0; values != nullptr && k < count; ++k) values[k] = 0;
@@ -117,8 +123,8 @@ class Sensitivity {
   }
 
   // Finds P', and returns whether the solution is clear of its kinks.
-  SLACKNESS_RARE SLACKNESS_HOST_DEVICE bool classify(Span<const double> f, double tolerance) {
-    const double blur = 10 * tolerance;
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE bool classify(Span<const double> f) {
+    const double blur = 10 * changes_.tolerance.absolute;
     bool clear = true;
     for (int i = 0; i < n_; ++i) vector(kSide)[i] = vector(kByParameter)[i] = 0;
     for_each_cone<Real>(in_.constraints(problem_), [&](const auto& cone, int first) {

@@ -130,7 +130,7 @@ struct ActiveSet {
   SLACKNESS_HOST_DEVICE void operator()(TakeStep, P& p) const {
     for (const int i : p.rows())
       assign(p.weight[i] > 0, p.trial[i],
-             snap_into_box(p.x[i] + p.step[i], p.lower[i], p.upper[i], p.tolerance));
+             snap_into_box(p.x[i] + p.step[i], p.lower[i], p.upper[i], p.reach));
   }
 
   // x = trial, unless a firm step has made error > kGrowth^2 first_error. The error is a square,

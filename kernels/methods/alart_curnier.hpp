@@ -130,7 +130,7 @@ struct AlartCurnier {
         const int i = first + r;
         return select(p.weight[i] > 0, p.x[i] + p.step[i], p.trial[i]);
       });
-      const auto next = set.snap(moved, p.tolerance);
+      const auto next = set.snap(moved, p.reach);
       SLACKNESS_UNROLLED
       for (int r = 0; r < Set::kRows; ++r) p.set_trial(first + r, next[r]);
     });

@@ -78,7 +78,7 @@ struct Newton {
   SLACKNESS_EITHER_SIDE
   template <class Group>
   SLACKNESS_HOST_DEVICE void start(Group& group) const {
-    if (scaling != Scaling::none) group.differentiate();
+    group.differentiate();  // for the scales, and for the stopping test
     group.each(Initialize{});
   }
 
@@ -174,7 +174,7 @@ struct Newton {
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Propose, P& p) const {
     const Work<P> work(p);
-    const auto reach = projected ? typename P::Value(kInfinity<typename P::Value>) : p.tolerance;
+    const auto reach = projected ? typename P::Value(kInfinity<typename P::Value>) : p.reach;
     for (const int i : p.rows()) {
       assign(p.solving, work.direction[i], p.step[i]);
       const auto point = multiply_add(p.state.search.step, work.direction[i], p.x[i]);

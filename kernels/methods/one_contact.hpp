@@ -88,7 +88,9 @@ struct OneContact {
     s.slides = closed && !s.sticks && mu > 0;
     s.e = s.w0.times(1 / select(s.slides, length, -det));
     // What is left of the error in e is about the square of the last turn.
-    s.least_turn = max(Value(0.02) * p.tolerance / p.largest_q, Value(16 * kEpsilon<Value>));
+    // In tiny units, the stopping test asks for more than the tolerance does.
+    const Value error = min(p.tolerance / p.largest_q, Value(kIsDouble<Value> ? 1e-7 : 1e-4));
+    s.least_turn = max(Value(0.02) * error, Value(16 * kEpsilon<Value>));
     p.solving = s.slides && p.running();
   }
 

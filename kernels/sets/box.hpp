@@ -10,8 +10,8 @@ SLACKNESS_HOST_DEVICE Value project(const Value& x, const Value& lower, const Va
   return min(max(x, lower), upper);
 }
 
-// Projects x if it is at most `reach` outside. With the tolerance as the reach, an iterate that
-// passes the residual test is always within its bounds.
+// Projects x if it is at most `reach` outside. An iterate that passes the stopping test is then
+// within its bounds already.
 template <class Value>
 SLACKNESS_HOST_DEVICE Value snap_into_box(const Value& x, const Value& lower, const Value& upper,
                                           const Value& reach) {
@@ -51,6 +51,9 @@ struct Box {
   Value lower, upper;
 
   SLACKNESS_HOST_DEVICE Mask is_valid() const { return is_valid_box(lower, upper); }
+  SLACKNESS_HOST_DEVICE Box scaled(const Value& factor) const {
+    return {factor * lower, factor * upper};
+  }
   SLACKNESS_HOST_DEVICE Mask contains(const Rows& x) const {
     return lower <= x[0] && x[0] <= upper;
   }

@@ -24,6 +24,7 @@ struct CoulombCone {
   Value mu;
 
   SLACKNESS_HOST_DEVICE Mask is_valid() const { return mu >= 0 && is_finite(mu); }
+  SLACKNESS_HOST_DEVICE CoulombCone scaled(const Value& /*factor*/) const { return *this; }
 
   // With mu = 0, the cone is a ray and not a line.
   SLACKNESS_HOST_DEVICE Mask contains(const Rows& r) const {

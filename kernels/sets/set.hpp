@@ -7,6 +7,7 @@
 //   snap(x, reach)                 project(x) if x is within a residual of `reach`, or else x
 //   residual(x, f)                 0 exactly where the law holds; x and f are finite
 //   fit(x, f)                      that and surely_contains(x) at once, for the inner loop
+//   scaled(factor)                 the set that holds factor x, for a positive factor
 //   worst_residual(x, f, f_error)  the most that it can truly be, if f is off by up to f_error
 //   doubt(f_error, size)           a bound on that excess, for any x and f of entries up to `size`
 //   gap(x, f)                      the block's share of the complementarity gap
@@ -57,6 +58,14 @@ SLACKNESS_HOST_DEVICE auto sum_over(const Set& /*set*/, const Term& term) {
   SLACKNESS_UNROLLED
   for (int r = 1; r < Set::kRows; ++r) sum += term(r);
   return sum;
+}
+
+// The residual in F's units, where a unit of x is worth `stiffness` of F.
+template <class Set, class Value>
+SLACKNESS_HOST_DEVICE Value scaled_residual(const Set& set, const typename Set::Rows& x,
+                                            const typename Set::Rows& f, const Value& stiffness) {
+  return set.scaled(stiffness).residual(make_block(set, [&](int r) { return stiffness * x[r]; }),
+                                        f);
 }
 
 template <class Value>

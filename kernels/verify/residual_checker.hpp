@@ -2,68 +2,21 @@
 // only each set's residual with the code that found the point.
 #pragma once
 
-#include <cmath>
 #include <cstddef>
 
 #include "kernels/core/inputs.hpp"
 #include "kernels/core/scatter.hpp"
+#include "kernels/core/tolerance.hpp"
 #include "kernels/sets/table.hpp"
+#include "kernels/verify/sums.hpp"
 
 namespace slackness::kernels {
-
-// A sum, and how far from it another order of summation could land.
-struct Estimate {
-  double value = 0;
-  double doubt = 0;
-};
-
-// constant + the sum of row[j] x[j], with a bound on its error.
-template <class Row, class Point>
-SLACKNESS_HOST_DEVICE Estimate plain_sum(double constant, const Row& row, const Point& x) {
-  // Two chains, so that one addition need not wait for the last.
-  double sums[2] = {constant, 0};
-  double magnitudes[2] = {abs(constant), 0};
-  const auto add = [&](int chain, int j) {
-    const double term = row[j] * x[j];
-    sums[chain] += term;
-    magnitudes[chain] += abs(term);
-  };
-  for (int j = 0; j + 1 < row.size(); j += 2) {
-    add(0, j);
-    add(1, j + 1);
-  }
-  if (row.size() % 2 != 0) add(0, row.size() - 1);
-  return {sums[0] + sums[1], (row.size() + 2) * kEpsilon<double> * (magnitudes[0] + magnitudes[1])};
-}
-
-// The same in twice the precision (Ogita, Rump and Oishi's Dot2). The doubt is now what a
-// check in plain double could plausibly be off by, and none if the sum is exact in double.
-template <class Row, class Point>
-SLACKNESS_HOST_DEVICE Estimate compensated_sum(double constant, const Row& row, const Point& x) {
-  double sum = constant;
-  double lost = 0;
-  double squares = 0;
-  double magnitude = abs(constant);
-  for (int j = 0; j < row.size(); ++j) {
-    const double entry = row[j];
-    // An explicit fma cannot be merged into the sum below, which would spoil the error terms.
-    const double term = std::fma(entry, x[j], 0.0);
-    const double next = sum + term;
-    const double added = next - sum;
-    const double error = std::fma(entry, x[j], -term) + ((sum - (next - added)) + (term - added));
-    lost += error;
-    squares += error * error;
-    magnitude += abs(term);
-    sum = next;
-  }
-  const double likely = max(3 * sqrt(squares), kEpsilon<double> * magnitude);
-  return {sum + lost, squares == 0 ? 0 : max(abs(lost), likely)};
-}
 
 struct Assessment {
   double residual = 0;
   double pessimistic = 0;  // allowing for doubt
   int worst_row = 0;
+  bool solved = false;  // by a tolerance, if one was given
 
   SLACKNESS_HOST_DEVICE void add(int row, double its_residual) {
     if (its_residual > residual) worst_row = row;
@@ -72,7 +25,7 @@ struct Assessment {
   }
 };
 
-inline constexpr int kCheckerVectors = 4;  // of n doubles, as scratch
+inline constexpr int kCheckerVectors = 5;  // of n doubles, as scratch
 
 // `Function` is called as function(problem, x, f) for models that are not affine.
 template <class Real, class Function>
@@ -85,7 +38,8 @@ class ResidualChecker {
         x_(scratch.subspan(0, in_.n)),
         f_(scratch.subspan(in_.n, in_.n)),
         doubt_(scratch.subspan(2 * in_.n, in_.n)),
-        pending_(scratch.subspan(3 * in_.n, in_.n)) {}
+        pending_(scratch.subspan(3 * in_.n, in_.n)),
+        stiffness_(scratch.subspan(4 * in_.n, in_.n)) {}
 
   SLACKNESS_RARE SLACKNESS_HOST_DEVICE Assessment assess(std::size_t problem, const Real* point,
                                                          bool precisely) {
@@ -99,20 +53,24 @@ class ResidualChecker {
     return result;
   }
 
-  // Pays for the higher precision only where it decides the matter.
+  // Pays for the higher precision, and for the relative rule, only where they decide the matter.
   SLACKNESS_HOST_DEVICE Assessment assess_against(std::size_t problem, const Real* point,
-                                                  double tolerance) {
-    const Assessment quick = assess(problem, point, false);
-    const double doubt = quick.pessimistic - quick.residual;
-    const bool clear = quick.pessimistic <= tolerance || quick.residual > tolerance + 16 * doubt;
-    return clear || !in_.affine ? quick : assess(problem, point, true);
+                                                  const Tolerance& tolerance) {
+    Assessment result = assess(problem, point, false);
+    const double doubt = result.pessimistic - result.residual;
+    const bool clear = result.pessimistic <= tolerance.absolute ||
+                       result.residual > tolerance.absolute + 16 * doubt;
+    if (in_.affine && !clear) result = assess(problem, point, true);
+    result.solved = result.pessimistic <= tolerance.absolute ||
+                    (tolerance.relative > 0 && is_finite(result.residual) &&
+                     meets_relative(problem, point, tolerance));
+    return result;
   }
 
   // Whether each row is as close to solved as a few roundings of x can move it.
   SLACKNESS_RARE SLACKNESS_HOST_DEVICE bool is_at_floor(std::size_t problem, const Real* point,
                                                         double tolerance) {
     constexpr int kProbes = 4;
-    constexpr double kNudge = 1e-7;
     constexpr double kRoundings = 16;
     assess(problem, point, false);
     bool cones_at_floor = true;
@@ -151,6 +109,67 @@ class ResidualChecker {
   SLACKNESS_HOST_DEVICE Span<const double> f() const { return f_; }
 
  private:
+  // A relative change of x whose effect on F is far above rounding, and yet linear.
+  static constexpr double kNudge = 1e-7;
+
+  // A unit of x_j is worth the most that it changes any F_i, or for a nonlinear F its own row.
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE bool meets_relative(std::size_t problem, const Real* point,
+                                                           const Tolerance& tolerance) {
+    if (in_.affine) {
+      assess(problem, point, true);
+      measure_columns(problem);
+    } else {
+      measure_terms(problem);
+    }
+    bool met = true;
+    for_each_set<double>(in_.constraints(problem), [&]<class Set>(const Set& set, int first) {
+      if (worst_residual_of(set, first) <= tolerance.absolute) return;
+      double stiffness = 0;
+      for (int r = 0; r < Set::kRows; ++r) stiffness = max(stiffness, stiffness_[first + r]);
+      const auto f = block_of(set, f_, first), doubt = block_of(set, doubt_, first);
+      // Where x changes nothing, its distance from a bound has no measure, and F itself must
+      // vanish.
+      const double residual =
+          stiffness > 0 && is_finite(stiffness)
+              ? set.scaled(stiffness).worst_residual(
+                    make_block(set, [&](int r) { return stiffness * x_[first + r]; }), f, doubt)
+              : sum_over(set, [&](int r) { return abs(f[r]) + doubt[r]; });
+      met = met && is_finite(pending_[first]) && residual <= tolerance.relative * pending_[first];
+    });
+    return met;
+  }
+
+  // Both fill stiffness_, and leave in pending_ what the tolerance is relative to.
+  SLACKNESS_HOST_DEVICE void measure_columns(std::size_t problem) {
+    const double largest_q = in_.largest_q(problem);
+    for (int i = 0; i < in_.n; ++i) {
+      pending_[i] = largest_q;
+      stiffness_[i] = 0;
+    }
+    for (int i = 0; i < in_.n; ++i) {
+      const auto row = in_.row_of_m(problem, i);
+      const auto columns = stiffness_.subspan(in_.columns(i).first, row.size());
+      for (int j = 0; j < row.size(); ++j) columns[j] = max<double>(columns[j], abs(row[j]));
+    }
+  }
+
+  // The terms of row i are the sum of |x_j dF_i/dx_j|, here by differences within the bounds.
+  SLACKNESS_HOST_DEVICE void measure_terms(std::size_t problem) {
+    for (int i = 0; i < in_.n; ++i) pending_[i] = stiffness_[i] = 0;
+    for (int j = 0; j < in_.n; ++j) {
+      const double x = x_[j];
+      const Box<double> box{in_.lower_of(problem, j), in_.upper_of(problem, j)};
+      x_[j] = x * (box.contains({{x * (1 - kNudge)}}) ? 1 - kNudge : 1 + kNudge);
+      if (x != 0 && box.contains({{x_[j]}})) {
+        function_(problem, x_, doubt_);
+        for (int i = 0; i < in_.n; ++i) pending_[i] += abs(doubt_[i] - f_[i]) / kNudge;
+        stiffness_[j] = abs((doubt_[j] - f_[j]) / (kNudge * x));
+      }
+      x_[j] = x;
+    }
+    for (int i = 0; i < in_.n; ++i) doubt_[i] = 0;
+  }
+
   template <class Set>
   SLACKNESS_HOST_DEVICE double residual_of(const Set& set, int first, Span<double> f) const {
     bool usable = set.is_valid();
@@ -185,6 +204,7 @@ class ResidualChecker {
   Function function_;
   Span<double> x_, f_, doubt_;
   Span<double> pending_;  // F at the point itself, or infinity once the row has passed
+  Span<double> stiffness_;
 };
 
 }  // namespace slackness::kernels

@@ -22,7 +22,7 @@ struct Keyword {
 
 constexpr Keyword kKeywords[] = {
     {"tolerance", "--tolerance", "on the residual; 1e-8 by default"},
-    {"relative_tolerance", "--relative-tolerance", "times max|q_i|, for a linear model"},
+    {"relative_tolerance", "--relative-tolerance", "times max|q_i|, or a nonlinear row's terms"},
     {"max_iterations", "--max-iterations", "steps and pivots"},
     {"method", "--method", "see `slackness methods`"},
     {"set", "--set", "a key of the method, as in set=omega=1.2"},

@@ -52,8 +52,9 @@ void declare_shared(CLI::App& app, Request& request) {
   Options& options = request.settings.options;
   add_optional(app, "--model", request.model, "A built-in F; without it, INPUT defines F");
   add_optional(app, "--tolerance", options.tolerance, "On the residual: 1e-8, or 1e-4 in float");
-  app.add_option("--relative-tolerance", options.relative_tolerance,
-                 "Also accept a residual up to this times max|q_i|");
+  app.add_option(
+      "--relative-tolerance", options.relative_tolerance,
+      "Also accept a residual in F's units up to this times max|q_i|, or a nonlinear row's terms");
   app.add_flag("--json", request.json, "Print one JSON object instead of the summary");
 }
 

@@ -162,7 +162,7 @@ std::string html_report(const Request& request, const Source& source, const Batc
        << "</title>\n<h1>" << escaped(subject) << "</h1>\n<p>" << escaped(headline(source, summary))
        << "\n<p>" << escaped(describe_run(settings, summary)) << ", tolerance " << tolerance;
   if (settings.options.relative_tolerance > 0)
-    page << " or " << settings.options.relative_tolerance << " max|q|";
+    page << " or " << settings.options.relative_tolerance << " of F's terms";
   write_statuses(page << '\n', request, source, summary);
   page << "<div class=pair>\n";
   write_histogram(page, "Residuals", residual_bars(summary, tolerance));

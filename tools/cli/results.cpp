@@ -59,9 +59,7 @@ std::string advice_on(Status status, const Source& source, const RunSettings& se
     case Status::rounding_floor:
       return std::string("rounding errors exceed the tolerance; ") +
              (settings.use_float ? "use --precision double, " : "rescale the problem, ") +
-             (!std::holds_alternative<models::Affine>(source.functor)
-                  ? "or raise --tolerance"
-                  : "raise --tolerance or set --relative-tolerance");
+             "raise --tolerance or set --relative-tolerance";
     case Status::unsolvable:
       return "no x within the bounds gives Mx + q the signs it needs; check M, q and the bounds";
     case Status::invalid_data:

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "host/engine/backend.hpp"
+#include "host/engine/host_checker.hpp"
 #include "host/engine/validate.hpp"
 #include "host/plan/plan.hpp"
 #include "slackness/solver.hpp"
@@ -119,8 +120,14 @@ Result run(const Job& job, const RunSettings& settings) {
 Verdict JobChecker::check_point(std::size_t problem, std::vector<double>& x) const {
   const Batch<double> batch = job_.batch_of(problem, x);
   const kernels::Inputs<double> one = host::one_problem(model_.internals(), batch, 0);
-  return {check(model_, batch),
-          host::tolerance_of(one, !settings_.use_float, settings_.options).at(one.largest_q(0))};
+  const kernels::Tolerance tolerance = host::tolerance_of(!settings_.use_float, settings_.options);
+  Verdict verdict{check(model_, batch), tolerance.absolute};
+  if (tolerance.relative > 0 && !(verdict.point.residual <= tolerance.absolute)) {
+    host::CheckerMemory<double> memory(model_.internals());
+    if (memory.checker(one).assess_against(0, one.x, tolerance).solved)
+      verdict.tolerance = verdict.point.residual;
+  }
+  return verdict;
 }
 
 void JobChecker::recheck(std::size_t problem, Result& result, Status otherwise) const {

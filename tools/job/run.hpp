@@ -53,7 +53,7 @@ Result run(const Job& job, const RunSettings& settings);
 
 struct Verdict {
   PointCheck point;
-  double tolerance = 0;
+  double tolerance = 0;  // the residual itself, if the relative tolerance accepts the point
 
   bool holds() const { return point.within_bounds && point.residual <= tolerance; }
 };

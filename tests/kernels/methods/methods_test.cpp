@@ -119,7 +119,7 @@ TEST(Methods, RefusalsSayWhatWouldWork) {
     EXPECT_THAT(refusal({.method = "newton", .settings = {{"p", p}}}), HasSubstr("above 1"));
   EXPECT_THAT(refusal({.threads = -1}), HasSubstr("threads"));
   EXPECT_THAT(refusal({.tolerance = NAN}), HasSubstr("tolerance must be finite"));
-  EXPECT_THAT(refusal({.relative_tolerance = 1e-6}), HasSubstr("affine"));
+  EXPECT_THAT(refusal({.relative_tolerance = -1e-6}), HasSubstr("negative"));
   EXPECT_THAT(refusal({.max_iterations = -1}), HasSubstr("iteration limit"));
   EXPECT_THAT(refusal({.instruction_set = InstructionSet::scalar}), HasSubstr("cannot use scalar"));
 }
