@@ -237,7 +237,7 @@ TrialResult run_trial(const Trial& trial) {
     if (status == Status::not_run) fault = "has no status";
     if (status == Status::unsolvable && !trial.poisoned[problem]) {
       if (has_farkas_certificate({trial.job, problem}, models::is_tridiagonal(trial.job.functor),
-                                 in_float ? 1e-4 : 1e-12))
+                                 1e-12))
         ++certificates;
       else
         fault = "is called unsolvable without a certificate";

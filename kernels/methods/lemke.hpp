@@ -46,7 +46,7 @@ struct LemkePivoting {
       if (row == basis.kNoRow) {
         for (int i = 0; i < p.n; ++i) p.step[i] = 0;
         basis.write_ray(entering, p.step);
-        result.refuted = refutes(p, p.step) || refutes_once_polished(p, p.step);
+        result.refuted = ray_refutes(p);
         break;
       }
       const int leaving = basis.unknown(row);

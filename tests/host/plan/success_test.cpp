@@ -120,6 +120,19 @@ TEST(Infeasible, SolvableProblemsAreNeverCalledUnsolvable) {
   }
 }
 
+TEST(Infeasible, InFloatNeedsACertificateThatHoldsInDouble) {
+  const auto barely_definite = [](models::Random& random, int n) -> models::Problem {
+    return {{"M", models::gram(random.normal(n, n / 2)) + 1e-5 * models::Matrix::Identity(n, n)},
+            {"q", random.normal(n, 1)}};
+  };
+  EXPECT_EQ(
+      solve(affine_job(barely_definite, 32, 12, 1), {}, true).report.count(Status::unsolvable), 0U);
+  // Here y = (1, 3), whose ratio no float holds.
+  const Job job =
+      tools::make_job({{"M", {{2, 2}, {9, -3, -3, 1}}}, {"q", {{2}, {-4, 1}}}}, nullptr);
+  EXPECT_EQ(solve(job, {}, true).outcomes[0].status, Status::unsolvable);
+}
+
 // Around the rounding floor, a residual is most likely to look smaller than it is.
 TEST(RoundingFloor, GivesNoFalseSuccess) {
   std::size_t solved = 0;
