@@ -62,6 +62,7 @@ class LaneSlots {
       static_cast<kernels::Shape&>(p_) = *pass.inputs;
       static_cast<kernels::Arrays<Value*>&>(p_) = lanes.memory.arrays;
     }
+    p_.cancel = pass.cancel;
     p_.ending = Problem::code(kernels::Ending::stopped);
     for (int& member : members_) member = kEmpty;
   }

@@ -1,6 +1,8 @@
 // Fetches the next problems' data while a group is at work on these.
 #pragma once
 
+#include <atomic>
+
 #include "kernels/core/problem.hpp"
 
 namespace slackness::host {
@@ -10,6 +12,9 @@ template <class Value>
 struct Prefetcher : kernels::Alone {
   const char* ahead = nullptr;
   const char* ahead_end = nullptr;
+  const std::atomic<bool>* cancel = nullptr;
+
+  bool is_cancelled() const { return cancel != nullptr && cancel->load(std::memory_order_relaxed); }
 
   // A little at a time, so that it never waits for the memory.
   void prefetch() {

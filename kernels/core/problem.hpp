@@ -100,6 +100,8 @@ struct Alone {
   SLACKNESS_HOST_DEVICE static void synchronize() {}
   // Called now and then in a long step, for an engine that has something to prefetch.
   SLACKNESS_HOST_DEVICE static void prefetch() {}
+  // A long step also asks this, and then need not finish.
+  SLACKNESS_HOST_DEVICE static bool is_cancelled() { return false; }
 };
 
 // A Vector supports [] and adding an offset. Most have n entries.

@@ -39,7 +39,7 @@ struct LemkePivoting {
     const int artificial_row = basis.first_row();
     Result result{.solved = artificial_row == basis.kNoRow, .refuted = has_impossible_row(p)};
     int entering = basis.artificial();
-    while (!result.solved && !result.refuted && result.pivots < most_pivots) {
+    while (!result.solved && !result.refuted && result.pivots < most_pivots && !p.is_cancelled()) {
       basis.bring_up(entering);
       const int row =
           entering == basis.artificial() ? artificial_row : basis.blocking_row(artificial_row);

@@ -90,5 +90,27 @@ TEST(Threads, CancellingEndsAnEndlessSolveAndSparesTheSolver) {
   EXPECT_TRUE(solver.solve({.M = m, .q = q, .x = x}).all_solved());
 }
 
+// Murty's problem takes Lemke's method 2^n pivots, unless it is scaled.
+TEST(Threads, CancellingEndsLemkesMethod) {
+  constexpr std::size_t kSize = 40;
+  std::vector<double> m(kSize * kSize), q(kSize, -1), x(kSize);
+  for (std::size_t i = 0; i < kSize; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) m[i * kSize + j] = i == j ? 1 : 2;
+    q[i] = -std::ldexp(1.0, kSize + 1) + std::ldexp(1.0, static_cast<int>(kSize - i));
+  }
+  std::atomic<bool> cancel = false;
+  Solver solver(affine_model(kSize), {.method = "lemke",
+                                      .settings = {{"stop", "paper"}},
+                                      .max_iterations = 1 << 30,
+                                      .cancel = &cancel});
+  std::thread canceller([&] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    cancel = true;
+  });
+  Outcome outcome;
+  EXPECT_THROW(solver.solve({.M = m, .q = q, .x = x, .outcomes = {&outcome, 1}}), Cancelled);
+  canceller.join();
+}
+
 }  // namespace
 }  // namespace slackness::testing
