@@ -36,6 +36,7 @@ int main(int argc, char** argv) try {
   Report total;
   int faults = 0;
   int certificates = 0;
+  int compared = 0;
   const auto work = [&] {
     for (bool more = true; more;) {
       const unsigned long long seed = next++;
@@ -46,6 +47,7 @@ int main(int argc, char** argv) try {
       const std::lock_guard lock(mutex);
       total.add(result.report);
       certificates += result.certificates;
+      compared += result.compared;
       if (!result.fault.empty())
         std::printf("fault %d: seed %llu, %s\n", ++faults, seed, result.fault.c_str());
       more = total.problems() < wanted;
@@ -59,6 +61,7 @@ int main(int argc, char** argv) try {
     std::printf("%12zu %s\n", total.count(static_cast<Status>(code)),
                 std::string(to_string(static_cast<Status>(code))).c_str());
   std::printf("%12d certificates of infeasibility found again\n", certificates);
+  std::printf("%12d points compared with their unique solutions\n", compared);
   std::printf("%12zu problems, and %d faults\n", total.problems(), faults);
   return faults == 0 ? 0 : 1;
 } catch (const std::exception& error) {

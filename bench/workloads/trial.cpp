@@ -28,9 +28,11 @@ tape::SharedTape rooted_tape(int n) {
   return tape::record(graph, f, n * n + 2 * n);
 }
 
-Matrix draw_matrix(Random& random, int n, Kind kind) {
+// Sets `definite` if the matrix is well-conditioned and makes the solution unique.
+Matrix draw_matrix(Random& random, int n, Kind kind, bool& definite) {
   const Matrix a = random.uniform(n, n, -1, 1);
   const int family = random.below(kind == Kind::dense ? 16 : 12);
+  definite = family < 5 && kind != Kind::friction;
   if (kind == Kind::tridiagonal)
     return Matrix::NullaryExpr(n, n, [&](Eigen::Index i, Eigen::Index j) {
       return i == j ? 2 : std::abs(i - j) == 1 ? a(i, j) : 0;
@@ -44,11 +46,13 @@ Matrix draw_matrix(Random& random, int n, Kind kind) {
 
 // One problem, built around the solution x with F(x) = f.
 struct Draft {
+  bool definite = false;
   Matrix m;
   Vector x, f, lower, upper, q, start, mu, edge;
+  Vector units = Vector::Ones(x.size());  // of x
 
   Draft(Random& random, int n, Kind kind, int contacts, bool bounded)
-      : m(draw_matrix(random, n, kind)), x(n), f(n), lower(n), upper(n), mu(contacts) {
+      : m(draw_matrix(random, n, kind, definite)), x(n), f(n), lower(n), upper(n), mu(contacts) {
     for (int i = 0; i < n; ++i) plant_row(random, i, bounded ? random.below(5) : 0);
     for (int c = 0; c < contacts; ++c) plant_contact(random, c);
     edge = x - random.uniform(n, 1, 0.01, 1);
@@ -88,7 +92,8 @@ struct Draft {
     const Vector of_f = draw();
     m = of_f.asDiagonal() * m * of_x.cwiseInverse().asDiagonal();
     q.array() *= of_f.array();
-    for (Vector* values : {&lower, &upper, &start, &edge}) values->array() *= of_x.array();
+    for (Vector* values : {&x, &units, &lower, &upper, &start, &edge})
+      values->array() *= of_x.array();
   }
 
   void poison(Random& random) {
@@ -186,6 +191,15 @@ bool is_solution(const tools::Job& job, const Batch<double>& one, double toleran
   return true;
 }
 
+// The matrix can magnify the backward error a few hundred times.
+bool is_planted(const Trial& trial, std::size_t problem, std::span<const double> x) {
+  const double allowed = trial.settings.use_float ? 0.2 : 1e-3;
+  for (std::size_t i = 0; i < x.size(); ++i)
+    if (!(std::abs(x[i] - trial.solutions[problem][i]) <= allowed * trial.units[problem][i]))
+      return false;
+  return true;
+}
+
 }  // namespace
 
 Trial make_trial(std::uint64_t seed, std::size_t most, int largest) {
@@ -220,6 +234,12 @@ Trial make_trial(std::uint64_t seed, std::size_t most, int largest) {
     }
     draft.append_to(job, kind);
     trial.solvable.push_back(harm > 4);
+    // The root's term keeps its units, so rescaling moves that solution.
+    const Options& options = trial.settings.options;
+    const bool known = draft.definite && (harm > 4 || (harm < 3 && kind != Kind::rooted)) &&
+                       options.method == "auto" && !options.max_iterations;
+    trial.solutions.emplace_back(draft.x.begin(), known ? draft.x.end() : draft.x.begin());
+    trial.units.emplace_back(draft.units.begin(), known ? draft.units.end() : draft.units.begin());
     trial.poisoned.push_back(harm == 3);
   }
   job = in_precision(std::move(job), trial.settings.use_float);
@@ -231,6 +251,7 @@ TrialResult run_trial(const Trial& trial) {
   tools::Result result = solve_directly(trial.job, trial.settings);
   const double tolerance = in_float ? kDefaultTolerance<float> : kDefaultTolerance<double>;
   int certificates = 0;
+  int compared = 0;
   for (std::size_t problem = 0; problem < trial.job.count; ++problem) {
     const Status status = result.outcomes[problem].status;
     const char* fault = nullptr;
@@ -247,13 +268,18 @@ TrialResult run_trial(const Trial& trial) {
     if (status == Status::solved &&
         !is_solution(trial.job, trial.job.batch_of(problem, result.x), tolerance))
       fault = "is falsely called solved";
+    if (status == Status::solved && !trial.solutions[problem].empty()) {
+      ++compared;
+      if (fault == nullptr && !is_planted(trial, problem, result.x_of(problem)))
+        fault = "is called solved far from its solution";
+    }
     if (!std::ranges::all_of(result.x_of(problem),
                              [](double value) { return std::isfinite(value); }))
       fault = "has an x that is not finite";
     if (fault != nullptr)
       return {result.report, "problem " + std::to_string(problem) + ' ' + fault};
   }
-  return {result.report, "", certificates};
+  return {result.report, "", certificates, compared};
 }
 
 }  // namespace slackness::workloads

@@ -13,6 +13,8 @@ struct Trial {
   tools::Job job;
   tools::RunSettings settings;  // in float, the job holds only floats
   std::vector<bool> solvable;
+  // Where the solution is unique, that and the units of its entries. Otherwise both are empty.
+  std::vector<std::vector<double>> solutions, units;
   std::vector<bool> poisoned;  // with a number so extreme that no second search could be trusted
 };
 
@@ -23,6 +25,7 @@ struct TrialResult {
   Report report;
   std::string fault;     // empty if every promise was kept
   int certificates = 0;  // of infeasibility, found again
+  int compared = 0;      // points, with their planted solutions
 };
 
 // It judges with its own arithmetic, in long double.

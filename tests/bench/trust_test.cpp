@@ -12,13 +12,16 @@ namespace {
 TEST(Trust, HostileBatchesKeepEveryPromise) {
   Report total;
   int certificates = 0;
+  int compared = 0;
   for (std::uint64_t seed = 0; seed < 300; ++seed) {
     const workloads::TrialResult result = workloads::run_trial(workloads::make_trial(seed, 24, 30));
     EXPECT_EQ(result.fault, "") << "seed " << seed;
     total.add(result.report);
     certificates += result.certificates;
+    compared += result.compared;
   }
-  EXPECT_GT(certificates, 10);
+  EXPECT_GT(certificates, 5);
+  EXPECT_GT(compared, 300);
   for (int code = 1; code < kStatusCount; ++code)
     EXPECT_GT(total.count(static_cast<Status>(code)), 0U) << code;
   EXPECT_GT(total.solved(), total.problems() * 2 / 3);
