@@ -106,7 +106,14 @@ class Sensitivity {
   SLACKNESS_HOST_DEVICE bool is_solution(ResidualChecker& checker) const {
     // Twice, since this sum is rounded otherwise than the one that the solver accepted.
     const Tolerance tolerance{2 * changes_.tolerance.absolute, 2 * changes_.tolerance.relative};
-    return checker.assess_against(problem_, x_, tolerance).solved;
+    const Assessment result = checker.assess_against(problem_, x_, tolerance);
+    if (result.solved) return true;
+    // A point at the rounding floor is as good a solution as its precision has.
+    if (!(result.residual <= (in_.affine ? 1e-3 * in_.largest_q(problem_) : kInfinity<double>)) ||
+        !checker.is_at_floor(problem_, x_, tolerance.absolute))
+      return false;
+    checker.assess(problem_, x_, false);
+    return true;
   }
 
   SLACKNESS_HOST_DEVICE void clear_outputs() const {
@@ -122,21 +129,41 @@ class Sensitivity {
     clear(part(arrays_.upper), rows);
   }
 
+  // The size of F in which a kink is lost: the point's own error, or a share of the row's terms.
+  SLACKNESS_HOST_DEVICE double blur_of(Range rows, double error) const {
+    // The default tolerance leaves this much in double, and a hundred roundings do in float.
+    constexpr double kShare = kIsDouble<Real> ? 1e-7 : 1e-5;
+    double terms = 0;
+    for (const int i : rows) {
+      if (in_.affine) terms += abs(in_.q.of(problem_)[i]);
+      for (const int j : in_.columns(i)) terms += abs(jacobian(i, j) * x_[j]);
+    }
+    return max(10 * error, kShare * terms);
+  }
+
+  // How much F_i changes with x_i, as `stiffness` has it.
+  SLACKNESS_HOST_DEVICE Real stiffness_of(int i) const {
+    Real largest = 0;
+    for (const int j : in_.columns(i)) largest = max(largest, abs(jacobian(i, j)));
+    return jacobian(i, i) > 0 ? jacobian(i, i) : largest > 0 ? largest : 1;
+  }
+
   // Finds P', and returns whether the solution is clear of its kinks.
   SLACKNESS_RARE SLACKNESS_HOST_DEVICE bool classify(Span<const double> f) {
-    const double blur = 10 * changes_.tolerance.absolute;
     bool clear = true;
     for (int i = 0; i < n_; ++i) vector(kSide)[i] = vector(kByParameter)[i] = 0;
     for_each_cone<Real>(in_.constraints(problem_), [&](const auto& cone, int first) {
-      clear = classify_cone(cone, first, f, blur) && clear;
+      clear = classify_cone(cone, first, f) && clear;
     });
     for (int i = in_.cone_rows(); i < n_; ++i) {
       const double above = x_[i] - static_cast<double>(in_.lower_of(problem_, i));
       const double below = in_.upper_of(problem_, i) - static_cast<double>(x_[i]);
       const bool fixed = above + below == 0;
-      const bool kink = !fixed && min(above, below) <= blur && abs(f[i]) <= blur;
+      const double distance = stiffness_of(i) * min(above, below);  // in F's units
+      const bool kink =
+          !fixed && max(distance, abs(f[i])) <= blur_of({i, i + 1}, min(distance, abs(f[i])));
       clear = clear && !kink;
-      if (fixed || kink || min(above, below) <= abs(f[i])) {
+      if (fixed || kink || distance <= abs(f[i])) {
         vector(kSide)[i] = (fixed ? f[i] >= 0 : above <= below) ? -1 : 1;
       } else {
         vector(kRho)[i] = slope(i, i) = 1;
@@ -147,11 +174,10 @@ class Sensitivity {
   }
 
   template <class Cone>
-  SLACKNESS_HOST_DEVICE bool classify_cone(const Cone& cone, int first, Span<const double> f,
-                                           double blur) {
+  SLACKNESS_HOST_DEVICE bool classify_cone(const Cone& cone, int first, Span<const double> f) {
     Real stiffest = 0;
-    for (const int i : block(first)) stiffest = max(stiffest, jacobian(i, i));
-    const Real rho = stiffest > 0 ? 1 / stiffest : 1;
+    for (const int i : block(first)) stiffest = max(stiffest, stiffness_of(i));
+    const Real rho = 1 / stiffest;
     const auto map = cone.linearize(make_block(
         cone, [&](int r) { return static_cast<Real>(x_[first + r] - rho * f[first + r]); }));
     for (int r = 0; map.active && r < Cone::kRows; ++r) {
@@ -161,7 +187,8 @@ class Sensitivity {
       vector(kByParameter)[i] = map.by_parameter[r];
       vector(kFree)[free_count_++] = static_cast<Real>(i);
     }
-    return map.margin > blur * max(rho, Real(1));
+    const Real error = sum_over(cone, [&](int r) { return abs(map.image[r] - x_[first + r]); });
+    return stiffest * map.margin > blur_of(block(first), stiffest * error);
   }
 
   SLACKNESS_RARE SLACKNESS_HOST_DEVICE void write_system(const RankRevealingLu<Real>& lu) const {

@@ -96,6 +96,17 @@ TEST(Derivatives, OfRedundantContactsStayOnTheSolutions) {
     EXPECT_LT(workloads::Plain(job, b).residual(&x[12 * b]), (at_kink[b] ? 10 : 1e-3) * kStep) << b;
 }
 
+TEST(Derivatives, DoNotDependOnUnits) {
+  for (const float unit : {1e-12F, 5e-4F, 1e9F}) {
+    const std::vector<float> m{3, 0, 0, 1}, q{-unit, -1}, weights{1, 1};
+    std::vector<float> x{unit / 3, 1}, by_q(2);
+    EXPECT_EQ(Differentiator(affine_model<float>(2))
+                  .vjp({.M = m, .q = q, .x = x}, {.q = by_q, .x = weights}),
+              0U);
+    EXPECT_THAT(by_q, Pointwise(::testing::FloatNear(1e-6F), {-1.0F / 3, -1.0F})) << unit;
+  }
+}
+
 TEST(Derivatives, RefuseMisuse) {
   const Numbers m = {1}, q = {-1, -1};
   Numbers x = {1, 1}, one(1), two(2);
