@@ -35,7 +35,7 @@ void validate_outputs(const Batch<Real>& solved, const Batch<Real>& arrays, bool
 
 template <class Real>
 Differentiator<Real>::Differentiator(Model<Real> model, const Options& options)
-    : model_(std::move(model)) {
+    : model_(std::move(model)), least_norm_(options.least_norm) {
   const detail::ModelData<Real>& data = model_.internals();
   if (data.size > kMaxDenseSize)
     throw std::invalid_argument("derivatives need a dense matrix, so at most " +
@@ -87,7 +87,8 @@ std::size_t Differentiator<Real>::derive(const Batch<Real>& solved, const Deriva
       host::validate(model_.internals(), other, true).inputs,
       reverse,
       arrays.regularity.empty() ? nullptr : arrays.regularity.data(),
-      {tolerance_, relative_tolerance_}};
+      {tolerance_, relative_tolerance_},
+      least_norm_};
   validate_outputs(solved, other, reverse);
   host::for_each_input(changes.arrays, [&](const kernels::Input<Real>& input, auto /*kind*/) {
     if (reverse && count > 1 && input.data != nullptr && input.stride == 0)

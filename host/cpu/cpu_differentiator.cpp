@@ -78,7 +78,7 @@ class CpuDifferentiator final : public detail::DerivativeBackend<Real> {
         const kernels::Inputs<Real> solved = size.of(window.of(call.inputs), window.places.data());
         const kernels::Changes<Real> changes{size.of(window.of(all.arrays), window.places.data()),
                                              all.reverse, all.regularity_from(window.start.problem),
-                                             all.tolerance};
+                                             all.tolerance, all.least_norm};
         const auto least = static_cast<std::size_t>(1 + 256 / (solved.n + 1));
         team_.share(solved.count, least, solved.count,
                     [&](int thread, std::size_t first, std::size_t count) {

@@ -37,8 +37,8 @@ struct Derivatives {
 template <class Real = double>
 class Differentiator {
  public:
-  // Pass the options that the solver has. The engine, the threads, the tolerances and the GPU's
-  // matter here. `automatic` uses a GPU for arrays that are on it. Throws as Solver does.
+  // Pass the options that the solver has. The engine, the threads, the tolerances, least_norm and
+  // the GPU's matter here. `automatic` uses a GPU for arrays that are on it. Throws as Solver does.
   explicit Differentiator(Model<Real> model, const Options& options = {});
   Differentiator(Differentiator&&) noexcept;
   Differentiator& operator=(Differentiator&&) noexcept;
@@ -58,6 +58,7 @@ class Differentiator {
   Model<Real> model_;
   double tolerance_ = 0;
   double relative_tolerance_ = 0;
+  bool least_norm_ = false;
   std::unique_ptr<detail::DerivativeBackend<Real>> cpu_;
   std::unique_ptr<detail::DerivativeBackend<Real>> gpu_;
 };

@@ -6,11 +6,16 @@
 //   (I - P' + P' rho J) dx = -P' rho dF + (the change of P with the bounds and with mu).
 //
 // Rows at a bound and open contacts have P' = 0. They are pinned, and the others form the system.
+//
+// Where that is a singular block A of M, the least-norm solution is -A^+ q. While A keeps its rank,
+//
+//   dx = -A^+ (dq + dA x) + (I - A^+ A) dA' lambda,   with A' lambda = x.
 #pragma once
 
 #include <cstdint>
 
 #include "kernels/derivatives/changes.hpp"
+#include "kernels/linear/null_space.hpp"
 #include "kernels/linear/rank_revealing.hpp"
 #include "kernels/sets/table.hpp"
 
@@ -46,6 +51,8 @@ class Sensitivity {
           scratch_.subspan(kOwnVectors * n_, RankRevealingLu<Real>::kVectors * n_));
       write_system(lu);
       if (!lu.factorize()) regularity = Regularity::not_unique;
+      least_norm_ =
+          changes_.least_norm && in_.affine && in_.cone_rows() == 0 && lu.rank() < free_count_;
       if (changes_.reverse)
         pull_back(lu);
       else
@@ -64,6 +71,8 @@ class Sensitivity {
     kByParameter,
     kChangeOfF,
     kSolution,
+    kLambda,
+    kNullPart,
     kSlopes,
     kOwnVectors = kSlopes + kLargestBlock
   };
@@ -230,7 +239,12 @@ class Sensitivity {
                         : 0;
       for (const int k : block(i)) solution[a] -= slope(i, k) * vector(kRho)[i] * df[k];
     }
-    lu.solve(solution, false);
+    if (least_norm_) {
+      solve_least_norm(lu, solution, false);
+      if (arrays_.m.data != nullptr) add_turn_of_null_space(lu, solution);
+    } else {
+      lu.solve(solution, false);
+    }
     for (int a = 0; a < free_count_; ++a) dx[free_row(a)] = solution[a];
   }
 
@@ -238,7 +252,10 @@ class Sensitivity {
     const Real* const by_x = arrays_.x_of(problem_);
     const Span<Real> solution = vector(kSolution);
     for (int a = 0; a < free_count_; ++a) solution[a] = by_x[free_row(a)];
-    lu.solve(solution, true);
+    if (least_norm_)
+      solve_least_norm(lu, solution, true);
+    else
+      lu.solve(solution, true);
 
     const Span<Real> by_f = vector(kChangeOfF);
     Real* const params = part(arrays_.params);
@@ -260,6 +277,60 @@ class Sensitivity {
       }
     }
     if (!in_.affine && params != nullptr) pull_parameters(by_f, params);
+    if (least_norm_ && arrays_.m.data != nullptr) pull_turn_of_null_space(lu);
+  }
+
+  // An affine model leaves the room for a Jacobian free.
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE void remove_null_part(const RankRevealingLu<Real>& lu,
+                                                             bool transposed, Span<Real> v) const {
+    const auto entry = [&](int a, int b) { return jacobian(free_row(a), free_row(b)); };
+    NullSpace<Real>(lu, transposed, entry, own_jacobian()).remove_from(v);
+  }
+
+  // v becomes A^+ v, or the same with A'.
+  SLACKNESS_HOST_DEVICE void solve_least_norm(const RankRevealingLu<Real>& lu, Span<Real> v,
+                                              bool transposed) const {
+    remove_null_part(lu, !transposed, v);
+    lu.solve(v, transposed);
+    remove_null_part(lu, transposed, v);
+  }
+
+  SLACKNESS_HOST_DEVICE Span<Real> find_lambda(const RankRevealingLu<Real>& lu) const {
+    for (int a = 0; a < free_count_; ++a) vector(kLambda)[a] = x_[free_row(a)];
+    solve_least_norm(lu, vector(kLambda), true);
+    return vector(kLambda);
+  }
+
+  // The change of entry (a, b) of A, or the gradient by it. Null if that is not stored.
+  SLACKNESS_HOST_DEVICE Real* change_of_entry(int a, int b) const {
+    const Range columns = in_.columns(free_row(a));
+    if (!columns.contains(free_row(b))) return nullptr;
+    return const_cast<Real*>(&arrays_.row_of_m(problem_, free_row(a))[free_row(b) - columns.first]);
+  }
+
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE void add_turn_of_null_space(const RankRevealingLu<Real>& lu,
+                                                                   Span<Real> dx) const {
+    const Span<Real> lambda = find_lambda(lu), turn = vector(kNullPart);
+    for (int b = 0; b < free_count_; ++b) {
+      turn[b] = 0;
+      for (int a = 0; a < free_count_; ++a)
+        if (const Real* const change = change_of_entry(a, b)) turn[b] += *change * lambda[a];
+      dx[b] += turn[b];
+    }
+    remove_null_part(lu, false, turn);
+    for (int b = 0; b < free_count_; ++b) dx[b] -= turn[b];
+  }
+
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE void pull_turn_of_null_space(
+      const RankRevealingLu<Real>& lu) const {
+    const Real* const by_x = arrays_.x_of(problem_);
+    const Span<Real> lambda = find_lambda(lu), rest = vector(kNullPart);
+    for (int b = 0; b < free_count_; ++b) rest[b] = by_x[free_row(b)];
+    remove_null_part(lu, false, rest);
+    for (int a = 0; a < free_count_; ++a)
+      for (int b = 0; b < free_count_; ++b)
+        if (Real* const gradient = change_of_entry(a, b))
+          *gradient += lambda[a] * (by_x[free_row(b)] - rest[b]);
   }
 
   // One evaluation on dual numbers for each parameter.
@@ -285,6 +356,7 @@ class Sensitivity {
   const Real* x_;
   Span<Real> scratch_;
   int free_count_ = 0;
+  bool least_norm_ = false;
 };
 
 }  // namespace slackness::kernels

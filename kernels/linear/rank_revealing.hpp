@@ -20,6 +20,12 @@ class RankRevealingLu {
         work_(scratch.subspan(4 * n, n)) {}
 
   SLACKNESS_HOST_DEVICE Real& at(int i, int j) const { return entries_[i * n_ + j]; }
+  SLACKNESS_HOST_DEVICE int size() const { return n_; }
+  SLACKNESS_HOST_DEVICE int rank() const { return rank_; }
+  // In the order of elimination, so those from rank() on are the ones that a solve sets to 0.
+  SLACKNESS_HOST_DEVICE int unknown_at(int position, bool transposed) const {
+    return (transposed ? rows_ : columns_).index(position);
+  }
 
   // Returns whether the rank is full. The entries must be finite.
   SLACKNESS_RARE SLACKNESS_HOST_DEVICE bool factorize() {

@@ -107,6 +107,17 @@ TEST(Derivatives, DoNotDependOnUnits) {
   }
 }
 
+// M = a a' and q = -a, so the least-norm x is a / |a|^2. Here a = (1, 2) moves along (1, 0).
+TEST(Derivatives, OfTheLeastNormSolutionFollowIt) {
+  const Numbers m{1, 2, 2, 4}, q{-1, -2}, dm{2, 2, 2, 0}, dq{-1, 0}, weights{1, 0};
+  Numbers x{0.2, 0.4}, dx(2), by_m(4), by_q(2);
+  Differentiator differentiator(affine_model(2), {.least_norm = true});
+  differentiator.jvp({.M = m, .q = q, .x = x}, {.M = dm, .q = dq, .x = dx});
+  EXPECT_THAT(dx, Pointwise(DoubleNear(1e-12), Numbers{0.12, -0.16}));
+  differentiator.vjp({.M = m, .q = q, .x = x}, {.M = by_m, .q = by_q, .x = weights});
+  EXPECT_NEAR(2 * (by_m[0] + by_m[1] + by_m[2]) - by_q[0], 0.12, 1e-12);
+}
+
 TEST(Derivatives, RefuseMisuse) {
   const Numbers m = {1}, q = {-1, -1};
   Numbers x = {1, 1}, one(1), two(2);
