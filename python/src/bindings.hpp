@@ -6,6 +6,7 @@
 
 #include <span>
 
+#include "python/src/gil.hpp"
 #include "python/src/gpu_module.hpp"
 #include "slackness/options.hpp"
 #include "slackness/outcome.hpp"

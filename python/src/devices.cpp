@@ -31,7 +31,7 @@ struct DeviceArray {
 
   void copy(void* to, const void* from, std::size_t bytes) const {
     if (bytes != array.nbytes()) throw std::invalid_argument("the arrays differ in size");
-    const nb::gil_scoped_release released;
+    const ReleasedGil released;
     gpu().on_device(array.device_id(), [&] { gpu().copy(to, from, bytes); });
   }
 };

@@ -63,7 +63,7 @@ class BoundSolver {
         steps_(tape ? tape->jacobian.code.size() + tape->values.code.size() : 0) {
     options_.cancel = &cancel_;
     options_.gpu_capacity = capacity;
-    const nb::gil_scoped_release released;
+    const ReleasedGil released;
     on_device([&] { solver_.emplace(model_, options_); });
   }
 
@@ -73,7 +73,7 @@ class BoundSolver {
     const auto work = [&] { solver_->solve(batch); };
     cancel_ = false;
     if (is_brief(batch.outcomes.size())) {
-      const nb::gil_scoped_release released;
+      const ReleasedGil released;
       work();
     } else {
       watch_for_signals(work);
@@ -84,7 +84,7 @@ class BoundSolver {
   void vjp(const nb::dict& arrays, const nb::dict& gradients) {
     const auto batch = gather<Batch, Real>(arrays);
     const auto derivatives = gather<Derivatives, Real>(gradients);
-    const nb::gil_scoped_release released;
+    const ReleasedGil released;
     if (!differentiator_) on_device([&] { differentiator_.emplace(model_, options_); });
     differentiator_->vjp(batch, derivatives);
   }
@@ -115,7 +115,7 @@ class BoundSolver {
   void watch_for_signals(const std::function<void()>& work) {
     std::future<void> done = std::async(std::launch::async, work);
     const auto has_ended = [&] {
-      const nb::gil_scoped_release released;
+      const ReleasedGil released;
       return done.wait_for(std::chrono::milliseconds(30)) == std::future_status::ready;
     };
     while (!has_ended()) {

@@ -113,12 +113,12 @@ void solve_whole_batch(const nb::callable& evaluate, const Numbers& points, cons
   while (fibers.size() < std::clamp<std::size_t>(count, 1, most)) fibers.emplace_back(work);
 
   const auto any_pauses = [&] {
-    const nb::gil_scoped_release released;
+    const ReleasedGil released;
     bool any = false;
     for (Fiber& fiber : fibers) any = fiber.resume() || any;
     return any;
   };
-  while (any_pauses()) values = nb::cast<Given>(evaluate());
+  while (any_pauses()) values = nb::cast<Given>(surviving_shutdown([&] { return evaluate(); }));
 }
 
 }  // namespace
