@@ -2,6 +2,7 @@
 
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
+#include <pthread.h>
 
 #include <algorithm>
 #include <atomic>
@@ -12,9 +13,14 @@
 namespace slackness::host {
 namespace {
 
+// The child of a fork has none of oneTBB's threads, and may have locks that they held.
+std::atomic<bool> lost_threads = false;
+
 int team_size(int threads) {
   if (threads < 0) throw std::invalid_argument("the number of threads must not be negative");
-  if (threads == 1) return 1;
+  if (threads == 1 || lost_threads) return 1;
+  [[maybe_unused]] static const int watching =
+      pthread_atfork(nullptr, nullptr, [] { lost_threads = true; });
   const int cores = tbb::info::default_concurrency();
   return threads == 0 ? cores : std::min(threads, cores);
 }
@@ -34,9 +40,15 @@ ThreadTeam::ThreadTeam(int threads) : size_(team_size(threads)) {
   });
 }
 
+ThreadTeam::~ThreadTeam() {
+  if (lost_threads) [[maybe_unused]]
+    const tbb::task_arena* const leaked = arena_.release();
+}
+
 // oneTBB orders the caller and its helpers already. `handovers_` repeats that for a thread
 // sanitizer, which sees neither into oneTBB nor, by cmake/threads.ignore, into this function.
 void ThreadTeam::run(int threads, void (*call)(const void*, int), const void* task) {
+  if (lost_threads) return call(task, 0);  // which takes every piece
   struct Handover {
     std::atomic<unsigned>& count;
     explicit Handover(std::atomic<unsigned>& handovers) : count(handovers) { ++count; }

@@ -14,6 +14,7 @@ class ThreadTeam {
  public:
   // 0 means one thread per core, and more than that are not started.
   explicit ThreadTeam(int threads);
+  ~ThreadTeam();
 
   int size() const { return size_; }
 

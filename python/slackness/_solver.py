@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Mapping
 from typing import Any, Literal, TypedDict, Unpack
@@ -41,13 +42,20 @@ class Solver:
             raise TypeError(f"there is no option '{name}'; the options are {known}")
         settings = {key: str(value) for key, value in options.get("settings", {}).items()}
         self._options: dict[str, object] = {**options, "settings": settings}
-        self._lock = threading.RLock()
+        self._guard = os.getpid(), threading.RLock()
         self._trace: tuple[object, _core.Tape] | None = None
         self._native: tuple[object, _core._Solver] | None = None
 
     def __repr__(self) -> str:
         given = (f"{key}={value!r}" for key, value in self._options.items() if value != {})
         return f"Solver({', '.join(given)})"
+
+    @property
+    def _lock(self) -> threading.RLock:
+        if self._guard[0] != os.getpid():
+            # After a fork, a thread that is gone may hold the lock, halfway through the work space.
+            self._guard, self._native = (os.getpid(), threading.RLock()), None
+        return self._guard[1]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solver, (), {"_options": self._options}

@@ -34,3 +34,27 @@ threading.Thread(target=work, daemon=True).start()
 time.sleep(0.1)
 """
     assert [status_of(program) for _ in range(3)] == [(0, "")] * 3
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_fork_while_another_thread_solves(threads):
+    program = f"""
+solver, stop = slackness.Solver(threads={threads}), threading.Event()
+def work():
+    while not stop.is_set():
+        solver.solve_lcp(np.eye(4), -np.ones((100000, 4)))
+thread = threading.Thread(target=work)
+thread.start()
+codes = []
+for _ in range(4):
+    time.sleep(0.05)
+    child = os.fork()
+    if child == 0:
+        signal.alarm(20)
+        os._exit(0 if solver.solve_lcp(np.eye(4), -np.ones((5000, 4))) else 1)
+    codes.append(os.waitpid(child, 0)[1])
+stop.set()
+thread.join()
+assert not any(codes), codes
+"""
+    assert status_of(program)[0] == 0
