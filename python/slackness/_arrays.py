@@ -45,6 +45,21 @@ def _convert(value: Any) -> Array:
     return np.asarray(value.toarray() if hasattr(value, "toarray") else value)
 
 
+def _is_single(given: dict[str, Array]) -> bool:
+    """Whether every array is float32, or holds whole numbers that a float32 holds too."""
+    floats = {name for name, array in given.items() if array.shape and array.dtype.kind == "f"}
+    if not floats or any(given[name].dtype.itemsize != 4 for name in floats):
+        return False
+    # A start alone says nothing of the data's precision.
+    if floats == {"x0"} and given.keys() & {"M", "q", "params"}:
+        return isinstance(given["x0"], DeviceArray)
+    return all(
+        np.array_equal(array.astype(np.float32).astype(np.float64), array)
+        for array in given.values()
+        if isinstance(array, np.ndarray) and array.dtype.kind in "iu"
+    )
+
+
 class Batch:
     """The arrays of one call. Each ends in the axes of one problem, or is a single number."""
 
@@ -61,8 +76,7 @@ class Batch:
             listed = ", ".join(f"{name} {shape}" for name, shape in self._leading.items() if shape)
             raise ValueError(f"the batch axes do not broadcast: {listed}") from None
         self.count = math.prod(self.shape)
-        types = {a.dtype.itemsize for a in given.values() if a.shape and a.dtype.kind == "f"}
-        self.dtype = np.dtype(np.float32 if types == {4} else np.float64)
+        self.dtype = np.dtype(np.float32 if _is_single(given) else np.float64)
         devices = {a.__dlpack_device__()[1] for a in given.values() if isinstance(a, DeviceArray)}
         if len(devices) > 1:
             raise ValueError(f"the arrays are on different GPUs: {sorted(devices)}")

@@ -140,3 +140,11 @@ def test_device_arrays_stay_on_the_device(gpu, lcps):
     assert np.array_equal(out.array.numpy(), result.x.numpy())
     with pytest.raises(ValueError, match="cannot read them"):
         slackness.solve_lcp(Foreign(M), q, engine="cpu")
+
+
+def test_a_float32_start_does_not_round_the_data():
+    start = np.zeros(1, "f4")
+    assert slackness.solve(lambda x, p: x - p, start, [16777217]).x[0] == 16777217
+    assert slackness.solve(lambda x, p: x - p, start, 0.1).x[0] == pytest.approx(0.1, abs=1e-12)
+    assert slackness.solve_lcp(np.eye(1, dtype="f4"), [-16777217]).x.dtype == np.float64
+    assert slackness.solve_lcp(np.eye(1, dtype="f4"), [-3], x0=start).x.dtype == np.float32
