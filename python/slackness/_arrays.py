@@ -12,6 +12,8 @@ from ._core import DeviceArray
 Array = NDArray[Any] | DeviceArray
 Shape = tuple[int, ...]
 
+COUNTS = ("sizes", "contacts")
+
 _CUDA_DEVICES = (2, 13)  # DLPack's codes for device memory and managed memory
 _DEFAULT_STREAM = 1
 
@@ -99,11 +101,11 @@ class Batch:
     def contiguous(self, name: str) -> Array:
         """The values of one problem if all share them, and else those of each."""
         array = self._given[name]
-        shared = math.prod(self._leading[name]) == 1 and name not in ("x0", "sizes")
+        shared = math.prod(self._leading[name]) == 1 and name not in ("x0", *COUNTS)
         shape = (self._leading[name] if shared else self.shape) + self.shapes[name]
         if isinstance(array, DeviceArray):
-            if name == "sizes":
-                raise ValueError("sizes must be in host memory")
+            if name in COUNTS:
+                raise ValueError(f"{name} must be in host memory")
             if array.dtype != self.dtype:
                 raise TypeError(
                     f"{name} is {array.dtype} on a GPU, but other arrays are {self.dtype}"
@@ -113,7 +115,7 @@ class Batch:
                     f"{name} is on a GPU, where it is not broadcast; expand it to {shape}"
                 )
             return array
-        array = _whole_numbers(array) if name == "sizes" else self._rounded(name, array)
+        array = whole_numbers(name, array) if name in COUNTS else self._rounded(name, array)
         return np.ascontiguousarray(
             array if array.shape == shape else np.broadcast_to(array, shape)
         )
@@ -161,9 +163,9 @@ class Batch:
                     raise ValueError(f"out overlaps {name}")
 
 
-def _whole_numbers(sizes: NDArray[Any]) -> NDArray[np.int32]:
+def whole_numbers(name: str, sizes: NDArray[Any]) -> NDArray[np.int32]:
     with np.errstate(invalid="ignore"):
         whole = sizes.astype(np.int32)
     if (whole != sizes).any():
-        raise ValueError("sizes must hold whole numbers of rows")
+        raise ValueError(f"{name} must hold whole numbers")
     return whole

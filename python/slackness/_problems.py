@@ -1,9 +1,12 @@
 """The three kinds of problem, from a call's arguments."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from ._arrays import Array, Batch, Shape, as_array
+import numpy as np
+
+from ._arrays import Array, Batch, Shape, as_array, whole_numbers
 from ._functions import Function
 
 
@@ -34,9 +37,41 @@ def affine(**arguments: Any) -> Problem:
     if len(shape) < 2 or shape[-1] != shape[-2]:
         raise ValueError(f"M has the shape {shape}, but it must be (..., n, n)")
     n = shape[-1]
-    contacts = _count_contacts(given["mu"].shape, n) if "mu" in given else 0
-    shapes = _vectors(n) | {"M": (n, n), "mu": (contacts,), "sizes": ()}
-    return Problem(given, Batch(given, shapes), n, contacts)
+    contacts = _most_contacts(given, n) if "mu" in given else 0
+    shapes = _vectors(n) | {"M": (n, n), "mu": (contacts,), "sizes": (), "contacts": ()}
+    batch = Batch(given, shapes)
+    if "mu" in given and "contacts" not in given:
+        _warn_of_doubtful_mu(given["mu"].shape, batch.shape, n)
+    return Problem(given, batch, n, contacts)
+
+
+def _most_contacts(given: dict[str, Array], n: int) -> int:
+    """With `contacts`, a mu of one number, or of one for each problem, is spread over them."""
+    mu, counts = given["mu"], given.get("contacts")
+    if not isinstance(counts, np.ndarray) or not isinstance(mu, np.ndarray):
+        return _count_contacts(mu.shape, n)
+    most = int(whole_numbers("contacts", counts).max(initial=0))
+    if most > n // 3:
+        raise ValueError(f"contacts is up to {most}, but {n} unknowns hold up to {n // 3}")
+    if mu.shape[-1:] not in ((), (1,)):
+        return _count_contacts(mu.shape, n)
+    # Room for all that fit, so that a Solver keeps its work space as the counts change.
+    if mu.shape:
+        given["mu"] = np.broadcast_to(mu, (*mu.shape[:-1], n // 3))
+    return n // 3
+
+
+def _warn_of_doubtful_mu(shape: Shape, batch: Shape, n: int) -> None:
+    if shape and shape == batch and shape[-1] > 1:
+        doubt = "is read as one for each contact; write mu[..., None] for one for each problem"
+    elif shape[-1:] == (1,) and n > 3 and n % 3 == 0:
+        doubt = f"is read as one contact and {n - 3} other rows"
+    else:
+        return
+    warnings.warn(
+        f"mu has the shape {shape}, which {doubt}. Pass contacts= to say how many there are.",
+        stacklevel=4,
+    )
 
 
 def _count_contacts(shape: Shape, n: int) -> int:

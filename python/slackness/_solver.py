@@ -13,7 +13,7 @@ from . import _core, _functions, _gpu, _problems
 from ._arrays import Array
 from ._functions import Function
 from ._problems import Problem
-from ._result import OUTCOME, Result, result_of
+from ._result import OUTCOME, Result, Status, result_of
 
 
 class Options(TypedDict, total=False):
@@ -85,11 +85,20 @@ class Solver:
         lower: Any = None,
         upper: Any = None,
         sizes: Any = None,
+        contacts: Any = None,
         out: Any = None,
     ) -> Result:
         return self._run(
             _problems.affine(
-                M=M, q=q, mu=mu, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out
+                M=M,
+                q=q,
+                mu=mu,
+                x0=x0,
+                lower=lower,
+                upper=upper,
+                sizes=sizes,
+                contacts=contacts,
+                out=out,
             ),
             out,
         )
@@ -130,6 +139,9 @@ class Solver:
         if out is not None and not hasattr(out, "__dlpack__"):
             raise TypeError(f"out must be an array, not {type(out).__name__}")
         outcomes = np.zeros(batch.shape, OUTCOME)
+        if problem.n == 0 and problem.F is None:  # such as a step with no contacts
+            outcomes["status"] = Status.SOLVED
+            return result_of(batch.starts() if out is None else out, outcomes, "cpu")
         with self._lock:
             native = self._native_for(problem)
             arrays = batch.inputs()
@@ -227,16 +239,28 @@ def solve_friction(
     lower: Any = None,
     upper: Any = None,
     sizes: Any = None,
+    contacts: Any = None,
     out: Any = None,
     **options: Unpack[Options],
 ) -> Result:
     """Solves Coulomb friction with the velocities Mx + q. mu is (..., contacts) or one number.
 
     x begins with a force (normal, tangent, tangent) for each contact, and the bounds hold for any
-    rows after those. The rest is as in solve_lcp.
+    rows after those. `contacts` gives each problem's number of them, where that is not all that fit
+    in its size and in mu. The rest is as in solve_lcp.
     """
     return _solve_affine(
-        _problems.affine(M=M, q=q, mu=mu, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out),
+        _problems.affine(
+            M=M,
+            q=q,
+            mu=mu,
+            x0=x0,
+            lower=lower,
+            upper=upper,
+            sizes=sizes,
+            contacts=contacts,
+            out=out,
+        ),
         out,
         options,
     )

@@ -107,10 +107,13 @@ def solve_friction(
     lower: Any = None,
     upper: Any = None,
     sizes: Any = None,
+    contacts: Any = None,
     **options: Unpack[Options],
 ) -> Result:
     """As slackness.solve_friction, differentiable by M, q, mu and the bounds."""
-    arguments = dict(M=M, q=q, mu=mu, x0=x0, lower=lower, upper=upper, sizes=sizes)
+    arguments = dict(
+        M=M, q=q, mu=mu, x0=x0, lower=lower, upper=upper, sizes=sizes, contacts=contacts
+    )
     return _solve(_problems.affine(**_detached(arguments)), arguments, options)
 
 

@@ -46,7 +46,9 @@ Arrays<Real> gather(const nb::dict& given) {
   Arrays<Real> arrays{of("M"), of("q"), of("mu"), of("params"), of("lower"), of("upper"), of("x")};
   if constexpr (requires { arrays.sizes; }) {
     const Array<int> sizes = view<int>(given, "sizes");
+    const Array<int> contacts = view<int>(given, "contacts");
     arrays.sizes = {sizes.data(), sizes.size()};
+    arrays.contacts = {contacts.data(), contacts.size()};
   }
   return arrays;
 }

@@ -148,3 +148,32 @@ def test_a_float32_start_does_not_round_the_data():
     assert slackness.solve(lambda x, p: x - p, start, 0.1).x[0] == pytest.approx(0.1, abs=1e-12)
     assert slackness.solve_lcp(np.eye(1, dtype="f4"), [-16777217]).x.dtype == np.float64
     assert slackness.solve_lcp(np.eye(1, dtype="f4"), [-3], x0=start).x.dtype == np.float32
+
+
+def test_contacts_may_be_followed_by_limits():
+    q = [[-1, 1, 0, -1, -2, -3], [-1, 1, 0, -1, 1, 0]]
+    for mu in (0.5, [0.5, 0.5], [[0.5], [0.5]]):
+        result = slackness.solve_friction(np.eye(6), q, mu, contacts=[1, 2])
+        np.testing.assert_allclose(
+            result.x, [[1, -0.5, 0, 1, 2, 3], [1, -0.5, 0, 1, -0.5, 0]], atol=1e-8
+        )
+    assert slackness.solve_friction(np.eye(4), -np.ones(4), 0.5, contacts=0).x == pytest.approx(
+        [1] * 4
+    )
+    for contacts in (3, -1, 0.5):
+        with pytest.raises(ValueError, match="contacts"):
+            slackness.solve_friction(np.eye(6), q, 0.5, contacts=contacts)
+
+
+def test_a_step_with_no_contacts_is_solved():
+    for mu in (0.5, np.zeros(0)):
+        result = slackness.solve_friction(np.zeros((0, 0)), np.zeros((2, 0)), mu)
+        assert result and result.x.shape == (2, 0) and result.solved.shape == (2,)
+    assert slackness.solve_lcp(np.zeros((0, 0)), np.zeros(0))
+
+
+@pytest.mark.parametrize("mu", [[0.5, 0.5], [[0.5], [0.5]]])
+def test_a_mu_that_could_mean_two_things_is_warned_of(mu):
+    with pytest.warns(UserWarning, match="contacts=") as warned:
+        slackness.solve_friction(np.eye(6), -np.ones((2, 6)), mu)
+    assert warned[0].filename == __file__
