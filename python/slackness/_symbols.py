@@ -1,6 +1,7 @@
 """Numbers and arrays that record what NumPy code does to them."""
 
 import functools
+import sys
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -17,6 +18,8 @@ _LOGICAL = {
     "bitwise_xor": "logical_xor",
     "invert": "logical_not",
 }
+# Of conditions, NumPy makes a condition with these.
+_KEEP_CONDITIONS = {"add", "multiply", "where", "minimum", "maximum", "fmin", "fmax", "absolute"}
 _IDENTITIES = {"add": 0.0, "multiply": 1.0, "logical_and": True, "logical_or": False}
 
 OTHER_WAY = "Or pass vectorized=True, with an F that takes arrays of the whole batch."
@@ -50,8 +53,10 @@ def node_of(value: Any) -> _core.Node | float:
 
 
 def _apply(name: str, *operands: Any) -> Any:
-    # NumPy keeps the sum, product or choice of conditions a condition.
-    logical = name in ("add", "multiply", "where") and all(map(_is_condition, operands))
+    values = operands[1:] if name == "where" else operands
+    logical = name in _KEEP_CONDITIONS and all(map(_is_condition, values))
+    if name == "subtract" and all(map(_is_condition, values)):
+        _refuse("NumPy does not subtract conditions. Write `^`, or multiply them by 1.0 first.")
     function = _FUNCTIONS["logical_or" if logical and name == "add" else name]
     result = function(*map(node_of, operands))
     logical = logical or function.is_condition
@@ -79,14 +84,39 @@ def _plain(value: Any) -> Any:
     return type(value)(map(_plain, value)) if type(value) in (list, tuple) else value
 
 
+def _as_numbers(value: Any) -> Any:
+    return _elementwise("positive")(_plain(value))
+
+
+def _holds_conditions(value: Any) -> bool:
+    """Whether NumPy would give this the type bool."""
+    entries = np.asarray(_plain(value), dtype=object)
+    return entries.size > 0 and all(map(_is_condition, entries.flat))
+
+
 def _traced(value: Any) -> Any:
     if isinstance(value, np.ndarray) and value.dtype == object:
-        return value.item() if value.ndim == 0 else value.view(Traced)
+        if value.ndim == 0:
+            return value.item()
+        # An array has one type, so conditions among numbers are numbers.
+        if any(map(_is_condition, value.flat)) and not _holds_conditions(value):
+            value = _as_numbers(value)
+        return value.view(Traced)
     return type(value)(map(_traced, value)) if type(value) in (list, tuple) else value
 
 
+def _is_number_type(dtype: Any) -> bool:
+    """Whether a dtype= turns conditions into numbers. It must not round them."""
+    if dtype is None or np.dtype(dtype) in (np.dtype(object), np.dtype(bool)):
+        return False
+    if np.dtype(dtype).kind != "f":
+        _refuse(f"F converts a value that depends on x or p to {np.dtype(dtype)}. Write float.")
+    return True
+
+
 def _ufunc(self: object, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-    options.pop("dtype", None)
+    if _is_number_type(options.pop("dtype", None)) and method != "at":
+        inputs = tuple(map(_as_numbers, inputs))
     targets = options.get("out", inputs[:1] if method == "at" else ())
     if any(target.dtype != object for target in targets):
         _refuse(
@@ -97,12 +127,16 @@ def _ufunc(self: object, ufunc: np.ufunc, method: str, *inputs: Any, **options: 
         return _clip(inputs[0], inputs[1], inputs[2], targets[0] if targets else None)
     if ufunc.signature is not None:  # a matrix product
         return _traced(ufunc(*_plain(inputs), **options))
-    if method in ("reduce", "accumulate") and ufunc is np.add:  # a sum counts conditions
-        inputs = (_elementwise("positive")(_plain(inputs[0])),)
+    if method in ("reduce", "accumulate") and ufunc in (np.add, np.multiply):
+        inputs = (_as_numbers(inputs[0]),)  # a sum counts conditions
     condition = options.get("where")
     if method == "__call__" and isinstance(condition, np.ndarray) and condition.dtype.hasobject:
         _refuse("`where=` cannot depend on x or p. Write np.where(condition, a, b).")
-    return _traced(getattr(_elementwise(ufunc.__name__), method)(*_plain(inputs), **options))
+    numbers = [target for target in targets if not _holds_conditions(target)]
+    result = getattr(_elementwise(ufunc.__name__), method)(*_plain(inputs), **options)
+    for target in numbers if method != "at" else ():
+        _plain(target)[...] = _as_numbers(target)
+    return _traced(result)
 
 
 def _where(condition: Any, *choices: Any) -> Any:
@@ -132,10 +166,13 @@ def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
 
 
 def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
-    if ord not in (None, "fro") and axis is None and np.ndim(x) > 1:
+    of_matrix = np.ndim(x) > 1 if axis is None else np.size(axis) > 1
+    if ord not in (None, "fro") and of_matrix:
         _refuse("Of the matrix norms, only Frobenius's can be traced.")
-    if ord == np.inf:
-        return np.max(abs(x), axis=axis, keepdims=keepdims)
+    if ord in (np.inf, -np.inf):
+        return (np.max if ord > 0 else np.min)(abs(x) * 1.0, axis=axis, keepdims=keepdims)
+    if ord == 0:
+        return np.sum(x != 0, axis=axis, keepdims=keepdims)
     power = 2 if ord in (None, "fro") else ord
     return np.sum((x if power == 2 else abs(x)) ** power, axis=axis, keepdims=keepdims) ** (
         1 / power
@@ -148,16 +185,60 @@ def _solve(a: Any, b: Any) -> Any:
     return np.linalg.inv(a) @ b
 
 
+def _nan_to_num(
+    x: Any, copy: bool = True, nan: Any = 0.0, posinf: Any = None, neginf: Any = None
+) -> Any:
+    largest = np.finfo(float).max
+    result = _where(x == np.inf, largest if posinf is None else posinf, _where(x != x, nan, x))
+    result = _where(x == -np.inf, -largest if neginf is None else neginf, result)
+    if not copy and isinstance(x, Traced):
+        x[...] = result
+    return result
+
+
+def _filled_like(fill: Any) -> Callable[..., Any]:
+    def filled(a: Any, dtype: Any = None, *_: Any, shape: Any = None, **__: Any) -> Any:
+        return _full_like(a, fill, dtype, shape=shape)
+
+    return filled
+
+
+def _full_like(
+    a: Any, fill_value: Any, dtype: Any = None, *_: Any, shape: Any = None, **__: Any
+) -> Any:
+    numbers = _is_number_type(dtype) or not (
+        _holds_conditions(a) if dtype is None else dtype is not object and np.dtype(dtype) == bool
+    )
+    array = np.empty(np.shape(_plain(a)) if shape is None else shape, dtype=object)
+    array[...] = _as_numbers(fill_value) if numbers else _plain(fill_value != 0)
+    return _traced(array)
+
+
+def _diff(a: Any, *arguments: Any, **options: Any) -> Any:
+    if _holds_conditions(a):
+        _refuse("np.diff of conditions cannot be traced. Multiply them by 1.0 first.")
+    return np.diff.__wrapped__(a, *arguments, **options)  # type: ignore[attr-defined]
+
+
 _REPLACEMENTS: dict[Any, Callable[..., Any]] = {
     np.where: _where,
     np.clip: _clip,
     np.select: _select,
     np.linalg.norm: _norm,
     np.linalg.solve: _solve,
-    np.empty_like: np.zeros_like,
+    np.nan_to_num: _nan_to_num,
+    np.diff: _diff,
+    np.empty_like: _filled_like(0.0),
+    np.zeros_like: _filled_like(0.0),
+    np.ones_like: _filled_like(1.0),
+    np.full_like: _full_like,
 }
 # These work through ufuncs, and so have to meet our overrides again.
-_REDUCTIONS = {np.sum, np.prod, np.max, np.min, np.amax, np.amin, np.mean, np.cumsum, np.diff}
+_REDUCTIONS = {np.sum, np.prod, np.max, np.min, np.amax, np.amin, np.mean, np.cumsum, np.cumprod}
+
+
+# These add up their first argument as numbers, whatever its type.
+_COUNTING = {np.trace, np.average, np.var, np.std, np.nansum, np.nanmean, np.nancumsum}
 
 
 def _function(self: object, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
@@ -169,8 +250,8 @@ def _function(self: object, func: Any, types: Any, args: Any, kwargs: Any) -> An
     if func in _REDUCTIONS:
         return func.__wrapped__(*args, **kwargs)
     options = {key: _plain(value) for key, value in kwargs.items()}
-    if func in (np.zeros_like, np.ones_like, np.full_like):
-        options["dtype"] = object
+    if func in _COUNTING:
+        args = (_as_numbers(args[0]), *args[1:])
     return _traced(func(*_plain(args), **options))
 
 
@@ -199,9 +280,16 @@ class Symbol:
         return "<traced>"
 
 
+def _is_called_by_numpy() -> bool:
+    return str(sys._getframe(2).f_globals.get("__name__")).startswith("numpy.")
+
+
 def _method(name: str, reflected: bool = False) -> Callable[..., Any]:
     def method(self: Symbol, *others: Any) -> Any:
         operands = (*others, self) if reflected else (self, *others)
+        # np.sum of a list reaches us only here, and it counts conditions where `+` would not.
+        if name == "add" and self.is_condition and _is_called_by_numpy():
+            operands = tuple(map(_as_numbers, operands))
         if all(isinstance(other, Symbol | float | int) for other in others):
             return _apply(name, *operands)
         return _traced(_elementwise(name)(*_plain(operands)))
@@ -251,6 +339,10 @@ class Traced(np.ndarray[Any, Any]):
         return super().__getitem__(index)
 
     def __setitem__(self, index: Any, value: Any) -> None:
+        if not _holds_conditions(self):
+            value = _as_numbers(value)
+        elif not _holds_conditions(value):
+            value = _elementwise("not_equal")(_plain(value), 0)
         if not _is_traced_index(index):
             super().__setitem__(index, value)
         elif np.ndim(value) == 0 and getattr(index, "shape", None) == self.shape:
@@ -262,6 +354,9 @@ class Traced(np.ndarray[Any, Any]):
         return (
             +self if np.dtype(dtype).kind == "f" else super().astype(dtype, *arguments, **options)
         )
+
+    def fill(self, value: Any) -> None:
+        self[...] = value
 
     def any(self, *arguments: Any, **options: Any) -> Any:
         return np.any(self, *arguments, **options)

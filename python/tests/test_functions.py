@@ -28,8 +28,19 @@ def filled(p):
     return f
 
 
+def counted_in_place(p):
+    f = np.zeros_like(p)
+    f[0] = p[0] > 0.3
+    f[0] += p[1] > 0.3
+    return f
+
+
 FORMULAS = [
     filled,
+    counted_in_place,
+    lambda p: p + np.sum([p[0] > 0.3, p[1] > 0.3, p[2] > 0.3]) + np.mean([p[0] > 0.3, p[1] > 0.3]),
+    lambda p: p + np.linalg.norm(p, -np.inf) + np.linalg.norm(np.maximum(p - 0.5, 0), 0),
+    lambda p: np.nan_to_num(1 / np.maximum(p - 0.5, 0), posinf=5) + np.nan_to_num(np.sqrt(p - 0.5)),
     lambda p: (
         A @ p
         + p @ A
@@ -89,6 +100,7 @@ def traced_values(formula, points):
     return result.x
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("formula", FORMULAS)
 def test_a_trace_computes_what_numpy_does(rng, formula):
     points = rng.uniform(0.1, 0.9, (20, 3))
