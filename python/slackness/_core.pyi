@@ -25,7 +25,16 @@ class DeviceArray:
     def __dlpack_device__(self) -> tuple[int, int]: ...
 
 class Node: ...
-class Tape: ...
+
+class Tape:
+    def compare(
+        self,
+        x: NDArray[np.float64],
+        params: NDArray[np.float64],
+        expected: NDArray[np.float64],
+        strict: bool,
+        /,
+    ) -> tuple[int, float] | None: ...
 
 class Recording:
     def unknown(self, index: int, /) -> Node: ...

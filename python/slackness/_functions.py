@@ -15,7 +15,7 @@ from ._symbols import TracingError
 Function = Callable[..., Any]
 
 
-def _without_params(F: Function) -> tuple[None] | tuple[()]:
+def arguments_without_params(F: Function) -> tuple[None] | tuple[()]:
     """F(x) and F(x, p) are both fine without params."""
     try:
         inspect.signature(F).bind(None)
@@ -38,7 +38,7 @@ def trace(F: Function, n: int, parameter_shape: Shape | None) -> _core.Tape:
     recording = _core.Recording()
     x = _symbols.symbols(recording.unknown, (n,))
     rest = (
-        _without_params(F)
+        arguments_without_params(F)
         if parameter_shape is None
         else (_symbols.symbols(recording.parameter, parameter_shape),)
     )
@@ -74,7 +74,7 @@ def solve_whole_batch(
     lower = np.asarray(inputs.get("lower", np.zeros(n))).reshape(-1, n)
     upper = np.asarray(inputs.get("upper", np.full(n, np.inf))).reshape(-1, n)
     rest = (
-        _without_params(F)
+        arguments_without_params(F)
         if params is None
         else (np.broadcast_to(params, batch.shape + batch.shapes["params"]),)
     )

@@ -8,12 +8,15 @@ from collections.abc import Mapping
 from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core, _functions, _gpu, _problems
 from ._arrays import Array
 from ._functions import Function
 from ._problems import Problem
 from ._result import OUTCOME, Result, Status, result_of
+from ._symbols import TracingError
+from ._trace_check import TraceCheck
 
 
 class Options(TypedDict, total=False):
@@ -28,6 +31,7 @@ class Options(TypedDict, total=False):
     relative_tolerance: float
     max_iterations: int | None
     least_norm: bool
+    check_trace: bool
 
 
 class Solver:
@@ -43,6 +47,7 @@ class Solver:
         settings = {key: str(value) for key, value in options.get("settings", {}).items()}
         self._options: dict[str, object] = {**options, "settings": settings}
         self._guard = os.getpid(), threading.RLock()
+        self._calls = 0  # since F was traced
         self._trace: tuple[object, _core.Tape] | None = None
         self._native: tuple[object, _core._Solver] | None = None
 
@@ -115,7 +120,7 @@ class Solver:
         vectorized: bool = False,
         out: Any = None,
     ) -> Result:
-        """F is traced when it first comes, so what it reads beside x and p stays as it was then."""
+        """F is traced when it first comes, and again if it is found to have changed."""
         problem = _problems.nonlinear(
             F, params_ndim, x0=x0, params=params, lower=lower, upper=upper, out=out
         )
@@ -143,11 +148,37 @@ class Solver:
             outcomes["status"] = Status.SOLVED
             return result_of(batch.starts() if out is None else out, outcomes, "cpu")
         with self._lock:
-            native = self._native_for(problem)
             arrays = batch.inputs()
             x = arrays["x"] = batch.starts()
-            engine = native.solve(arrays, outcomes.reshape(-1).view(np.uint8))
+            if problem.F is None:
+                engine = self._solve(problem, arrays, outcomes)
+            else:
+                engine = self._solve_traced(problem, arrays, outcomes)
         return result_of(x if out is None else out, outcomes, engine)
+
+    def _solve(self, problem: Problem, arrays: dict[str, Array], outcomes: NDArray[np.void]) -> str:
+        return self._native_for(problem).solve(arrays, outcomes.reshape(-1).view(np.uint8))
+
+    def _solve_traced(
+        self, problem: Problem, arrays: dict[str, Array], outcomes: NDArray[np.void]
+    ) -> str:
+        tape = self._tape_for(problem)
+        assert tape is not None
+        is_new = self._calls == 0
+        if not is_new and not self._options.get("check_trace", True):
+            return self._solve(problem, arrays, outcomes)
+        check = TraceCheck(problem, arrays, self._calls)
+        try:
+            check.at_starts(tape)
+            engine = self._solve(problem, arrays, outcomes)
+            check.at_results(tape, outcomes["status"].reshape(-1) == Status.SOLVED)
+        except TracingError:
+            if is_new:
+                raise
+            self._trace = None  # what F reads beside x and p may have changed
+            return self._solve_traced(problem, arrays, outcomes)
+        self._calls += 1
+        return engine
 
     def _vjp(self, problem: Problem, arrays: dict[str, Array], gradients: dict[str, Array]) -> None:
         with self._lock:
@@ -172,7 +203,7 @@ class Solver:
             return None
         key = (problem.F, problem.n, problem.batch.shapes.get("params"))
         if self._trace is None or self._trace[0] != key:
-            self._trace = key, _functions.trace(*key)
+            self._trace, self._calls = (key, _functions.trace(*key)), 0
         return self._trace[1]
 
     def _native_for(self, problem: Problem) -> _core._Solver:
@@ -280,8 +311,9 @@ def solve(
 ) -> Result:
     """Solves with F(x, p), which is NumPy code for one problem.
 
-    F is called once, on symbols, and the record runs with no Python in the loop. p is the last
-    `params_ndim` axes of `params`. With `vectorized`, F is instead called again and again on real
+    F is called once on symbols, and the record runs with no Python in the loop. It is also called
+    on a few starts and results, and must agree there with the record. p is the last `params_ndim`
+    axes of `params`. With `vectorized`, F is instead called again and again on real
     arrays of the whole batch, and may do anything that keeps the problems apart. The rest is as in
     solve_lcp.
     """

@@ -1,8 +1,11 @@
 // What tracing needs: nodes, the functions on them, and the tape that results.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/string_view.h>
 
 #include "host/tape/functions.hpp"
+#include "host/tape/spread.hpp"
 #include "python/src/bindings.hpp"
 
 namespace slackness::python {
@@ -46,11 +49,34 @@ struct Recording {
   }
 };
 
+using Vector = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+// The first row in which the tape is not within rounding of `expected`, and its value there.
+std::optional<std::pair<std::size_t, double>> compare(const tape::Tape& tape, const Vector& x,
+                                                      const Vector& params, const Vector& expected,
+                                                      bool strict) {
+  const auto n = static_cast<std::size_t>(tape.size);
+  if (x.size() != n || expected.size() != n ||
+      params.size() != static_cast<std::size_t>(tape.parameter_count))
+    throw std::invalid_argument("the arrays do not fit the tape");
+  std::vector<double> f(n), spread(n);
+  tape::evaluate_with_spread(tape, x.data(), params.data(), f, spread);
+  for (std::size_t i = 0; i < n; ++i) {
+    const double wanted = expected.data()[i];
+    // Three random probes can all be small by chance, but not a hundredfold.
+    const bool close = std::isfinite(f[i]) && std::isfinite(wanted)
+                           ? std::abs(f[i] - wanted) <= 100 * spread[i] + 1e-12 * std::abs(wanted)
+                           : !strict || std::isinf(spread[i]);
+    if (!close) return std::pair{i, f[i]};
+  }
+  return {};
+}
+
 }  // namespace
 
 void bind_tape(nb::module_& module) {
   const nb::class_<Node> node(module, "Node");
-  const nb::class_<tape::Tape> recorded(module, "Tape");
+  nb::class_<tape::Tape>(module, "Tape").def("compare", compare);
   nb::class_<Recording>(module, "Recording")
       .def(nb::init<>())
       .def("unknown", [](const Recording& self,

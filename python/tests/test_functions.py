@@ -125,17 +125,17 @@ def test_every_named_function_is_numpys(rng, function):
     )
 
 
-def test_f_is_called_once(rng):
+def test_a_hot_loop_can_leave_f_alone(rng):
     calls = []
 
     def counted(x, p):
         calls.append(x)
         return cournot(x, p)
 
-    solver, params = slackness.Solver(), firms(rng, 100, 5)
-    for _ in range(2):
+    solver, params = slackness.Solver(check_trace=False), firms(rng, 100, 5)
+    for _ in range(5):
         result = solver.solve(counted, np.ones(5), params, params_ndim=2)
-    assert result and len(calls) == 1 and result.iterations.mean() < 15
+    assert result and len(calls) <= 6 and result.iterations.mean() < 15
     assert (
         max(abs(np.minimum(x, cournot(x, p))).max() for x, p in zip(result.x, params, strict=True))
         <= 1e-8
