@@ -14,6 +14,12 @@ from ._symbols import TracingError
 
 Function = Callable[..., Any]
 
+_COUPLED = (
+    "F of one problem depends on the x or p of another. With vectorized=True, x is (..., n) and "
+    "holds the whole batch: write x[..., i] for x[i], p[..., i] for p[i], and "
+    "x.sum(axis=-1, keepdims=True) for x.sum()."
+)
+
 
 def arguments_without_params(F: Function) -> tuple[None] | tuple[()]:
     """F(x) and F(x, p) are both fine without params."""
@@ -47,7 +53,7 @@ def trace(F: Function, n: int, parameter_shape: Shape | None) -> _core.Tape:
             f = np.array(F(x, *rest), dtype=object)
     except TracingError:
         raise
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, AttributeError) as error:
         words = ("Symbol", "dtype('O')", "ufunc", "object", "with a sequence")
         if not any(word in str(error) for word in words):
             raise
@@ -80,14 +86,43 @@ def solve_whole_batch(
     )
     points = np.clip(x.reshape(-1, n), lower, upper)
 
-    def evaluate() -> NDArray[np.float64]:
+    def F_at(rows: NDArray[np.float64], arguments: tuple[Any, ...] = rest) -> NDArray[np.float64]:
         with np.errstate(all="ignore"):
-            f = np.asarray(F(points.reshape(x.shape).copy(), *rest))
+            f = np.asarray(F(rows.reshape(x.shape).copy(), *arguments))
         if f.shape != x.shape or f.dtype.kind not in "fiub":
             raise ValueError(
                 f"F returned {f.dtype} of shape {f.shape}, but x is real and has {x.shape}"
             )
-        return np.ascontiguousarray(f, dtype=np.float64).reshape(-1, n)
+        return np.array(f, dtype=np.float64, order="C").reshape(-1, n)
 
-    _core.solve_whole_batch(evaluate, points, lower, upper, x.reshape(-1, n), outcomes, options)
+    def refuse_coupling(rows: NDArray[np.float64]) -> None:
+        """Changes x and p in some problems, and looks for a change of F in the others."""
+        count, random = len(rows), np.random.default_rng(0)
+        rows = np.where(np.isfinite(rows), rows, 0)
+        before = F_at(rows)
+        half, even = np.arange(count) < count // 2, np.arange(count) % 2 == 0
+        for changed in (half, ~half, even, ~even):
+            size = 0.1 * (abs(rows) + (abs(rows).max() or 1))
+            up = np.clip(rows + size * random.random(rows.shape), lower, upper)
+            moved = np.where(up == rows, np.clip(rows - size, lower, upper), up)
+            arguments = rest
+            if rest and (given := rest[0]) is not None:
+                each = np.reshape(given, (count, *batch.shapes["params"]))
+                donors = np.where(changed, np.roll(np.arange(count), 1), np.arange(count))
+                arguments = (each[donors].reshape(np.shape(given)),)
+            after = F_at(np.where(changed[:, None], moved, rows), arguments)
+            with np.errstate(invalid="ignore"):
+                change = np.nan_to_num(abs(after - before), posinf=0)
+            # An iteration inside F may take one step more for all, for the sake of a few.
+            if change[~changed].max() > 1e-9 * change[changed].max():
+                raise ValueError(_COUPLED)
+
+    if len(points) > 1:
+        refuse_coupling(points)
+    solutions = x.reshape(-1, n)
+    _core.solve_whole_batch(
+        lambda: F_at(points), points, lower, upper, solutions, outcomes, options
+    )
+    if len(points) > 1:
+        refuse_coupling(solutions)
     return x

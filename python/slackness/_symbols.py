@@ -22,7 +22,7 @@ _LOGICAL = {
 _KEEP_CONDITIONS = {"add", "multiply", "where", "minimum", "maximum", "fmin", "fmax", "absolute"}
 _IDENTITIES = {"add": 0.0, "multiply": 1.0, "logical_and": True, "logical_or": False}
 
-OTHER_WAY = "Or pass vectorized=True, with an F that takes arrays of the whole batch."
+OTHER_WAY = "Or pass vectorized=True, with an F that takes the whole batch and indexes x[..., i]."
 _BRANCH = (
     "F branches on a value that depends on x or p. In place of `if`, `and`, `or`, `min` and `max`, "
     "write np.where(condition, a, b), `&`, `|`, np.minimum and np.maximum. Build arrays of such "

@@ -125,3 +125,17 @@ def test_random_expressions_are_traced_right_or_refused(rng):
         for (x, p), f in zip(points, expected, strict=True):
             assert tape.compare(x, p, f.astype(float), True) is None, steps
     assert traced > 1000
+
+
+@pytest.mark.parametrize(
+    "F",
+    [
+        lambda x, cost: cost - 10 * np.exp(-x.sum() / 4) * (1 - x / 4),
+        lambda x, cost: x - cost[0],
+        lambda x, cost: x - cost + 0.1 * x[::-1],
+        lambda x, cost: x - cost + np.maximum(x.max() - 2, 0),  # only near the solutions
+    ],
+)
+def test_a_vectorized_f_must_keep_the_problems_apart(F):
+    with pytest.raises(ValueError, match=r"x\[\.\.\., i\]"):
+        slackness.solve(F, np.zeros(2), [[1, 1], [1, 3], [1, 9]], vectorized=True)
