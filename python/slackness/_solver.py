@@ -180,9 +180,13 @@ class Solver:
         self._calls += 1
         return engine
 
-    def _vjp(self, problem: Problem, arrays: dict[str, Array], gradients: dict[str, Array]) -> None:
+    def _derive(
+        self, problem: Problem, arrays: dict[str, Array], changes: dict[str, Array], reverse: bool
+    ) -> NDArray[np.uint8]:
+        regularity = np.zeros(problem.batch.count, np.uint8)
         with self._lock:
-            self._native_for(problem).vjp(arrays, gradients)
+            self._native_for(problem).derive(arrays, changes, reverse, regularity)
+        return regularity
 
     def _device_for(self, problem: Problem) -> int:
         batch, engine = problem.batch, self._options.get("engine", "auto")

@@ -1,16 +1,19 @@
 """The solving functions for PyTorch, with an x that autograd can differentiate.
 
-The gradients come from the implicit function theorem. An unsolved problem's are 0.
+The gradients come from the implicit function theorem. An unsolved problem's are 0, with a warning.
 """
 
 import dataclasses
-from typing import Any, Unpack
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn, Unpack
 
 import numpy as np
 import torch
 
 from . import _problems
-from ._arrays import as_array
+from ._arrays import COUNTS, Array, as_array
+from ._core import DeviceArray
 from ._functions import Function
 from ._problems import Problem
 from ._result import Result
@@ -19,43 +22,126 @@ from ._solver import Options, Solver
 __all__ = ["solve", "solve_friction", "solve_lcp"]
 
 
+_NOT_UNIQUE, _NOT_A_SOLUTION = 3, 0  # of the C++ library's Regularity
+_SECOND_ORDER = "slackness has no second derivatives, but for an LCP's by q and its bounds"
+_LINEAR = {"q", "lower", "upper"}  # an LCP's x is piecewise linear in these
+
+
+class _Derivative:
+    """The derivative of x by the tensors in `data`, at a copy of all that the solver saw."""
+
+    def __init__(
+        self, solver: Solver, problem: Problem, x: torch.Tensor, data: dict[str, torch.Tensor]
+    ) -> None:
+        self.solver, self.problem = solver, problem
+        self.names = list(data)
+        self._types = [(tensor.shape, tensor.dtype, tensor.device) for tensor in data.values()]
+        self._x = x.clone()
+        self._arrays = {name: _copy(array) for name, array in problem.batch.inputs().items()}
+        self._arrays["x"] = as_array("x", self._x)
+
+    def pull(self, by_x: torch.Tensor) -> tuple[torch.Tensor, ...]:
+        gradients = {name: self._x.new_zeros(self._shape(name)) for name in self.names}
+        self._derive(gradients | {"x": by_x.to(self._x)}, reverse=True)
+        return tuple(
+            gradient.sum_to_size(shape).to(device, dtype)
+            for gradient, (shape, dtype, device) in zip(
+                gradients.values(), self._types, strict=True
+            )
+        )
+
+    def push(self, changes: Sequence[torch.Tensor | None]) -> torch.Tensor:
+        given = {
+            name: change.to(self._x).expand(self._shape(name))
+            for name, change in zip(self.names, changes, strict=True)
+            if change is not None
+        }
+        dx = torch.zeros_like(self._x)
+        self._derive(given | {"x": dx}, reverse=False)
+        return dx
+
+    def is_constant(self) -> bool:
+        return self.problem.F is None and self.problem.contacts == 0 and set(self.names) <= _LINEAR
+
+    def _shape(self, name: str) -> tuple[int, ...]:
+        return self.problem.batch.shape + self.problem.batch.shapes[name]
+
+    def _derive(self, tensors: dict[str, torch.Tensor], reverse: bool) -> None:
+        if self._x.numel() == 0:
+            return
+        views = {
+            name: as_array(name, value.detach().contiguous()) for name, value in tensors.items()
+        }
+        regularity = self.solver._derive(self.problem, self._arrays, views, reverse)
+        if self.solver._options.get("least_norm") and _NOT_UNIQUE in regularity:
+            M = self._arrays.get("M")
+            M = M.numpy() if isinstance(M, DeviceArray) else M
+            if M is None or not np.allclose(M, M.swapaxes(-1, -2), rtol=1e-6, atol=0):
+                raise RuntimeError("a least-norm solution has derivatives only for a symmetric M")
+        if unsolved := np.count_nonzero(regularity == _NOT_A_SOLUTION):
+            warnings.warn(
+                f"{unsolved} problems are unsolved, so their derivatives are 0", stacklevel=2
+            )
+
+
+def _copy(array: Array) -> Array:
+    if isinstance(array, np.ndarray):
+        return array.copy()
+    return as_array("an input", torch.from_dlpack(array).clone())
+
+
 class _Solution(torch.autograd.Function):
     """Ties an x that is already found to the tensors that it depends on."""
 
     @staticmethod
     def forward(
-        ctx: Any,
-        x: torch.Tensor,
-        solver: Solver,
-        problem: Problem,
-        names: list[str],
-        *data: torch.Tensor,
+        ctx: Any, x: torch.Tensor, derivative: _Derivative, *_: torch.Tensor
     ) -> torch.Tensor:
-        ctx.solver, ctx.problem, ctx.names = solver, problem, names
-        solution = x.view_as(x)
-        ctx.save_for_backward(solution, *data)
+        ctx.derivative = derivative
+        solution = x.clone()
+        ctx.save_for_backward(solution)
         return solution
 
     @staticmethod
+    def backward(ctx: Any, by_x: torch.Tensor) -> tuple[torch.Tensor | None, ...]:
+        gradients = _Gradients.apply(ctx.derivative, by_x)
+        if torch.is_grad_enabled() and not ctx.derivative.is_constant():
+            zero = _NoSecondOrder.apply(*ctx.saved_tensors)
+            gradients = [gradient + zero.to(gradient) for gradient in gradients]
+        return None, None, *gradients
+
+    @staticmethod
+    def jvp(ctx: Any, _x: Any, _derivative: Any, *changes: torch.Tensor | None) -> torch.Tensor:
+        if torch.is_grad_enabled() and any(c is not None and c.requires_grad for c in changes):
+            raise RuntimeError(_SECOND_ORDER)
+        return ctx.derivative.push(changes)
+
+
+class _Gradients(torch.autograd.Function):
+    """The gradients are linear in that by x, and the transpose is forward mode."""
+
+    @staticmethod
+    def forward(ctx: Any, derivative: _Derivative, by_x: torch.Tensor) -> tuple[torch.Tensor, ...]:
+        ctx.derivative = derivative
+        return derivative.pull(by_x)
+
+    @staticmethod
     @torch.autograd.function.once_differentiable
-    def backward(ctx: Any, gradient: torch.Tensor) -> tuple[torch.Tensor | None, ...]:
-        x, *data = ctx.saved_tensors
-        batch = ctx.problem.batch
-        wanted = [
-            name for name, needed in zip(ctx.names, ctx.needs_input_grad[4:], strict=True) if needed
-        ]
-        gradients = {name: x.new_zeros(batch.shape + batch.shapes[name]) for name in wanted}
-        arrays = batch.inputs() | {"x": as_array("x", x.detach())}
-        views = {
-            name: as_array(name, tensor)
-            for name, tensor in (gradients | {"x": gradient.detach().contiguous()}).items()
-        }
-        ctx.solver._vjp(ctx.problem, arrays, views)
-        summed = (
-            gradients[name].sum_to_size(tensor.shape).to(tensor) if name in gradients else None
-            for name, tensor in zip(ctx.names, data, strict=True)
-        )
-        return None, None, None, None, *summed
+    def backward(ctx: Any, *changes: torch.Tensor) -> tuple[None, torch.Tensor]:
+        return None, ctx.derivative.push(changes)
+
+
+class _NoSecondOrder(torch.autograd.Function):
+    """A zero that stands for how the gradients change with the data. Autograd reaches it only if
+    that is asked for."""
+
+    @staticmethod
+    def forward(ctx: Any, x: torch.Tensor) -> torch.Tensor:
+        return x.new_zeros(())
+
+    @staticmethod
+    def backward(ctx: Any, _: torch.Tensor) -> NoReturn:
+        raise RuntimeError(_SECOND_ORDER)
 
 
 def _detached(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -63,6 +149,13 @@ def _detached(arguments: dict[str, Any]) -> dict[str, Any]:
         name: value.detach().contiguous() if torch.is_tensor(value) else value
         for name, value in arguments.items()
     }
+
+
+def _is_differentiated(value: Any) -> bool:
+    return torch.is_tensor(value) and (
+        (value.requires_grad and torch.is_grad_enabled())
+        or torch.autograd.forward_ad.unpack_dual(value).tangent is not None
+    )
 
 
 def _solve(problem: Problem, arguments: dict[str, Any], options: Options) -> Result:
@@ -76,11 +169,11 @@ def _solve(problem: Problem, arguments: dict[str, Any], options: Options) -> Res
     data = {
         name: value
         for name, value in arguments.items()
-        if torch.is_tensor(value) and name not in ("x0", "sizes")
+        if name not in ("x0", *COUNTS) and _is_differentiated(value)
     }
-    return dataclasses.replace(
-        result, x=_Solution.apply(x, solver, problem, list(data), *data.values())
-    )
+    if data:
+        x = _Solution.apply(x, _Derivative(solver, problem, x, data), *data.values())
+    return dataclasses.replace(result, x=x)
 
 
 def solve_lcp(

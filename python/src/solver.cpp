@@ -83,12 +83,15 @@ class BoundSolver {
     return std::string(to_string(solver_->engine()));
   }
 
-  void vjp(const nb::dict& arrays, const nb::dict& gradients) {
+  // Writes each problem's Regularity to `regularity`.
+  void derive(const nb::dict& arrays, const nb::dict& changes, bool reverse,
+              const Bytes& regularity) {
     const auto batch = gather<Batch, Real>(arrays);
-    const auto derivatives = gather<Derivatives, Real>(gradients);
+    auto derivatives = gather<Derivatives, Real>(changes);
+    derivatives.regularity = {reinterpret_cast<Regularity*>(regularity.data()), regularity.size()};
     const ReleasedGil released;
     if (!differentiator_) on_device([&] { differentiator_.emplace(model_, options_); });
-    differentiator_->vjp(batch, derivatives);
+    reverse ? differentiator_->vjp(batch, derivatives) : differentiator_->jvp(batch, derivatives);
   }
 
  private:
@@ -146,7 +149,7 @@ void bind(nb::module_& module, const char* name) {
                     std::size_t>(),
            "n"_a, "contacts"_a, "tape"_a.none(), "options"_a, "device"_a, "capacity"_a)
       .def("solve", &BoundSolver<Real>::solve)
-      .def("vjp", &BoundSolver<Real>::vjp);
+      .def("derive", &BoundSolver<Real>::derive);
 }
 
 }  // namespace
