@@ -194,6 +194,29 @@ class Grid {
   std::string grouped_;  // the error for the first cell such as 1,234
 };
 
+// A quoted cell may hold line breaks. They move to the end of its row, so that lines keep their
+// numbers. A quote that never closes is left for the cell's own error.
+void join_quoted_lines(std::string& text) {
+  const auto ends_cell = [&](std::size_t at) {
+    return at >= text.size() ||
+           std::string_view(",;\t| \n").find(text[at]) != std::string_view::npos;
+  };
+  for (std::size_t start = 0, end = 0; start < text.size(); start = end + 1) {
+    std::size_t breaks = 0;
+    const bool comment = text[start] == '#' || text[start] == '%';
+    for (end = start; end < text.size() && text[end] != '\n'; ++end) {
+      if (comment || text[end] != '"' || (end > start && !ends_cell(end - 1))) continue;
+      std::size_t close = text.find('"', end + 1);
+      while (close != std::string::npos && text[close + 1] == '"')
+        close = text.find('"', close + 2);
+      if (close == std::string::npos || !ends_cell(close + 1)) continue;
+      for (; end < close; ++end) breaks += text[end] == '\n' ? 1 : 0;
+    }
+    const std::span row(text.data() + start, end - start);
+    if (breaks > 0) std::ranges::fill(std::ranges::remove(row, '\n'), '\n');
+  }
+}
+
 // Excel's "sep=;" leaves no doubt. Otherwise a comma comes first, and blanks last.
 std::vector<Dialect> dialects_of(std::string_view text, Lines& lines) {
   std::string separators;
@@ -219,7 +242,8 @@ std::vector<Dialect> dialects_of(std::string_view text, Lines& lines) {
 std::vector<Reading> parse_csv(std::string_view bytes) {
   if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xD0\xCF\x11\xE0"))
     throw std::invalid_argument("this is a workbook; save the sheet as CSV");
-  const std::string text = decode(bytes);
+  std::string text = decode(bytes);
+  join_quoted_lines(text);
   Lines lines = split(text, '\n');
   std::vector<Reading> readings;
   std::string failure;

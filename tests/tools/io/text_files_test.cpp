@@ -43,30 +43,31 @@ std::string widened(std::string_view text, bool big_endian) {
 
 TEST_F(TextFiles, EveryDialectGivesTheSameAnswer) {
   const std::string clean = "-1.5,2\n3,-4.25\n5,6\n";
-  for (const std::string& text :
-       std::vector<std::string>{clean,
-                                "\xEF\xBB\xBF" + clean,
-                                "\xFF\xFE" + widened(clean, false),
-                                "\xFE\xFF" + widened(clean, true),
-                                widened(clean, false),
-                                "-1.5,2\r\n\r\n3,-4.25\r\n5,6",
-                                "-1.5,2\r3,-4.25\r5,6\r",
-                                "-1,5;2\n3;-4,25\n5;6",
-                                "-1,5\t2\n3\t-4,25\n5\t6\n",
-                                "-1,5 2\n3 -4,25\n5 6\n",
-                                " -1.5   2\n +3 -425D-2\n 5 6",
-                                "-1.5|2\n3|-4.25\n5|6",
-                                "\"-1,5\",\"2\"\n3,\"-4,25\"\n5,6\n",
-                                "sep=;\n-1.5;2\n3;-4.25\n5;6\n;\n;\n",
-                                "# a, b; c\n-1.5, 2,\n% note\n3, -4.25, # why\n5, 6,\n",
-                                "Costs for 2024, by firm, net\n\na,b\n" + clean,
-                                "Preise \374ber 3 Jahre;\n;\na;b\n-1,5;2\n3;-4,25\n5;6",
-                                ",0,1\n0,-1.5,2\n1,3,-4.25\n2,5,6\n",
-                                "\"V1\" \"V2\"\n\"1\" -1.5 2\n\"2\" 3 -4.25\n\"3\" 5 6\n",
-                                "case,a,b\nlow,-1.5,2\nmid,3,-4.25\nhigh,5,6\n",
-                                "k,a,b\n1,-1.5,2\n2,3,-4.25\n3,5,6\n",
-                                ",,\n,-1.5,2\n,3,-4.25\n,5,6\n",
-                                "\u22121.5,\u00A02\n3,-4.25\n5,6\n"}) {
+  for (const std::string& text : std::vector<std::string>{
+           clean,
+           "\xEF\xBB\xBF" + clean,
+           "\xFF\xFE" + widened(clean, false),
+           "\xFE\xFF" + widened(clean, true),
+           widened(clean, false),
+           "-1.5,2\r\n\r\n3,-4.25\r\n5,6",
+           "-1.5,2\r3,-4.25\r5,6\r",
+           "-1,5;2\n3;-4,25\n5;6",
+           "-1,5\t2\n3\t-4,25\n5\t6\n",
+           "-1,5 2\n3 -4,25\n5 6\n",
+           " -1.5   2\n +3 -425D-2\n 5 6",
+           "-1.5|2\n3|-4.25\n5|6",
+           "\"-1,5\",\"2\"\n3,\"-4,25\"\n5,6\n",
+           "sep=;\n-1.5;2\n3;-4.25\n5;6\n;\n;\n",
+           "# a, b; c\n-1.5, 2,\n% note\n3, -4.25, # why\n5, 6,\n",
+           "Costs for 2024, by firm, net\n\na,b\n" + clean,
+           "Preise \374ber 3 Jahre;\n;\na;b\n-1,5;2\n3;-4,25\n5;6",
+           ",0,1\n0,-1.5,2\n1,3,-4.25\n2,5,6\n",
+           "\"V1\" \"V2\"\n\"1\" -1.5 2\n\"2\" 3 -4.25\n\"3\" 5 6\n",
+           "case,a,b\nlow,-1.5,2\nmid,3,-4.25\nhigh,5,6\n",
+           "case,a,\"b\nin $\"\n\"base\n\"\"1\"\"\",-1.5,2\nmid,3,-4.25\nhigh,5,6\n",
+           "k,a,b\n1,-1.5,2\n2,3,-4.25\n3,5,6\n",
+           ",,\n,-1.5,2\n,3,-4.25\n,5,6\n",
+           "\u22121.5,\u00A02\n3,-4.25\n5,6\n"}) {
     write("csv/Q.CSV", text);
     EXPECT_THAT(solution(), ElementsAre(1.5, -2, -3, 4.25, -5, -6)) << text;
   }
