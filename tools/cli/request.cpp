@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <sstream>
+#include <utility>
 
 namespace slackness::tools {
 namespace {
@@ -47,13 +48,15 @@ Source open_source(Request& request, std::ostream& warnings) {
       request.model ? &models::built_in_model(*request.model) : nullptr;
   io::Input input = read_inputs(request.inputs);
   if (request.starts) io::read_points(*request.starts, input);
-  for (const std::string& file : input.ignored)
-    warnings << "slackness: ignoring " << file
-             << "; the arrays are M, q, lower, upper, x0, params, mu, sizes and contacts, as .npy, "
-                ".csv or .mtx\n";
+  const auto warn = [&](const std::vector<std::string>& all) {
+    for (const std::string& warning : all) warnings << "slackness: " << warning << '\n';
+  };
+  warn(std::exchange(input.warnings, {}));
   if (input.saved) adopt_options(*input.saved, request);
   request.files = input.files;
-  return {std::move(input), model};
+  Source source(std::move(input), model);
+  warn(source.warnings());
+  return source;
 }
 
 std::string fingerprint(const Request& request, const Source& source) {

@@ -29,6 +29,23 @@ bool count_from(std::size_t first, std::span<const std::string_view> cells) {
       cells, [&](std::string_view cell) { return cell == std::to_string(first++); });
 }
 
+bool names_an_index(std::string_view cell) {
+  return is_among(cell, {"", "index", "id", "row", "problem", "scenario", "unnamed: 0"});
+}
+
+// Whole numbers that rise, as column names do. `years` asks for four digits too.
+bool rise(std::span<const std::string_view> cells, bool years) {
+  const auto is_plain = [&](std::string_view cell) {
+    return is_whole(cell) && cell[0] != '-' &&
+           (!years || (cell.size() == 4 && cell >= "1800" && cell <= "2200"));
+  };
+  const auto falls = [](std::string_view a, std::string_view b) {
+    return std::pair(a.size(), a) >= std::pair(b.size(), b);
+  };
+  return std::ranges::all_of(cells, is_plain) &&
+         std::ranges::adjacent_find(cells, falls) == cells.end();
+}
+
 // The file in one dialect, with what is certainly a title, a header or a label left out.
 class Grid {
  public:
@@ -59,11 +76,14 @@ class Grid {
   std::vector<Reading> readings() const {
     std::vector<Reading> all{without(0, 0)};
     const std::string line = "line " + std::to_string(first_line_);
-    if (header_.empty() && rows_ > 1 && first_row_counts_) {
+    // Whole numbers above rows that have none were written by another hand than those.
+    const bool stands_out = first_row_rises_ && !has_whole_numbers_;
+    if (header_.empty() && rows_ > 1 && (first_row_counts_ || first_row_is_years_ || stands_out)) {
       Reading& other = all.emplace_back(without(1, 0));
       other.doubt = line + " may be a header of column numbers, or data";
-      other.remedy = "name the columns, or write the first value as 0.0";
-      if (!has_whole_numbers_) all.front().habits.header.reset();
+      other.remedy = "name the columns, or write the first value with a decimal point";
+      other.faint = !first_row_counts_ && !(first_row_is_years_ && stands_out);
+      if (!has_whole_numbers_ && !other.faint) all.front().habits.header.reset();
     }
     if (skipped_ == 0 && columns_ > 1 && first_column_counts_) {
       Reading& other = all.emplace_back(without(0, 1));
@@ -90,16 +110,33 @@ class Grid {
     const std::size_t margin = margin_of(cells_);
     const std::size_t data_margin = margin_of(last_row);
     const std::span filled = std::span(cells_).subspan(margin);
-    const bool numbered = margin == data_margin + 1 && cells_.size() == last_row.size() &&
-                          header_.empty() && (count_from(0, filled) || count_from(1, filled));
+    // Above a column of labels or an index, the corner is empty or names it.
+    const bool cornered = header_.empty() && cells_.size() == last_row.size() &&
+                          cells_.size() > data_margin + 1 && margin >= data_margin &&
+                          names_an_index(cells_[data_margin]);
+    const std::span columns = std::span(cells_).subspan(std::min(data_margin + 1, cells_.size()));
+    const bool numbered = cornered && (count_from(0, columns) || count_from(1, columns) ||
+                                       rise(columns, true) || is_name(last_row[data_margin]) ||
+                                       !cells_[data_margin].empty() || next_row_begins_with("0"));
     const bool names = std::ranges::none_of(cells_, is_meant_as_value);
     const bool title =
         is_name(filled.front()) && cells_.size() != last_row.size() &&
         (!is_name(last_row[data_margin]) || std::ranges::count_if(cells_, is_name) > 1);
     if (++headings_ > kMostTitleLines || !(numbered || names || title)) return false;
     // R leaves out the cell above its row names.
-    if ((numbered || names) && cells_.size() + 1 >= last_row.size()) header_ = cells_;
+    if ((numbered || names) && cells_.size() + 1 >= last_row.size()) {
+      header_ = cells_;
+      header_is_quoted_ = is_quoted();
+    }
     return true;
+  }
+
+  bool is_quoted() const { return trim(lines_[line_ - 1]).starts_with('"'); }
+
+  bool next_row_begins_with(std::string_view label) const {
+    Cells next;
+    if (line_ < lines_.size()) split_cells(lines_[line_], dialect_.separator, next);
+    return !next.empty() && next.front() == label;
   }
 
   void find_columns(const Cells& last_row) {
@@ -110,14 +147,17 @@ class Grid {
     if (own != header_.end() && header_.front() == "problem") {  // results that we wrote
       skipped_ = static_cast<std::size_t>(own - header_.begin()) + 1;
     } else if (width_ > margin_ + 1 && last_row.size() == width_) {
-      const bool headed = header_.size() == width_ &&
-                          is_among(header_[margin_],
-                                   {"", "index", "id", "row", "problem", "scenario", "unnamed: 0"});
+      const bool headed = header_.size() == width_
+                              ? names_an_index(header_[margin_])
+                              : header_.size() + 1 == width_ && header_is_quoted_ && is_quoted();
       if (headed || (is_name(cells_[margin_]) && is_name(last_row[margin_]))) ++skipped_;
     }
     columns_ = width_ - std::min(skipped_, width_);
     if (columns_ == 0) throw error_at(line_, "there are no values after the labels");
-    first_row_counts_ = skipped_ == margin_ && count_from(0, std::span(cells_).subspan(margin_));
+    const std::span values = std::span(cells_).subspan(skipped_);
+    first_row_counts_ = skipped_ == margin_ && count_from(0, values);
+    first_row_rises_ = rise(values, false);
+    first_row_is_years_ = rise(values, true);
     index_start_ = cells_[0] == "1" ? 1 : 0;
   }
 
@@ -177,6 +217,7 @@ class Grid {
   std::size_t line_ = 0;
 
   Cells header_;
+  bool header_is_quoted_ = false;
   std::size_t headings_ = 0;
   std::size_t first_line_ = 0;
   std::size_t width_ = 0;
@@ -187,6 +228,8 @@ class Grid {
   std::shared_ptr<std::vector<double>> values_ = std::make_shared<std::vector<double>>();
 
   bool first_row_counts_ = false;
+  bool first_row_rises_ = false;
+  bool first_row_is_years_ = false;
   bool first_column_counts_ = true;
   std::size_t index_start_ = 0;
   bool has_whole_numbers_ = false;  // below the first row

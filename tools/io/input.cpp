@@ -18,6 +18,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* kWhatIsRead =
+    "the arrays are M, q, lower, upper, x0, params, mu, sizes and contacts, as .npy, .csv or .mtx";
+
 bool is_among(const std::string& name, std::initializer_list<const char*> names) {
   return std::ranges::find(names, name) != names.end();
 }
@@ -77,7 +80,8 @@ Input read_members(const fs::path& path, const std::vector<Member>& members, boo
       read_array(member, stem == "m" ? "M" : stem, input);
     } else {
       if (known || (!result && extension != ".txt" && holds_an_array(member.path)))
-        input.ignored.push_back(printable(member.path.string()));
+        input.warnings.push_back("ignoring " + printable(member.path.string()) + "; " +
+                                 kWhatIsRead);
       continue;
     }
     if (in_folder) input.files.push_back(member.path);

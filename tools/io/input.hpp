@@ -19,7 +19,7 @@ struct Input {
   std::vector<std::filesystem::path> models{};  // .nl files, which are not read yet
 
   std::vector<std::filesystem::path> files{};  // all that the input is made of
-  std::vector<std::string> ignored{};          // arrays with names that mean nothing to us
+  std::vector<std::string> warnings{};
 };
 
 // Both throw FileError.

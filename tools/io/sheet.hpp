@@ -23,6 +23,7 @@ struct Reading {
   std::string doubt{};  // empty if this takes the file as it stands; else how it differs
   std::string remedy{};
   bool strong = false;  // the pattern behind the doubt is hardly chance
+  bool faint = false;   // it is mostly chance, and counts only if the file fits in no other way
   // For a column of decimal commas: what is wrong with the file if its commas separate.
   std::string fault_with_commas{};
 };

@@ -152,6 +152,29 @@ class SheetResolver {
   Needs needs_;
 };
 
+void drop_faint(std::vector<Choice>& choices) {
+  const auto is_faint = [](const Choice& choice) {
+    return std::ranges::any_of(choice.fits, [](const Fit& fit) { return fit.reading->faint; });
+  };
+  if (!std::ranges::all_of(choices, is_faint)) std::erase_if(choices, is_faint);
+}
+
+// Where only a habit or the odds have said that a line is data, and not the shapes.
+void warn_of_headers(const Choice& chosen, const std::vector<Choice>& fitting,
+                     std::vector<std::string>& warnings) {
+  for (std::size_t k = 0; k < chosen.fits.size(); ++k) {
+    const Fit& fit = chosen.fits[k];
+    const auto other = std::ranges::find_if(fitting, [&](const Choice& choice) {
+      return choice.n == chosen.n && choice.fits[k].reading->habits.header == true &&
+             fit.reading->habits.header != true;
+    });
+    if (other == fitting.end()) continue;
+    const Reading& reading = *other->fits[k].reading;
+    warnings.push_back(io::printable(fit.sheet->path.string()) + ": " + reading.doubt +
+                       ", and is read as data; " + reading.remedy);
+  }
+}
+
 // A pattern in a few small numbers is no reason to doubt files that fit as they stand.
 void drop_far_fetched(std::vector<Choice>& choices) {
   const auto found = std::ranges::find_if(choices, &Choice::is_plain);
@@ -218,11 +241,14 @@ void resolve_sheets(io::Input& input, const models::BuiltIn* model, std::optiona
   for (const std::size_t size : sizes)
     std::ranges::move(resolver.choices_at(size), std::back_inserter(choices));
   if (choices.empty()) choices = {resolver.last_resort(sizes.front())};
+  const std::vector<Choice> fitting = choices;
+  drop_faint(choices);
   drop_far_fetched(choices);
   for (const auto habit :
        {&Reading::Habits::comma_separates, &Reading::Habits::header, &Reading::Habits::index})
     follow_habit(choices, habit);
   for (const Choice& other : choices) refuse_doubt(choices.front(), other);
+  warn_of_headers(choices.front(), fitting, input.warnings);
 
   auto fit = choices.front().fits.begin();
   for (const auto& [name, sheet] : input.sheets) {

@@ -46,6 +46,7 @@ Source::Source(io::Input input, const models::BuiltIn* model) {
     take_models(io::ampl::Models(std::move(files)));
   } else {
     resolve_sheets(input, model);
+    warnings_ = std::move(input.warnings);
     take_arrays(std::move(input.arrays), model);
     return;
   }
@@ -134,6 +135,7 @@ void Source::take_starts(io::Input input) {
     throw std::invalid_argument(
         "an .nl file holds its own data, so the only array that goes with it is x0");
   resolve_sheets(input, nullptr, width());
+  warnings_ = std::move(input.warnings);
   if (input.arrays.empty()) return;
   const std::optional<std::size_t> starts = find_count(input.arrays, Needs(nullptr), width());
   if (starts && count > 1 && *starts != count)

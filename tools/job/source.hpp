@@ -23,6 +23,8 @@ class Source : public Outline {
   void load(std::size_t first, std::size_t problems, Job& job) const;
   Job job(std::size_t first, std::size_t problems) const;
 
+  // Of arrays that could have been read in another way.
+  const std::vector<std::string>& warnings() const { return warnings_; }
   // Null unless the batch comes from .nl files.
   const io::ampl::Models* ampl() const { return ampl_.get(); }
   // The length of x as the user sees it, which for .nl files is more than n.
@@ -64,6 +66,7 @@ class Source : public Outline {
   std::map<std::string, Field> fields_;
   std::vector<std::string> parameter_fields_;  // a functor gets these, joined
   std::shared_ptr<const io::ampl::Models> ampl_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace slackness::tools

@@ -23,7 +23,7 @@ class TextFiles : public Cli {
 
   Numbers solution() {
     EXPECT_EQ(run({"solve", "csv", "--out", "out"}), 0) << errors_;
-    Numbers x = errors_.empty() ? load("out/x").values : Numbers{};
+    Numbers x = out_.empty() ? Numbers{} : load("out/x").values;
     for (double& value : x) value = std::round(value * 1e8) / 1e8;
     return x;
   }
@@ -61,6 +61,9 @@ TEST_F(TextFiles, EveryDialectGivesTheSameAnswer) {
            "# a, b; c\n-1.5, 2,\n% note\n3, -4.25, # why\n5, 6,\n",
            "Costs for 2024, by firm, net\n\na,b\n" + clean,
            "Preise \374ber 3 Jahre;\n;\na;b\n-1,5;2\n3;-4,25\n5;6",
+           ",2020,2021\n0,-1.5,2\n1,3,-4.25\n2,5,6\n",
+           ",0.1,0.2\n0,-1.5,2\n1,3,-4.25\n2,5,6\n",
+           "scenario,2020,2021\nlow,-1.5,2\nmid,3,-4.25\nhigh,5,6\n",
            ",0,1\n0,-1.5,2\n1,3,-4.25\n2,5,6\n",
            "\"V1\" \"V2\"\n\"1\" -1.5 2\n\"2\" 3 -4.25\n\"3\" 5 6\n",
            "case,a,b\nlow,-1.5,2\nmid,3,-4.25\nhigh,5,6\n",
@@ -107,6 +110,28 @@ TEST_F(TextFiles, DoubtIsRefusedUnlessANeighbourSettlesIt) {
   EXPECT_THAT(solution(), ElementsAre(0, -1, -2, -3));
   write("csv/M.csv", "0,1\n1,0\n0,1\n");
   EXPECT_THAT(solution(), ElementsAre(-2, -3));
+}
+
+TEST_F(TextFiles, AHeaderThatCouldBeDataIsNeverTakenInSilence) {
+  refuse_q("2020,2021\n-4.0,-2.0\n", "line 1 may be a header");
+  fs::remove("csv/M.npy");
+  write("csv/M.csv", "1,0\n0,1\n");
+  for (const char* text : {"0,1\n-4,-2\n", "2020,2025\n-4,-2\n", "10,20\n-4.5,-2.5\n"}) {
+    write("csv/q.csv", text);
+    EXPECT_EQ(solution().size(), 4U);
+    EXPECT_THAT(errors_, HasSubstr("q.csv: line 1 may be a header")) << text;
+  }
+  write("csv/M.csv", "2020,2021\n1.0,0.0\n0.0,1.0\n");
+  write("csv/q.csv", "-4,-2\n");
+  EXPECT_THAT(solution(), ElementsAre(4, 2));
+  EXPECT_EQ(errors_, "");
+}
+
+TEST_F(TextFiles, RsWriteTableIsRead) {
+  write("r/M.txt", "\"V1\" \"V2\" \"V3\"\n\"1\" 1 0 0\n\"2\" 0 1 0\n\"3\" 0 0 1\n");
+  write("r/q.txt", "\"x\"\n\"1\" -4\n\"2\" -2\n\"3\" 1\n");
+  ASSERT_EQ(run({"solve", "r", "--out", "out"}), 0) << errors_;
+  EXPECT_THAT(load("out/x").values, Pointwise(DoubleNear(1e-9), Numbers{4, 2, 0}));
 }
 
 TEST_F(TextFiles, NoFaultyLineIsPassedOver) {
