@@ -228,9 +228,27 @@ void refuse_ragged(const io::Sheets& sheets) {
       throw io::FileError(sheet.path, fault);
 }
 
+// An array of the shape (k, 1) is a column or k problems of one unknown, and M tells which.
+void take_columns_as_sheets(io::Input& input) {
+  const auto m = input.arrays.find("M");
+  if (m == input.arrays.end() && !input.sheets.contains("M")) return;
+  const std::size_t n =
+      m == input.arrays.end() || m->second.shape.empty() ? 0 : m->second.shape.back();
+  for (const std::string name : {"q", "lower", "upper", "x0"}) {
+    const auto array = input.arrays.find(name);
+    if (array == input.arrays.end()) continue;
+    Shape& shape = array->second.shape;
+    if (shape.size() == 3 && shape[2] == 1) shape.pop_back();
+    if (shape.size() != 2 || shape[1] != 1 || shape[0] < 2 || (n != 0 && n != shape[0])) continue;
+    input.sheets[name] = {name, {{std::move(array->second)}}};
+    input.arrays.erase(array);
+  }
+}
+
 }  // namespace
 
 void resolve_sheets(io::Input& input, const models::BuiltIn* model, std::optional<std::size_t> n) {
+  take_columns_as_sheets(input);
   if (input.sheets.empty()) return;
   refuse_ragged(input.sheets);
   const SheetResolver resolver(input, model);

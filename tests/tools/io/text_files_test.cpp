@@ -85,6 +85,14 @@ TEST_F(TextFiles, AVectorMayBeARowOrAColumn) {
   }
 }
 
+TEST_F(TextFiles, AColumnInNpyDoesNotTurnCommasIntoDecimals) {
+  save("csv/q", {2, 1}, {-4, -2});
+  EXPECT_THAT(solution(), ElementsAre(4, 2));
+  fs::remove("csv/M.npy");
+  write("csv/M.csv", "2,1\n0,1\n");
+  EXPECT_THAT(solution(), ElementsAre(1, 2));
+}
+
 TEST_F(TextFiles, MatricesAreStackedOrHaveARowEach) {
   fs::remove("csv/M.npy");
   write("csv/q.csv", "-4,-2\n");
