@@ -10,6 +10,7 @@
 #include "tools/io/csv.hpp"
 #include "tools/io/matrix_market.hpp"
 #include "tools/io/npy.hpp"
+#include "tools/io/scipy_sparse.hpp"
 #include "tools/io/siconos.hpp"
 
 namespace slackness::testing {
@@ -42,6 +43,10 @@ inline constexpr Parser kParsers[] = {
      [](std::string_view bytes) {
        for (const io::Member& member : io::list_archive("fuzz.npz", {bytes}))
          read_both_ends(io::view_npy(member.load()));
+     }},
+    {"sparse",
+     [](std::string_view bytes) {
+       read_both_ends(io::parse_scipy_sparse(io::list_archive("fuzz.npz", {bytes})));
      }},
     {"csv",
      [](std::string_view bytes) {

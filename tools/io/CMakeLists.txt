@@ -8,7 +8,7 @@ if(HDF5_ARCHIVE)
 endif()
 
 add_library(slackness_io STATIC archive.cpp cells.cpp csv.cpp dataset.cpp fclib.cpp file.cpp input.cpp
-            matrix_market.cpp npy.cpp output.cpp siconos.cpp text.cpp
+            matrix_market.cpp npy.cpp output.cpp scipy_sparse.cpp siconos.cpp sparse_table.cpp text.cpp
             ampl/models.cpp ampl/nl_file.cpp ampl/pairing.cpp ampl/solution.cpp ampl/translation.cpp)
 slackness_own_target(slackness_io TOGETHER)
 target_link_libraries(slackness_io PUBLIC slackness PRIVATE PkgConfig::HDF5 PkgConfig::ZIP)

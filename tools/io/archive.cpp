@@ -65,7 +65,8 @@ Bytes unpack(zip_t* archive, const zip_stat_t& entry, std::size_t archive_size,
     if (count < 0)
       throw std::invalid_argument(std::string("is damaged: ") + zip_file_strerror(file.get()));
     const std::string_view piece(block.data(), static_cast<std::size_t>(count));
-    if (total == 0 && path.extension() == ".npy") check_npy(piece, entry.size);
+    if (total == 0 && path.extension() == ".npy" && entry.size > kBlock)
+      check_npy(piece, entry.size);
     if (total == 0 && entry.size > kLargestInMemory) spilled = temporary_file(entry.size);
     total += piece.size();
     if (total > entry.size) break;

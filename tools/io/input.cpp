@@ -10,6 +10,7 @@
 #include "tools/io/fclib.hpp"
 #include "tools/io/matrix_market.hpp"
 #include "tools/io/npy.hpp"
+#include "tools/io/scipy_sparse.hpp"
 #include "tools/io/siconos.hpp"
 #include "tools/io/text.hpp"
 
@@ -19,7 +20,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kWhatIsRead =
-    "the arrays are M, q, lower, upper, x0, params, mu, sizes and contacts, as .npy, .csv or .mtx";
+    "the arrays are M, q, lower, upper, x0, params, mu, sizes and contacts, as .npy, .npz, .csv or "
+    ".mtx";
 
 bool is_among(const std::string& name, std::initializer_list<const char*> names) {
   return std::ranges::find(names, name) != names.end();
@@ -29,7 +31,20 @@ std::string extension_of(const fs::path& path) { return lower_case(path.extensio
 std::string stem_of(const fs::path& path) { return lower_case(trim(path.stem().string())); }
 
 bool holds_an_array(const fs::path& path) {
-  return is_among(extension_of(path), {".npy", ".csv", ".tsv", ".txt", ".mtx"});
+  return is_among(extension_of(path), {".npy", ".csv", ".tsv", ".txt", ".mtx", ".npz"});
+}
+
+// A sparse matrix, or the one array that numpy.savez was given.
+void read_archived_array(const fs::path& path, const Bytes& bytes, const std::string& name,
+                         Input& input) {
+  const std::vector<Member> members = list_archive(path, bytes);
+  if (is_scipy_sparse(members))
+    input.sheets[name] = {path, {{parse_scipy_sparse(members)}}};
+  else if (members.size() == 1)
+    input.arrays[name] = view_npy(members.front().load());
+  else
+    throw std::invalid_argument("it holds " + std::to_string(members.size()) + " arrays, and " +
+                                name + " is one");
 }
 
 void read_array(const Member& member, const std::string& name, Input& input) {
@@ -40,6 +55,8 @@ void read_array(const Member& member, const std::string& name, Input& input) {
   naming(member.path, [&] {
     if (extension == ".npy")
       input.arrays[name] = view_npy(bytes);
+    else if (extension == ".npz")
+      read_archived_array(member.path, bytes, name, input);
     else if (extension == ".sol")
       input.arrays[name] = ampl::parse_solution(bytes.view);
     else if (extension == ".mtx")
@@ -87,8 +104,8 @@ Input read_members(const fs::path& path, const std::vector<Member>& members, boo
     if (in_folder) input.files.push_back(member.path);
   }
   if (input.arrays.empty() && input.sheets.empty() && input.models.empty())
-    throw FileError(path,
-                    "holds no array named M, q, lower, upper, x0 or params, as .npy, .csv or .mtx");
+    throw FileError(
+        path, "holds no array named M, q, lower, upper, x0 or params, as .npy, .npz, .csv or .mtx");
   return input;
 }
 
@@ -113,8 +130,12 @@ Input read_input(const fs::path& path) {
   const Bytes bytes = map_file(path);
   if (is_among(extension, {".npy", ".csv", ".tsv", ".mtx"}))
     throw FileError(path, "is one array; pass the folder that holds it");
-  if (extension == ".npz" || is_archive(bytes.view))
-    return read_members(path, list_archive(path, bytes), false);
+  if (extension == ".npz" || is_archive(bytes.view)) {
+    const std::vector<Member> members = list_archive(path, bytes);
+    if (is_scipy_sparse(members))
+      throw FileError(path, "is one array; pass the folder that holds it");
+    return read_members(path, members, false);
+  }
   Input input = naming(path, [&] { return read_problem(path, bytes.view); });
   input.files = {path};
   return input;

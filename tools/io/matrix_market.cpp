@@ -1,11 +1,9 @@
 #include "tools/io/matrix_market.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <cstdint>
-#include <memory>
 
 #include "slackness/model.hpp"
+#include "tools/io/sparse_table.hpp"
 #include "tools/io/text.hpp"
 
 namespace slackness::io {
@@ -15,11 +13,6 @@ struct Banner {
   bool coordinate = false;
   bool pattern = false;
   int mirror = 0;  // the factor from an entry to its mirror image; 0 for a general matrix
-};
-
-struct Entry {
-  std::size_t place;
-  double value;
 };
 
 Banner read_banner(std::string_view line) {
@@ -57,18 +50,7 @@ class Body {
     banner_.coordinate ? read_coordinates() : read_array();
     if (!words_.at_end())
       throw error_at(words_.line(), "there are more entries than the header says");
-    // Repeated entries add up in one order, so that a symmetric matrix stays so.
-    std::ranges::sort(entries_, {}, [](const Entry& entry) {
-      return std::pair(entry.place, std::bit_cast<std::uint64_t>(entry.value));
-    });
-    // It stays sparse, so that a short file never takes much memory.
-    const auto entries = std::make_shared<const std::vector<Entry>>(std::move(entries_));
-    return {{rows_, columns_}, {}, [entries](std::size_t first, std::span<double> out) {
-              std::ranges::fill(out, 0);
-              for (auto entry = std::ranges::lower_bound(*entries, first, {}, &Entry::place);
-                   entry != entries->end() && entry->place < first + out.size(); ++entry)
-                out[entry->place - first] += entry->value;
-            }};
+    return sparse_table({rows_, columns_}, std::move(entries_));
   }
 
  private:

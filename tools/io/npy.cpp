@@ -152,6 +152,13 @@ Table view_npy(const Bytes& bytes) {
 
 Table parse_npy(std::string_view bytes) { return view_npy({bytes}).loaded(); }
 
+std::string parse_npy_text(std::string_view bytes) {
+  take_header(bytes);
+  std::string text(bytes);
+  std::erase(text, '\0');  // the padding, and the rest of a wide character
+  return text;
+}
+
 void check_npy(std::string_view beginning, std::size_t size) { read_layout(beginning, size); }
 
 std::string npy_header(std::string_view type, const Shape& shape) {

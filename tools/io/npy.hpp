@@ -16,6 +16,9 @@ Table view_npy(const Bytes& bytes);
 // The same, loaded.
 Table parse_npy(std::string_view bytes);
 
+// A file of one short string.
+std::string parse_npy_text(std::string_view bytes);
+
 // Judges a file of `size` bytes by its beginning.
 void check_npy(std::string_view beginning, std::size_t size);
 
