@@ -1,4 +1,5 @@
-// Every parser that we wrote, as a function of bytes. FCLIB files are parsed by HDF5.
+// Every parser that we wrote, as a function of bytes. FCLIB files are parsed by HDF5, and .mat
+// files by matio.
 #pragma once
 
 #include <algorithm>

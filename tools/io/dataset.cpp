@@ -20,6 +20,13 @@ std::size_t count_values(const Shape& shape) {
   return std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies());
 }
 
+std::size_t fortran_index(std::size_t index, const Shape& shape) {
+  std::size_t position = 0;
+  for (std::size_t axis = shape.size(); axis-- > 0; index /= shape[axis])
+    position = position * shape[axis] + index % shape[axis];
+  return position;
+}
+
 std::string printable(std::string_view text) {
   std::string shown(text);
   for (std::size_t k = 0; k < shown.size(); ++k) {

@@ -34,6 +34,9 @@ using Dataset = std::map<std::string, Table>;
 
 std::size_t count_values(const Shape& shape);
 
+// Where entry `index` of a C-ordered array lies in a Fortran-ordered one.
+std::size_t fortran_index(std::size_t index, const Shape& shape);
+
 // "(2, 3)", as NumPy prints it.
 std::string describe(const Shape& shape);
 

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cerrno>
+#include <cstdlib>
 #include <system_error>
 
 #include "tools/io/dataset.hpp"
@@ -32,6 +33,17 @@ Bytes read_stream(int descriptor, const fs::path& path) {
 }
 
 }  // namespace
+
+NamedCopy::NamedCopy(std::string_view bytes)
+    : path_(std::filesystem::temp_directory_path() / "slackness-XXXXXX") {
+  const Descriptor file(mkstemp(path_.data()));
+  if (file.get() >= 0 && file.write(bytes)) return;
+  const std::string cause = last_error();
+  if (file.get() >= 0) unlink(path_.c_str());
+  throw std::invalid_argument("it cannot be copied to " + path_ + ": " + cause + "; set TMPDIR");
+}
+
+NamedCopy::~NamedCopy() { unlink(path_.c_str()); }
 
 std::string last_error() { return std::generic_category().message(errno); }
 

@@ -43,6 +43,20 @@ class Descriptor {
   int number_ = -1;
 };
 
+// A temporary file with these bytes, for a library that wants a path.
+class NamedCopy {
+ public:
+  explicit NamedCopy(std::string_view bytes);  // throws std::invalid_argument
+  NamedCopy(const NamedCopy&) = delete;
+  NamedCopy& operator=(const NamedCopy&) = delete;
+  ~NamedCopy();
+
+  const std::string& path() const { return path_; }
+
+ private:
+  std::string path_;
+};
+
 // What errno says.
 std::string last_error();
 

@@ -8,6 +8,7 @@
 #include "tools/io/archive.hpp"
 #include "tools/io/csv.hpp"
 #include "tools/io/fclib.hpp"
+#include "tools/io/matlab.hpp"
 #include "tools/io/matrix_market.hpp"
 #include "tools/io/npy.hpp"
 #include "tools/io/scipy_sparse.hpp"
@@ -31,7 +32,53 @@ std::string extension_of(const fs::path& path) { return lower_case(path.extensio
 std::string stem_of(const fs::path& path) { return lower_case(trim(path.stem().string())); }
 
 bool holds_an_array(const fs::path& path) {
-  return is_among(extension_of(path), {".npy", ".csv", ".tsv", ".txt", ".mtx", ".npz"});
+  return is_among(extension_of(path), {".npy", ".csv", ".tsv", ".txt", ".mtx", ".npz", ".mat"});
+}
+
+// Our name for a file's stem or a variable, or nothing.
+std::string array_named(const std::string& name) {
+  const std::string lower = lower_case(name);
+  if (lower == "m") return "M";
+  return is_among(lower, {"q", "lower", "upper", "x0", "params", "mu", "sizes", "contacts"}) ? lower
+                                                                                             : "";
+}
+
+// MATLAB has no vectors, so its matrices get their meaning as those of text files do.
+void add_matlab_array(const fs::path& path, const std::string& name, Table table, Input& input) {
+  if (input.arrays.contains(name) || input.sheets.contains(name))
+    throw std::invalid_argument("it holds " + name + " twice");
+  if (table.shape.size() == 2)
+    input.sheets[name] = {path, {{std::move(table)}}};
+  else
+    input.arrays[name] = std::move(table);
+}
+
+// The variable of that name, or the only one.
+void read_matlab_array(const fs::path& path, std::string_view bytes, const std::string& name,
+                       Input& input) {
+  const Dataset found = parse_matlab(bytes, [&](const std::string& variable, std::size_t count) {
+    const std::string ours = variable == "x" ? "x0" : array_named(variable);
+    if (count > 1 && ours != name && !ours.empty() && name != "x0")
+      throw std::invalid_argument("it also holds " + variable + "; give the file itself as INPUT");
+    return count == 1 || ours == name;
+  });
+  if (found.empty()) throw std::invalid_argument("it has several variables, and none is " + name);
+  for (const auto& [variable, table] : found) add_matlab_array(path, name, table, input);
+}
+
+Input read_workspace(const fs::path& path, std::string_view bytes) {
+  Input input;
+  const auto is_ours = [&](const std::string& variable, std::size_t /*count*/) {
+    // A workspace often has the number m beside the matrix M.
+    const bool ours = variable != "m" && !array_named(variable).empty();
+    if (!ours)
+      input.warnings.push_back("ignoring " + excerpt(variable) + " in " + printable(path.string()) +
+                               "; " + kWhatIsRead);
+    return ours;
+  };
+  for (auto& [variable, table] : parse_matlab(bytes, is_ours))
+    add_matlab_array(path, array_named(variable), std::move(table), input);
+  return input;
 }
 
 // A sparse matrix, or the one array that numpy.savez was given.
@@ -57,6 +104,8 @@ void read_array(const Member& member, const std::string& name, Input& input) {
       input.arrays[name] = view_npy(bytes);
     else if (extension == ".npz")
       read_archived_array(member.path, bytes, name, input);
+    else if (extension == ".mat")
+      read_matlab_array(member.path, bytes.view, name, input);
     else if (extension == ".sol")
       input.arrays[name] = ampl::parse_solution(bytes.view);
     else if (extension == ".mtx")
@@ -87,14 +136,13 @@ Input read_members(const fs::path& path, const std::vector<Member>& members, boo
     const std::string stem = stem_of(member.path);
     const std::string extension = extension_of(member.path);
     if (stem.starts_with('.')) continue;
-    const bool known =
-        is_among(stem, {"m", "q", "lower", "upper", "x0", "params", "mu", "sizes", "contacts"});
+    const bool known = !array_named(stem).empty();
     const bool result =
         is_among(stem, {"x", "solved", "status", "residual", "iterations", "evaluations"});
     if (in_folder && extension == ".nl") {
       input.models.push_back(member.path);
     } else if (known && holds_an_array(member.path)) {
-      read_array(member, stem == "m" ? "M" : stem, input);
+      read_array(member, array_named(stem), input);
     } else {
       if (known || (!result && extension != ".txt" && holds_an_array(member.path)))
         input.warnings.push_back("ignoring " + printable(member.path.string()) + "; " +
@@ -105,13 +153,16 @@ Input read_members(const fs::path& path, const std::vector<Member>& members, boo
   }
   if (input.arrays.empty() && input.sheets.empty() && input.models.empty())
     throw FileError(
-        path, "holds no array named M, q, lower, upper, x0 or params, as .npy, .npz, .csv or .mtx");
+        path,
+        "holds no array named M, q, lower, upper, x0 or params, as .npy, .npz, .mat, .csv or .mtx");
   return input;
 }
 
 Input read_problem(const fs::path& path, std::string_view bytes) {
   if (bytes.substr(0, 32).find(host::kSavedProblemWord) != std::string::npos)
     return {.saved = host::parse_saved_problem(path, decode(bytes))};
+  if (bytes.starts_with("MATLAB ") || extension_of(path) == ".mat")
+    return read_workspace(path, bytes);
   const bool hdf5 = is_hdf5(bytes) || is_among(extension_of(path), {".hdf5", ".h5"});
   return {hdf5 ? parse_fclib(bytes) : parse_siconos(bytes)};
 }

@@ -122,14 +122,6 @@ Layout read_layout(std::string_view beginning, std::size_t size) {
   return layout;
 }
 
-// Where entry `index` of a C-ordered array lies in a Fortran-ordered one.
-std::size_t fortran_index(std::size_t index, const Shape& shape) {
-  std::size_t position = 0;
-  for (std::size_t axis = shape.size(); axis-- > 0; index /= shape[axis])
-    position = position * shape[axis] + index % shape[axis];
-  return position;
-}
-
 }  // namespace
 
 Table view_npy(const Bytes& bytes) {
