@@ -132,6 +132,7 @@ std::vector<Member> list_folder(const fs::path& folder) {
 Input read_members(const fs::path& path, const std::vector<Member>& members, bool in_folder) {
   Input input;
   if (!in_folder) input.files = {path};
+  std::vector<fs::path> unread;  // with one of our names
   for (const Member& member : members) {
     const std::string stem = stem_of(member.path);
     const std::string extension = extension_of(member.path);
@@ -144,12 +145,22 @@ Input read_members(const fs::path& path, const std::vector<Member>& members, boo
     } else if (known && holds_an_array(member.path)) {
       read_array(member, array_named(stem), input);
     } else {
+      if (!array_named(stem.substr(0, stem.find('.'))).empty()) unread.push_back(member.path);
       if (known || (!result && extension != ".txt" && holds_an_array(member.path)))
         input.warnings.push_back("ignoring " + printable(member.path.string()) + "; " +
                                  kWhatIsRead);
       continue;
     }
     if (in_folder) input.files.push_back(member.path);
+  }
+  // Beside its export, the original is no loss. A model's own files are named after it.
+  for (const fs::path& file : unread) {
+    const std::string stem = stem_of(file);
+    const std::string name = array_named(stem.substr(0, stem.find('.')));
+    const auto is_its_model = [&](const fs::path& model) { return stem_of(model) == stem; };
+    if (!input.arrays.contains(name) && !input.sheets.contains(name) &&
+        std::ranges::none_of(input.models, is_its_model))
+      throw FileError(file, "is named " + name + ", but its format is not read; " + kWhatIsRead);
   }
   if (input.arrays.empty() && input.sheets.empty() && input.models.empty())
     throw FileError(

@@ -158,6 +158,17 @@ TEST_F(TextFiles, NoFaultyLineIsPassedOver) {
   refuse_q("1,2", "another file also holds q");
 }
 
+TEST_F(TextFiles, OneOfOurNamesInAnotherFormatIsAnError) {
+  for (const char* name : {"in/upper.dat", "in/Lower.xlsx", "in/x0.csv.gz", "in/mu"}) {
+    write(name, "0.5 0.5\n");
+    expect_refusal({"solve", "in"}, "but its format is not read");
+    fs::remove(name);
+  }
+  write("in/q.xlsx", "");
+  EXPECT_EQ(run({"solve", "in"}), 0);
+  EXPECT_THAT(errors_, HasSubstr("ignoring in/q.xlsx"));
+}
+
 TEST_F(TextFiles, ResultsAsCsvCanBeCheckedAndStartedFrom) {
   ASSERT_EQ(run({"solve", "in", "--csv", "x.csv"}), 0);
   EXPECT_THAT(io::read_file("x.csv"),
