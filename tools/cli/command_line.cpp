@@ -55,6 +55,13 @@ void declare_shared(CLI::App& app, Request& request) {
   app.add_option(
       "--relative-tolerance", options.relative_tolerance,
       "Also accept a residual in F's units up to this times max|q_i|, or a nonlinear row's terms");
+  app.add_option_function<std::string>(
+         "--fclib-rows",
+         [&](const std::string& name) {
+           request.fclib_rows = name == "p" ? io::TripletRows::in_p : io::TripletRows::in_i;
+         },
+         "Which array of an FCLIB file's triplets has the rows; p by default")
+      ->check(CLI::IsMember({"p", "i"}));
   app.add_flag("--json", request.json, "Print one JSON object instead of the summary");
 }
 

@@ -27,8 +27,8 @@ void adopt_options(const SavedProblem& saved, Request& request) {
   if (!request.given.contains("--precision")) request.settings.use_float = saved.single_precision;
 }
 
-io::Input read_inputs(const std::vector<std::string>& paths) {
-  if (paths.size() == 1) return io::read_input(paths.front());
+io::Input read_inputs(const std::vector<std::string>& paths, io::TripletRows rows) {
+  if (paths.size() == 1) return io::read_input(paths.front(), rows);
   io::Input all;
   for (const std::string& path : paths) {
     if (io::read_input(path).models != std::vector<fs::path>{path})
@@ -46,7 +46,7 @@ Source open_source(Request& request, std::ostream& warnings) {
     throw std::invalid_argument("there is nothing to solve; give INPUT, or --model");
   const models::BuiltIn* const model =
       request.model ? &models::built_in_model(*request.model) : nullptr;
-  io::Input input = read_inputs(request.inputs);
+  io::Input input = read_inputs(request.inputs, request.fclib_rows);
   if (request.starts) io::read_points(*request.starts, input);
   const auto warn = [&](const std::vector<std::string>& all) {
     for (const std::string& warning : all) warnings << "slackness: " << warning << '\n';
@@ -67,6 +67,7 @@ std::string fingerprint(const Request& request, const Source& source) {
       << ' ' << to_string(options.instruction_set) << ' ' << request.settings.use_float << ' '
       << options.tolerance.value_or(-1) << ' ' << options.relative_tolerance << ' '
       << options.max_iterations.value_or(-1) << ' ' << options.least_norm;
+  if (request.fclib_rows == io::TripletRows::in_i) all << " rows in i";
   for (const auto& [key, value] : options.settings) all << ' ' << key << '=' << value;
   for (const fs::path& file : request.files) {
     std::error_code ignored;  // a pipe has neither

@@ -82,7 +82,7 @@ std::size_t whole(double value, const std::string& name, std::size_t lowest, std
 
 // W/nz is -2 for compressed rows, -1 for compressed columns, or else the number
 // of triplets, with rows in W/p and columns in W/i, as fclib.h has it. Repeated entries are added.
-Table read_matrix(const File& file, std::size_t n) {
+Table read_matrix(const File& file, std::size_t n, TripletRows rows) {
   const std::size_t most = 4 * n * n + 1024;
   const double layout = file.number("W/nz");
   const bool compressed = layout == -1 || layout == -2;
@@ -95,7 +95,8 @@ Table read_matrix(const File& file, std::size_t n) {
   Table matrix{{n, n}, Numbers(n * n)};
   const auto add = [&](std::size_t k, std::size_t line) {
     const std::size_t across = whole(inner[k], "W/i", 0, n - 1);
-    matrix.values[layout == -1 ? across * n + line : line * n + across] += values[k];
+    const bool by_columns = compressed ? layout == -1 : rows == TripletRows::in_i;
+    matrix.values[by_columns ? across * n + line : line * n + across] += values[k];
   };
   for (std::size_t k = 0; k < triplets; ++k) add(k, whole(outer[k], "W/p", 0, n - 1));
   for (std::size_t line = 0, k = compressed ? whole(outer[0], "W/p", 0, 0) : 0;
@@ -105,18 +106,34 @@ Table read_matrix(const File& file, std::size_t n) {
   return matrix;
 }
 
+// But for the rounding of J H^-1 J'.
+bool is_symmetric(const Numbers& matrix, std::size_t n) {
+  for (std::size_t i = 0; i < n; ++i)
+    for (std::size_t j = 0; j < i; ++j)
+      if (std::abs(matrix[i * n + j] - matrix[j * n + i]) >
+          1e-12 * std::sqrt(std::abs(matrix[i * n + i] * matrix[j * n + j])))
+        return false;
+  return true;
+}
+
 }  // namespace
 
 bool is_hdf5(std::string_view bytes) { return bytes.starts_with("\x89HDF\r\n\x1a\n"); }
 
-Dataset parse_fclib(std::string_view bytes) {
+Dataset parse_fclib(std::string_view bytes, TripletRows rows, std::vector<std::string>* warnings) {
   const File file(bytes);
   if (file.number("spacedim") != 3)
     throw std::invalid_argument("spacedim is not 3, and only 3D friction can be solved");
   const std::size_t n = whole(file.number("W/m"), "W/m", 3, kMaxDenseSize);
   if (n % 3 != 0 || file.number("W/n") != static_cast<double>(n))
     throw std::invalid_argument("W must be square, with 3 rows for each contact");
-  return {{"M", read_matrix(file, n)},
+  Table matrix = read_matrix(file, n, rows);
+  if (warnings != nullptr && rows == TripletRows::unstated && file.number("W/nz") >= 0 &&
+      !is_symmetric(matrix.values, n))
+    warnings->emplace_back(
+        "W is not symmetric, and its rows are taken from W/p as FCLIB specifies; some writers put "
+        "them in W/i, so say which with --fclib-rows p or --fclib-rows i");
+  return {{"M", std::move(matrix)},
           {"q", {{n}, file.numbers("vectors/q", n, n)}},
           {"mu", {{n / 3}, file.numbers("vectors/mu", n / 3, n / 3)}}};
 }

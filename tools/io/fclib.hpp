@@ -1,6 +1,7 @@
 // FCLIB's local 3D friction problems, which are HDF5 files.
 #pragma once
 
+#include <cstdint>
 #include <string_view>
 
 #include "tools/io/dataset.hpp"
@@ -9,8 +10,13 @@ namespace slackness::io {
 
 bool is_hdf5(std::string_view bytes);
 
-// Gives M, q and mu, and ignores any solution or guess. Throws std::invalid_argument with the
-// cause.
-Dataset parse_fclib(std::string_view bytes);
+// Where a matrix of triplets has its row indices. The specification says W/p, but some writers
+// follow CSparse, which has them in W/i.
+enum class TripletRows : std::uint8_t { unstated, in_p, in_i };
+
+// Gives M, q and mu, and ignores any solution or guess. Adds a warning if an unstated choice
+// matters. Throws std::invalid_argument with the cause.
+Dataset parse_fclib(std::string_view bytes, TripletRows rows = TripletRows::unstated,
+                    std::vector<std::string>* warnings = nullptr);
 
 }  // namespace slackness::io

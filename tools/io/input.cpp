@@ -169,13 +169,15 @@ Input read_members(const fs::path& path, const std::vector<Member>& members, boo
   return input;
 }
 
-Input read_problem(const fs::path& path, std::string_view bytes) {
+Input read_problem(const fs::path& path, std::string_view bytes, TripletRows rows) {
   if (bytes.substr(0, 32).find(host::kSavedProblemWord) != std::string::npos)
     return {.saved = host::parse_saved_problem(path, decode(bytes))};
   if (bytes.starts_with("MATLAB ") || extension_of(path) == ".mat")
     return read_workspace(path, bytes);
   const bool hdf5 = is_hdf5(bytes) || is_among(extension_of(path), {".hdf5", ".h5"});
-  return {hdf5 ? parse_fclib(bytes) : parse_siconos(bytes)};
+  Input input;
+  input.arrays = hdf5 ? parse_fclib(bytes, rows, &input.warnings) : parse_siconos(bytes);
+  return input;
 }
 
 bool is_folder(const fs::path& path) {
@@ -185,7 +187,7 @@ bool is_folder(const fs::path& path) {
 
 }  // namespace
 
-Input read_input(const fs::path& path) {
+Input read_input(const fs::path& path, TripletRows rows) {
   if (is_folder(path)) return read_members(path, list_folder(path), true);
   const std::string extension = extension_of(path);
   if (extension == ".nl") return {.models = {path}, .files = {path}};
@@ -198,7 +200,7 @@ Input read_input(const fs::path& path) {
       throw FileError(path, "is one array; pass the folder that holds it");
     return read_members(path, members, false);
   }
-  Input input = naming(path, [&] { return read_problem(path, bytes.view); });
+  Input input = naming(path, [&] { return read_problem(path, bytes.view, rows); });
   input.files = {path};
   return input;
 }

@@ -8,6 +8,7 @@
 
 #include "slackness/saved_problem.hpp"
 #include "tools/io/dataset.hpp"
+#include "tools/io/fclib.hpp"
 #include "tools/io/sheet.hpp"
 
 namespace slackness::io {
@@ -23,7 +24,7 @@ struct Input {
 };
 
 // Both throw FileError.
-Input read_input(const std::filesystem::path& path);
+Input read_input(const std::filesystem::path& path, TripletRows rows = TripletRows::unstated);
 
 // Puts the points of a file, or the x of a folder or an archive, in the place of the input's x0.
 void read_points(const std::filesystem::path& path, Input& input);

@@ -63,6 +63,21 @@ TEST(Fclib, ReadsAllThreeLayouts) {
   }
 }
 
+TEST(Fclib, WarnsWhereTheOrderOfTripletsMatters) {
+  const auto read = [](double below, io::TripletRows rows, std::size_t expected_warnings) {
+    const Contents triplets{
+        {"W/nz", {3}}, {"W/p", {0, 0, 1}}, {"W/i", {0, 1, 0}}, {"W/x", {1, 2, below}}};
+    std::vector<std::string> warnings;
+    const io::Dataset arrays = io::parse_fclib(hdf5_of(problem_with(triplets)), rows, &warnings);
+    EXPECT_EQ(warnings.size(), expected_warnings);
+    return arrays.at("M").values[1];
+  };
+  EXPECT_EQ(read(2, io::TripletRows::unstated, 0), 2);
+  EXPECT_EQ(read(5, io::TripletRows::unstated, 1), 2);
+  EXPECT_EQ(read(5, io::TripletRows::in_p, 0), 2);
+  EXPECT_EQ(read(5, io::TripletRows::in_i, 0), 5);
+}
+
 TEST(Fclib, RefusalsNameTheCause) {
   const auto refusal = [](const std::string& bytes) {
     return error_of([&] { io::parse_fclib(bytes); });
