@@ -1,6 +1,8 @@
 #include "bench/workloads/workloads.hpp"
 
+#include <Eigen/QR>
 #include <algorithm>
+#include <charconv>
 #include <numbers>
 #include <stdexcept>
 
@@ -18,6 +20,13 @@ Problem box(Random& random, int n) {
   problem["lower"] = random.uniform(n, 1, -1, -0.1);
   problem["upper"] = random.uniform(n, 1, 0.1, 1);
   return problem;
+}
+
+// Eigenvalues from 1e-3 to 1e3.
+Problem ill_conditioned(Random& random, int n) {
+  const Matrix axes = random.normal(n, n).householderQr().householderQ();
+  const Vector roots = Eigen::pow(10, Eigen::ArrayXd::LinSpaced(n, 1.5, -1.5));
+  return {{"M", gram(axes * roots.asDiagonal())}, {"q", random.normal(n, 1)}};
 }
 
 Problem contact(Random& random, int n) {
@@ -64,36 +73,32 @@ Problem four_contacts(Random& random, int /*n*/) {
 }
 
 struct Workload {
-  std::string_view name;
+  std::string_view name;  // if it ends in '-', a size follows
   Problem (*generator)(Random&, int);
-  int n;
+  int n = 0;
   const char* model = nullptr;
 };
 
-constexpr Workload kWorkloads[] = {
-    {"spd-4", positive_definite, 4},
-    {"spd-8", positive_definite, 8},
-    {"spd-16", positive_definite, 16},
-    {"spd-32", positive_definite, 32},
-    {"spd-64", positive_definite, 64},
-    {"box-16", box, 16},
-    {"contact-8", contact, 8},
-    {"contact-16", contact, 16},
-    {"contact-32", contact, 32},
-    {"nonsym-15", nonsymmetric, 15},
-    {"nonsym-40", nonsymmetric, 40},
-    {"kojima-shindo", kojima_shindo, 4, "kojima-shindo"},
-    {"cournot-10", cournot, 10, "cournot"},
-    {"taji-10", taji, 10, "taji"},
-    {"taji-30", taji, 30, "taji"},
-    {"friction-1", one_contact, 3},
-    {"friction-4", four_contacts, 12},
-};
+constexpr Workload kWorkloads[] = {{"spd-", positive_definite},
+                                   {"ill-", ill_conditioned},
+                                   {"box-", box},
+                                   {"contact-", contact},
+                                   {"nonsym-", nonsymmetric},
+                                   {"kojima-shindo", kojima_shindo, 4, "kojima-shindo"},
+                                   {"cournot-10", cournot, 10, "cournot"},
+                                   {"taji-", taji, 0, "taji"},
+                                   {"friction-1", one_contact, 3},
+                                   {"friction-4", four_contacts, 12}};
 
-const Workload& find(const std::string& name) {
-  const Workload* found = std::ranges::find(kWorkloads, name, &Workload::name);
-  if (found == std::end(kWorkloads)) throw std::invalid_argument("there is no workload " + name);
-  return *found;
+Workload find(const std::string& name) {
+  for (Workload workload : kWorkloads) {
+    if (!name.starts_with(workload.name)) continue;
+    const char* const end = name.data() + name.size();
+    const char* read = name.data() + workload.name.size();
+    if (workload.n == 0) read = std::from_chars(read, end, workload.n).ptr;
+    if (read == end && workload.n > 1) return workload;
+  }
+  throw std::invalid_argument("there is no workload " + name);
 }
 
 }  // namespace
@@ -104,9 +109,10 @@ Problem positive_definite(Random& random, int n) {
 }
 
 std::vector<std::string> workload_names() {
-  std::vector<std::string> names;
-  for (const Workload& workload : kWorkloads) names.emplace_back(workload.name);
-  return names;
+  return {"spd-4",      "spd-8",      "spd-16",    "spd-32",     "spd-64",
+          "spd-128",    "box-16",     "ill-16",    "ill-64",     "contact-8",
+          "contact-16", "contact-32", "nonsym-15", "nonsym-40",  "kojima-shindo",
+          "cournot-10", "taji-10",    "taji-30",   "friction-1", "friction-4"};
 }
 
 const models::BuiltIn* model_of_workload(const std::string& name) {
@@ -115,7 +121,7 @@ const models::BuiltIn* model_of_workload(const std::string& name) {
 }
 
 tools::Job make_workload(const std::string& name, std::size_t count, std::uint64_t seed) {
-  const Workload& workload = find(name);
+  const Workload workload = find(name);
   return tools::make_job(generate(workload.generator, workload.n, count, seed),
                          model_of_workload(name));
 }

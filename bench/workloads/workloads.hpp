@@ -16,7 +16,7 @@ models::Problem positive_definite(models::Random& random, int n);
 
 std::vector<std::string> workload_names();
 
-// Throws std::invalid_argument for an unknown name.
+// A name such as spd-16 may end in any other size. Throws std::invalid_argument for an unknown one.
 tools::Job make_workload(const std::string& name, std::size_t count, std::uint64_t seed);
 
 // The built-in model of a workload, or null if it is affine.

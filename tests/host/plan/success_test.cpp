@@ -42,7 +42,8 @@ TEST_P(Workload, AgreesWithTheReferenceOnEveryInstructionSet) {
 TEST_P(Workload, IsSolvedInFloat) {
   const Job job = in_precision(workloads::make_workload(GetParam(), 100, 5), true);
   // Solutions of 1,000 and entries of 1,000 leave a float no digit for the default 1e-4.
-  const double tolerance = GetParam().starts_with("nonsym")    ? 1e-2
+  const double tolerance = GetParam().starts_with("ill")       ? 0.5
+                           : GetParam().starts_with("nonsym")  ? 1e-2
                            : GetParam().starts_with("contact") ? 1e-3
                                                                : 1e-4;
   for (const InstructionSet set : available_instruction_sets()) {
