@@ -40,7 +40,10 @@ find_path(SICONOS_INCLUDE SiconosConfig.h PATH_SUFFIXES siconos REQUIRED)
 find_library(SICONOS_NUMERICS siconos_numerics REQUIRED)
 
 add_executable(slackness-peers EXCLUDE_FROM_ALL files_table.cpp measure.cpp peers_table.cpp
-               peers/bullet.cpp peers/ode.cpp peers/petsc.cpp peers/siconos.cpp)
+               peers/bullet.cpp peers/ode.cpp peers/petsc.cpp peers/plain.cpp peers/siconos.cpp peers/survey.cpp)
+# As a user would compile a loop of their own.
+set_source_files_properties(peers/plain.cpp PROPERTIES COMPILE_OPTIONS
+                            "-march=native;-fno-math-errno;-fassociative-math;-fno-signed-zeros;-fno-trapping-math")
 slackness_own_target(slackness-peers)
 target_compile_definitions(slackness-peers PRIVATE OMPI_SKIP_MPICXX)
 target_include_directories(slackness-peers SYSTEM PRIVATE ${SICONOS_INCLUDE} ${SICONOS_INCLUDE}/numerics)

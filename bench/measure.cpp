@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <stdexcept>
 
+#include "slackness/solver.hpp"
 #include "tools/job/run.hpp"
 
 namespace slackness::bench {
@@ -62,6 +63,18 @@ Measurement measure_ours(const tools::Job& job, const Options& options, int pass
   return judge(job, result.x, result.seconds, target);
 }
 
+double microseconds_one_by_one(const tools::Job& job, const Options& options) {
+  Solver solver(job.model<double>(), options);
+  std::vector<double> x = job.x0;
+  std::vector<Batch<double>> batches;
+  batches.reserve(job.count);
+  for (std::size_t b = 0; b < job.count; ++b) batches.push_back(job.batch_of(b, x));
+  const auto start = std::chrono::steady_clock::now();
+  for (const Batch<double>& batch : batches) solver.solve(batch);
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  return 1e6 * elapsed.count() / static_cast<double>(job.count);
+}
+
 Measurement measure_peer(const tools::Job& job, Prepare prepare, double tolerance, double target) {
   const Silence silence;
   const Solve solve = prepare(job, tolerance);
@@ -77,7 +90,7 @@ double find_tolerance(const tools::Job& job, Prepare prepare) {
   double best_share = 0;
   for (const double tolerance : {1e-8, 1e-9, 1e-10, 1e-12, 1e-14, 1e-16}) {
     const double share = measure_peer(job, prepare, tolerance).share_solved;
-    if (share >= 0.99) return tolerance;
+    if (share >= kLeastShare) return tolerance;
     if (share > best_share) {
       best_share = share;
       best_tolerance = tolerance;

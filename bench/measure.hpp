@@ -8,7 +8,8 @@
 
 namespace slackness::bench {
 
-inline constexpr double kTarget = 1e-8;  // for the residual
+inline constexpr double kTarget = 1e-8;      // for the residual
+inline constexpr double kLeastShare = 0.97;  // that a peer must solve to count
 
 struct Measurement {
   double microseconds = INFINITY;  // per problem
@@ -22,10 +23,14 @@ struct Measurement {
 // Throws if the library calls a problem solved that is not.
 Measurement measure_ours(const tools::Job& job, const Options& options, int passes);
 
+// With a call for each problem.
+double microseconds_one_by_one(const tools::Job& job, const Options& options);
+
 Measurement measure_peer(const tools::Job& job, Prepare prepare, double tolerance,
                          double target = kTarget);
 
-// Each peer stops on a measure of its own. This finds the loosest tolerance at which it solves 99%.
+// Each peer stops on a measure of its own. This finds the loosest tolerance at which it solves
+// enough.
 double find_tolerance(const tools::Job& job, Prepare prepare);
 
 }  // namespace slackness::bench

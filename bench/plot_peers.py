@@ -13,12 +13,11 @@ import matplotlib.pyplot as plt
 def main() -> None:
     lines = Path(sys.argv[1]).read_text().splitlines()
     rows = [[cell.strip(" *") for cell in line.split("|")[1:]] for line in lines if "| **" in line]
-    counted = [row for row in rows if "not in the mean" not in row[1]]
-    ratios = [float(row[8]) for row in counted]
+    ratios = [float(row[6]) for row in rows]
     mean = statistics.geometric_mean(ratios)
 
     figure, axes = plt.subplots(figsize=(8, 5.2), layout="constrained")
-    labels = [f"{row[0]} ({row[1].split()[0]})" for row in counted]
+    labels = [f"{row[0]} ({row[1]})" for row in rows]
     bars = axes.barh(labels, [ratio - 1 for ratio in ratios], left=1, color="#3b7dc4")
     axes.bar_label(bars, [f"{ratio:.1f}" for ratio in ratios], padding=3)
     axes.axvline(

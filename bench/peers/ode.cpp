@@ -41,8 +41,8 @@ Solve ode_dantzig(const tools::Job& job, double /*tolerance*/) {
       const std::size_t row = b * n + i;
       std::copy_n(&job.m[row * n], i + 1, &m[i * stride]);  // only the lower triangle is read
       rhs_and_x[2 * i] = -job.q[row];
-      bounds[2 * i] = job.lower[row];
-      bounds[2 * i + 1] = job.upper[row];
+      bounds[2 * i] = job.lower.empty() ? 0 : job.lower[row];
+      bounds[2 * i + 1] = job.upper.empty() ? INFINITY : job.upper[row];
     }
     arena->next_free = arena->start;
     dxSolveLCP(arena.get(), size, m.data(), rhs_and_x.data(), nullptr, 0, bounds.data(), nullptr);

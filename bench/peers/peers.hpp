@@ -11,7 +11,8 @@ namespace slackness::bench {
 // Solves one problem in place, from the start in x. This is the timed part.
 using Solve = std::function<void(std::size_t problem, double* x)>;
 
-// The untimed set-up. Pivoting methods ignore the tolerance.
+// The untimed set-up. Pivoting methods ignore the tolerance. Gives nothing if it cannot take the
+// job.
 using Prepare = Solve (*)(const tools::Job& job, double tolerance);
 
 inline constexpr int kMaxSweeps = 20000;
@@ -26,6 +27,12 @@ Solve siconos_lemke(const tools::Job& job, double tolerance);
 Solve siconos_newton(const tools::Job& job, double tolerance);
 Solve siconos_newton_min(const tools::Job& job, double tolerance);
 Solve siconos_pivot(const tools::Job& job, double tolerance);
+
+// Textbook loops.
+Solve plain_block_pivoting(const tools::Job& job, double tolerance);
+Solve plain_lemke(const tools::Job& job, double tolerance);
+Solve plain_newton(const tools::Job& job, double tolerance);
+Solve plain_sor(const tools::Job& job, double tolerance);
 
 // For friction.
 Solve siconos_admm(const tools::Job& job, double tolerance);

@@ -32,7 +32,7 @@ class Siconos {
         f_(n_) {
     options_->iparam[SICONOS_IPARAM_MAX_ITER] = iterations;
     options_->filterOn = false;  // no second error computation in the driver
-    if (!affine_) options_->iparam[SICONOS_IPARAM_PREALLOC] = 1;
+    if (mu_.empty()) options_->iparam[SICONOS_IPARAM_PREALLOC] = 1;
     for (std::size_t b = 0; b < job.count; ++b) {
       double* const entries = &columns_[affine_ ? b * n_ * n_ : 0];
       Eigen::Map<Eigen::MatrixXd>(entries, job.n, job.n).transposeInPlace();
