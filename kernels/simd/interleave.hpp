@@ -31,6 +31,21 @@ template <class Value, int Block = 1>
   }
 }
 
+// Lane r gets the sum of the lanes of rows[r], which are spoilt.
+template <class Value, int Block = 1>
+[[gnu::always_inline]] inline Value sum_each(Value (&rows)[Value::kWidth]) {
+  if constexpr (Block < Value::kWidth) {
+    SLACKNESS_UNROLLED
+    for (int row = 0; row < Value::kWidth; row += 2 * Block) {
+      exchange_blocks<Block>(rows[row], rows[row + Block],
+                             std::make_integer_sequence<int, Value::kWidth>{});
+      rows[row] += rows[row + Block];
+    }
+    return sum_each<Value, 2 * Block>(rows);
+  }
+  return rows[0];
+}
+
 // target[k] gets sources[lane][k] in the lanes of `where`. Every source must be readable.
 template <class Value>
 void interleave(const RealOf<Value>* const* sources, int count, MaskOf<Value> where,

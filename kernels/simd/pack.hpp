@@ -33,6 +33,24 @@ struct PackMask {
   friend PackMask operator&&(PackMask a, PackMask b) { return PackMask(a.bits & b.bits); }
   friend PackMask operator||(PackMask a, PackMask b) { return PackMask(a.bits | b.bits); }
   friend PackMask operator!(PackMask a) { return PackMask(!a.bits); }
+  // Lane k is bit k.
+  friend unsigned bits_of(PackMask a) {
+#if defined(__AVX512F__)
+    return a.bits.data;
+#elif defined(__AVX2__)
+    if constexpr (sizeof(Real) == sizeof(double))
+      return static_cast<unsigned>(_mm256_movemask_pd(a.bits));
+    else
+      return static_cast<unsigned>(_mm256_movemask_ps(a.bits));
+#else
+    using Batch = xsimd::batch<Real, Arch>;
+    Real ones[Batch::size];
+    xsimd::select(a.bits, Batch(1), Batch(0)).store_unaligned(ones);
+    unsigned bits = 0;
+    for (unsigned lane = 0; lane < Batch::size; ++lane) bits |= ones[lane] > 0 ? 1U << lane : 0;
+    return bits;
+#endif
+  }
   friend bool any(PackMask a) { return xsimd::any(a.bits); }
 };
 
@@ -44,7 +62,11 @@ struct Pack {
   // The intrinsics' own types may alias anything, so each store would force pointers to be
   // reloaded.
   using Vector [[gnu::vector_size(sizeof(Batch))]] = Real;
+  using Unaligned [[gnu::vector_size(sizeof(Batch)), gnu::aligned(sizeof(Real))]] = Real;
   using Bits [[gnu::vector_size(sizeof(Batch))]] = std::uint64_t;
+
+  using Integer = std::conditional_t<kIsDouble<Real>, std::int64_t, std::int32_t>;
+  using Integers [[gnu::vector_size(sizeof(Batch))]] = Integer;
 
   static constexpr int kWidth = Batch::size;
   static constexpr int kRegisters = sizeof(Batch) == 64 || !XSIMD_WITH_SSE2 ? 32 : 16;
@@ -56,8 +78,39 @@ struct Pack {
   template <detail::Number N>
   Pack(N number) : Pack(Batch(static_cast<Real>(number))) {}
 
-  static Pack load(const Real* from) { return Batch::load_unaligned(from); }
-  void store(Real* to) const { batch().store_unaligned(to); }
+  static Pack load(const Real* from) {
+    Pack result;
+    result.lanes = *reinterpret_cast<const Unaligned*>(from);
+    return result;
+  }
+  // The other lanes are 0, and nothing beyond `count` values is read.
+  static Pack load_first(const Real* from, int count) {
+    Pack result;
+#if defined(__AVX512F__)
+    if constexpr (kIsDouble<Real>)
+      result = Batch(_mm512_maskz_loadu_pd(static_cast<__mmask8>((1U << count) - 1), from));
+    else
+      result = Batch(_mm512_maskz_loadu_ps(static_cast<__mmask16>((1U << count) - 1), from));
+#elif defined(__AVX2__)
+    const auto mask = reinterpret_cast<__m256i>(lane_numbers() < count);
+    if constexpr (kIsDouble<Real>)
+      result = Batch(_mm256_maskload_pd(from, mask));
+    else
+      result = Batch(_mm256_maskload_ps(from, mask));
+#else
+    SLACKNESS_UNROLLED
+    for (int lane = 0; lane < kWidth; ++lane) result.lanes[lane] = lane < count ? from[lane] : 0;
+#endif
+    return result;
+  }
+  void store(Real* to) const { *reinterpret_cast<Unaligned*>(to) = lanes; }
+  // `count` may be more than there are lanes.
+  void store_first(Real* to, int count) const {
+    if (count >= kWidth) return store(to);
+    SLACKNESS_UNROLLED
+    for (int lane = 0; lane < kWidth - 1; ++lane)
+      if (lane < count) to[lane] = lanes[lane];
+  }
   Batch batch() const { return Batch(reinterpret_cast<typename Batch::register_type>(lanes)); }
 
   friend Pack operator-(Pack a) {
@@ -143,6 +196,18 @@ struct Pack {
   }
   friend Real sum_of_lanes(Pack a) { return xsimd::hadd(a.batch()); }
 
+  friend Real largest_of_lanes(Pack a) { return a.template folded<kWidth / 2>().lanes[0]; }
+
+  // Lane k gets first + k in its last bits, which number_in reads back. It must be below 4096.
+  friend Pack with_number(Pack a, int first) {
+    a.lanes = reinterpret_cast<Vector>((reinterpret_cast<Integers>(a.lanes) & ~kNumberBits) |
+                                       (lane_numbers() + first));
+    return a;
+  }
+  static int number_in(Real value) {
+    return static_cast<int>(__builtin_bit_cast(Integer, value) & kNumberBits);
+  }
+
   // The special cases go to the C library.
   friend Pack pow(Pack base, Pack exponent) {
     const Mask zero = base == 0 && exponent > 0;
@@ -165,6 +230,33 @@ struct Pack {
               static_cast<Real>(::pow(double{base.lanes[lane]}, double{exponent.lanes[lane]}));
     }
     return power;
+  }
+
+  static constexpr Integer kNumberBits = 4095;
+
+  static Integers lane_numbers() {
+    return []<int... Lane>(std::integer_sequence<int, Lane...>) {
+      return Integers{Lane...};
+    }(std::make_integer_sequence<int, kWidth>{});
+  }
+
+  static Pack counting() {
+    Pack numbers;
+    numbers.lanes = __builtin_convertvector(lane_numbers(), Vector);
+    return numbers;
+  }
+  static Mask is_lane(int lane) { return counting() == Pack(lane); }
+  static Mask lanes_below(int count) { return counting() < Pack(count); }
+
+  // The largest of each lane and those Distance, Distance / 2, ... away.
+  template <int Distance>
+  Pack folded() const {
+    Pack other;
+    [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
+      other.lanes = __builtin_shufflevector(lanes, lanes, (Lane ^ Distance)...);
+    }(std::make_integer_sequence<int, kWidth>{});
+    if constexpr (Distance > 1) return max(*this, other).template folded<Distance / 2>();
+    return max(*this, other);
   }
 };
 

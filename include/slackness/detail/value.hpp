@@ -23,7 +23,7 @@
 #ifdef __CUDACC__
 #define SLACKNESS_UNROLLED
 #else
-#define SLACKNESS_UNROLLED _Pragma("GCC unroll 16")
+#define SLACKNESS_UNROLLED _Pragma("GCC unroll 32")
 #endif
 
 // Precedes a template that runs on the host or on the device, whichever its argument does.
