@@ -1,0 +1,349 @@
+// Dantzig's principal pivoting, for an affine problem in any box, with the lanes along its rows.
+//
+// A row is basic if F_i = 0 determines its x_i. The most violated other row is driven: its x_j
+// moves until F_j = 0 and it becomes basic, or it meets its own bound. A basic x_i that meets a
+// bound on the way leaves the basis. As in Lawson and Hanson's method, the other F_i may take any
+// sign meanwhile. With a symmetric semidefinite M each drive lowers x'Mx / 2 + q'x, so this ends,
+// and no pivot is ever taken on a dependent row. Other matrices mostly end too, if they are
+// definite.
+//
+// With s_i = M_ii, let y_i be F_i, or -s_i x_i in a basic row. The tableau T gives the change of y
+// with the other variable of each row. Exchanging the two in row j is an update of rank one:
+//
+//   T <- T - u v' / d,   u = column j - s_j e_j,   v = row j - s_j e_j,   d = T_jj,
+//
+// but for 2 s_j on the diagonal while j is basic. So only the u and v are kept, and a column of T
+// is made when it is wanted. They are those of an LDU factorization, and v = u if M is symmetric.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "kernels/linear/left_looking.hpp"
+
+namespace slackness::kernels {
+
+enum class PivotingEnd : std::uint8_t {
+  solved,
+  full,  // out of pivots, or of room for them; it can go on from x
+  ray,   // there is no solution, or M is not semidefinite
+};
+
+// `Matrix` has kSymmetric, and row(j, i) and column(j, i), which give the lanes from entry i on,
+// with 0 past the end.
+template <class Value, class Vector, class Matrix>
+class PrincipalPivoting {
+ public:
+  using Real = RealOf<Value>;
+  using Lanes = RowLanes<Value>;
+
+  static constexpr std::size_t storage(int n) {
+    return static_cast<std::size_t>(kVectors + 2 * capacity(n)) *
+               static_cast<std::size_t>(pitch_for(n)) +
+           static_cast<std::size_t>(capacity(n));
+  }
+
+  // p.f is F at p.x.
+  SLACKNESS_HOST_DEVICE PrincipalPivoting(const RowVectors<Vector>& p, const Matrix& m,
+                                          Vector storage)
+      : p_(p),
+        m_(m),
+        end_(Lanes::padded(p.n)),
+        pitch_(pitch_for(p.n)),
+        low_(storage),
+        high_(low_ + pitch_),
+        basic_(high_ + pitch_),
+        now_{p.f, basic_ + pitch_},
+        next_{now_.pivots + pitch_, now_.pivots + 2 * pitch_},
+        columns_(storage + kVectors * pitch_),
+        rows_(Matrix::kSymmetric ? columns_ : columns_ + capacity(p.n) * pitch_),
+        inverses_(columns_ + 2 * capacity(p.n) * pitch_) {}
+
+  // Moves x towards a solution, and spoils f. If `warm`, the rows inside their bounds enter first.
+  SLACKNESS_HOST_DEVICE PivotingEnd run(int most_steps, bool warm) {
+    most_steps_ = most_steps;
+    for (int i = 0; i < end_; i += kWidth) {
+      const Value infinity(kInfinity<Real>), x = load(p_.x, i);
+      store(select(x < load(p_.upper, i), Value(0), -infinity), low_, i);
+      store(select(x > load(p_.lower, i), Value(0), infinity), high_, i);
+      store(0, basic_, i);
+      store(load(p_.diagonal, i), now_.pivots, i);
+    }
+    Scan scan = look();
+    first_score_ = scan.score;
+    if (warm) scan = enter_interior();
+    PivotingEnd end = PivotingEnd::solved;
+    while (end == PivotingEnd::solved && scan.score > kNoise * kNoise * first_score_ + kLeastScore)
+      end = !has_room() ? PivotingEnd::full : drive(scan) ? PivotingEnd::solved : PivotingEnd::ray;
+    write_x();
+    return end;
+  }
+
+  // Pivots, and moves from one bound to another.
+  SLACKNESS_HOST_DEVICE int steps() const { return count_ + flips_; }
+
+ private:
+  static constexpr int kWidth = Lanes::kWidth;
+  static constexpr int kVectors = 6;
+  // A violation this far below the first is rounding, and chasing it could cycle.
+  static constexpr Real kNoise = 16 * kEpsilon<Real>;
+  // The same for a dependent row, whose F has been through every pivot. Driving it would take x far
+  // along the null space for nothing. What either leaves, the caller's next round takes up.
+  static constexpr Real kDependentNoise = kIsDouble<Real> ? Real(1e-12) : Real(1e-5);
+  // Above any score of 0 with a row's number in it.
+  static constexpr Real kLeastScore = kIsDouble<Real> ? Real(1e-300) : Real(1e-37);
+  // A pivot below this share of s_j is what rounding has left of a dependent row. A larger share
+  // would take ill-conditioned rows for dependent ones.
+  static constexpr Real kDependent = kIsDouble<Real> ? Real(1e-11) : Real(4e-6);
+  // A warm start lists its rows in no useful order, so it leaves the doubtful ones to the drives.
+  static constexpr Real kDoubtful = kIsDouble<Real> ? Real(1e-6) : Real(1e-3);
+  // A basic x that moves this much slower than the driven one, scaled, is still but for rounding.
+  static constexpr Real kStill = kIsDouble<Real> ? Real(1e-10) : Real(1e-5);
+
+  // Cold starts take 0.5 n to 1.1 n. Beyond this, fresh factors are cheaper than longer sums.
+  SLACKNESS_HOST_DEVICE static constexpr int capacity(int n) { return 2 * n + 8; }
+  // An odd number of registers spreads a row's entries over the cache's sets.
+  SLACKNESS_HOST_DEVICE static constexpr int pitch_for(int n) {
+    return (Lanes::padded(n) / kWidth | 1) * kWidth;
+  }
+
+  struct State {
+    Vector y;
+    Vector pivots;  // the diagonal of T, plus 2 s in basic rows
+  };
+
+  struct Scan {
+    int row;       // the most violated
+    Real score;    // its violation squared, over s
+    bool blocked;  // a basic x is outside its bounds
+  };
+
+  SLACKNESS_HOST_DEVICE static Value load(Vector from, int i) { return Lanes::load(from, i); }
+  SLACKNESS_HOST_DEVICE static void store(const Value& value, Vector to, int i) {
+    Lanes::store(value, to, i);
+  }
+
+  SLACKNESS_HOST_DEVICE Vector u() const { return columns_ + count_ * pitch_; }
+  SLACKNESS_HOST_DEVICE bool has_room() const {
+    return count_ < capacity(p_.n) && steps() < most_steps_;
+  }
+  SLACKNESS_HOST_DEVICE bool is_independent(int j) const {
+    return now_.pivots[j] > kDependent * p_.scale[j];
+  }
+
+  // Writes u and v of row j in the next free place.
+  SLACKNESS_HOST_DEVICE void bring_up(int j) const {
+    const Value scale(p_.scale[j]);
+    const auto less_scale = [&](const Value& entries, int i) {
+      return entries - select(Lanes::is_row(i, j), scale, Value(0));
+    };
+    reduce_line<Value>(EarlierLines<Vector>{columns_, rows_, inverses_, pitch_, count_}, j, 0, end_,
+                       [&](int i) { return less_scale(m_.column(j, i), i); });
+    if constexpr (!Matrix::kSymmetric)
+      reduce_line<Value>(EarlierLines<Vector>{rows_, columns_, inverses_, pitch_, count_}, j, 0,
+                         end_, [&](int i) { return less_scale(m_.row(j, i), i); });
+  }
+  SLACKNESS_COMPILED_ONCE SLACKNESS_HOST_DEVICE void bring_up_rarely(int j) const { bring_up(j); }
+
+  // Of the y that y_at(i) gives.
+  template <class Y>
+  SLACKNESS_HOST_DEVICE Scan scan_rows(const Y& y_at) const {
+    typename Lanes::ArgMax worst;
+    Value outside = 0;
+    for (int i = 0; i < end_; i += kWidth) {
+      const Value y = y_at(i);
+      const Value excess = max(Value(0), max(load(low_, i) - y, y - load(high_, i)));
+      outside = max(outside, min(excess, load(basic_, i)));
+      worst.add(excess * load(p_.weight, i) * excess, i);
+    }
+    return {worst.row(), worst.score(), any(outside > 0)};
+  }
+
+  SLACKNESS_HOST_DEVICE Scan look() const {
+    return scan_rows([&](int i) { return load(now_.y, i); });
+  }
+
+  // The next state has y + step u, and the pivots less u v / d.
+  SLACKNESS_HOST_DEVICE Scan try_pivot(Real step, Real inverse) const {
+    const Vector column = u(), row = rows_ + count_ * pitch_;
+    inverses_[count_] = inverse;
+    return scan_rows([&](int i) {
+      const Value rate = load(column, i);
+      const Value y = multiply_add(Value(step), rate, load(now_.y, i));
+      store(y, next_.y, i);
+      store(multiply_add(Value(inverse) * rate, Matrix::kSymmetric ? rate : load(row, i),
+                         load(now_.pivots, i)),
+            next_.pivots, i);
+      return y;
+    });
+  }
+
+  SLACKNESS_HOST_DEVICE void keep_pivot() {
+    const State kept = now_;
+    now_ = next_;
+    next_ = kept;
+    ++count_;
+  }
+
+  // u lacks s_j in row j, so the step that takes F_j to 0 then takes this y_j to -s_j x_j.
+  SLACKNESS_HOST_DEVICE void mark_basic(int j) const {
+    now_.y[j] -= p_.scale[j] * p_.x[j];
+    low_[j] = -p_.scale[j] * p_.upper[j];
+    high_[j] = -p_.scale[j] * p_.lower[j];
+    basic_[j] = kInfinity<Real>;
+  }
+
+  SLACKNESS_HOST_DEVICE void mark_other(int j, Real y) const {
+    now_.y[j] = y;
+    low_[j] = p_.x[j] < p_.upper[j] ? 0 : -kInfinity<Real>;
+    high_[j] = p_.x[j] > p_.lower[j] ? 0 : kInfinity<Real>;
+    basic_[j] = 0;
+  }
+
+  // Row j becomes basic with F_j = 0, whatever the bounds say. u is its own.
+  SLACKNESS_HOST_DEVICE Scan enter(int j) {
+    const Real inverse = -1 / now_.pivots[j];
+    const Real step = now_.y[j] * inverse;
+    mark_basic(j);
+    const Scan scan = try_pivot(step, inverse);
+    keep_pivot();
+    return scan;
+  }
+
+  // Basic row i goes to the upper bound or the lower one, and leaves.
+  SLACKNESS_HOST_DEVICE Scan leave(int i, bool to_upper) {
+    const Real inverse = -1 / (now_.pivots[i] - 2 * p_.scale[i]);
+    const Real gap = now_.y[i] - (to_upper ? low_[i] : high_[i]);
+    p_.x[i] = to_upper ? p_.upper[i] : p_.lower[i];
+    mark_other(i, gap);
+    bring_up_rarely(i);
+    const Scan scan = try_pivot(gap * inverse, inverse);
+    keep_pivot();
+    return scan;
+  }
+
+  // Those that this pushes beyond their bounds leave again.
+  SLACKNESS_HOST_DEVICE Scan enter_interior() {
+    for (int j = 0; j < p_.n && has_room(); ++j) {
+      if (!(p_.lower[j] < p_.x[j] && p_.x[j] < p_.upper[j] &&
+            now_.pivots[j] > kDoubtful * p_.scale[j]))
+        continue;
+      bring_up_rarely(j);
+      enter(j);
+    }
+    Scan scan = look();
+    for (int i = 0; scan.blocked && has_room(); i = i + 1 < p_.n ? i + 1 : 0)
+      if (basic_[i] > 0 && (now_.y[i] < low_[i] || now_.y[i] > high_[i]))
+        scan = leave(i, now_.y[i] < low_[i]);
+    return scan;
+  }
+
+  // One step of the row that `scan` names, which then names the next. False on a ray. Mostly
+  // nothing blocks, so the whole step is tried before any ratio test.
+  SLACKNESS_HOST_DEVICE bool drive(Scan& scan) {
+    const int j = scan.row;
+    if (is_independent(j)) {
+      const Real violation = now_.y[j];
+      const Real inverse = -1 / now_.pivots[j];
+      mark_basic(j);
+      bring_up(j);
+      const Scan entered = try_pivot(violation * inverse, inverse);
+      if (!entered.blocked) {
+        keep_pivot();
+        scan = entered;
+        return true;
+      }
+      mark_other(j, violation);
+    } else if (scan.score <= kDependentNoise * kDependentNoise * first_score_) {
+      low_[j] = -kInfinity<Real>;
+      high_[j] = kInfinity<Real>;
+      scan = look();
+      return true;
+    } else {
+      bring_up_rarely(j);
+    }
+    return drive_until_blocked(scan);
+  }
+
+  struct Blocker {
+    int row;
+    Real length;  // of the step of x_j; infinite if nothing blocks
+    bool at_upper;
+  };
+
+  // The ratio test. The first row to block has the largest rate / room.
+  SLACKNESS_HOST_DEVICE Blocker first_to_block(int j, Real sign) const {
+    constexpr Real kNoRoom = kIsDouble<Real> ? Real(1e-250) : Real(1e-30);
+    typename Lanes::ArgMax first;
+    for (int i = 0; i < end_; i += kWidth) {
+      const Value rate = Value(sign) * load(u(), i), y = load(now_.y, i);
+      const Value room = select(rate > 0, load(high_, i) - y, y - load(low_, i));
+      const auto moves = load(basic_, i) > 0 &&
+                         rate * load(p_.weight, i) * rate > Value(kStill * kStill * p_.scale[j]);
+      first.add(select(moves, min(abs(rate) / abs(room), Value(1 / kNoRoom)), Value(0)), i);
+    }
+    const int i = first.row();
+    const Real rate = sign * u()[i];
+    if (!(first.score() > kLeastScore)) return {i, kInfinity<Real>, false};
+    return {i, ((rate > 0 ? high_[i] : low_[i]) - now_.y[i]) / rate, rate < 0};
+  }
+
+  // Moves x_j by `step`, with no pivot. The basic x stay within their bounds, despite rounding.
+  SLACKNESS_HOST_DEVICE void move(Real step) const {
+    for (int i = 0; i < end_; i += kWidth) {
+      const Value y = multiply_add(Value(step), load(u(), i), load(now_.y, i));
+      store(select(load(basic_, i) > 0, min(max(y, load(low_, i)), load(high_, i)), y), now_.y, i);
+    }
+  }
+
+  // u is the driven row's.
+  SLACKNESS_HOST_DEVICE bool drive_until_blocked(Scan& scan) {
+    const int j = scan.row;
+    const Real sign = now_.y[j] < 0 ? 1 : -1;
+    const Real bound = sign > 0 ? p_.upper[j] : p_.lower[j];
+    const Blocker blocker = first_to_block(j, sign);
+    const Real to_bound = abs(bound - p_.x[j]);
+    const Real to_zero = is_independent(j) ? abs(now_.y[j]) / now_.pivots[j] : kInfinity<Real>;
+    const Real length = min(blocker.length, min(to_bound, to_zero));
+    if (!is_finite(length)) return false;
+
+    const Real f = length == to_zero ? 0 : now_.y[j] + sign * length * now_.pivots[j];
+    move(sign * length);
+    p_.x[j] =
+        length == to_bound ? bound : min(max(p_.x[j] + sign * length, p_.lower[j]), p_.upper[j]);
+    mark_other(j, f);
+    if (length == to_zero) {
+      scan = enter(j);
+    } else if (length == to_bound) {
+      ++flips_;
+      scan = look();
+    } else {
+      now_.y[blocker.row] = blocker.at_upper ? low_[blocker.row] : high_[blocker.row];
+      leave(blocker.row, blocker.at_upper);
+    }
+    return true;
+  }
+
+  // Adding 0 turns -0 into 0.
+  SLACKNESS_HOST_DEVICE void write_x() const {
+    for (int i = 0; i < end_; i += kWidth) {
+      const Value inside =
+          min(max(-load(now_.y, i) * load(p_.weight, i), load(p_.lower, i)), load(p_.upper, i));
+      store(select(load(basic_, i) > 0, inside, load(p_.x, i)) + Value(0), p_.x, i);
+    }
+  }
+
+  const RowVectors<Vector> p_;
+  const Matrix m_;
+  const int end_, pitch_;
+  const Vector low_, high_;  // the range that each y has to be in
+  const Vector basic_;       // infinity in a basic row, and 0 in another
+  State now_, next_;
+  const Vector columns_, rows_, inverses_;  // u, v and -1 / d of each pivot
+  int count_ = 0;
+  int flips_ = 0;
+  int most_steps_ = 0;
+  Real first_score_ = 0;
+};
+
+}  // namespace slackness::kernels
