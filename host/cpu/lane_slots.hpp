@@ -34,9 +34,12 @@ void transpose_fresh(P& p) {
 template <class P, class Real>
 void store_attempt(P& p, int lane, const Pass<Real>& pass, int member) {
   const auto ending = static_cast<kernels::Ending>(reals(&p.ending)[lane]);
-  pass.attempts[member] = {ending, count_in(p.iterations, lane), count_in(p.evaluations, lane),
+  pass.attempts[member] = {ending,
+                           count_in(p.iterations, lane),
+                           count_in(p.evaluations, lane),
                            reals(&p.best_residual)[lane],
-                           static_cast<kernels::Grade>(count_in(p.best_grade, lane))};
+                           static_cast<kernels::Grade>(count_in(p.best_grade, lane)),
+                           count_in(p.sweeps, lane)};
   // A certain answer goes straight to the caller.
   Real* const point = ending == kernels::Ending::certain
                           ? pass.inputs->x_of(pass.first + static_cast<std::size_t>(member))
@@ -152,7 +155,8 @@ class LaneSlots {
       trace_iterate<Real>(*pass_.inputs, pass_.first + static_cast<std::size_t>(member),
                           {view(p_.x),
                            view(p_.f),
-                           {.iteration = before.iterations + count_in(p_.iterations, lane),
+                           {.iteration = before.iteration_after(count_in(p_.iterations, lane),
+                                                                count_in(p_.sweeps, lane)),
                             .evaluations = before.evaluations + count_in(p_.evaluations, lane),
                             .inner_iterations = count_in(p_.inner_iterations, lane),
                             .merit = reals(&p_.merit)[lane],

@@ -61,6 +61,7 @@ struct InputCheck {
     assign(p.fresh, p.best_residual, Value(kInfinity<Value>));
     assign(p.fresh, p.best_grade, P::code(Grade::rough));
     assign(p.fresh, p.grace, 0);
+    assign(p.fresh, p.sweeps, 0);
   }
 
  private:

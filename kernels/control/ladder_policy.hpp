@@ -19,11 +19,18 @@ struct Attempt {
   int evaluations;
   double residual;
   Grade grade = Grade::rough;
+  int sweeps = 0;
 };
 
 // A problem's history so far, beside its best point. The status is not_run until it is final.
 struct Record : Outcome {
+  int cheap_iterations = 0;  // sweeps and a route's pivots, which count but are not limited
   Grade grade = Grade::rough;
+
+  // The number of an iterate of the next attempt. Its sweeps come after its start.
+  [[gnu::always_inline]] SLACKNESS_HOST_DEVICE int iteration_after(int steps, int sweeps) const {
+    return iterations + cheap_iterations + steps + (steps > 0 ? sweeps : 0);
+  }
 };
 
 // Than the point of an Attempt or a Record.
@@ -59,6 +66,7 @@ class LadderPolicy {
                                         Record& record, Real* best) {
     record.iterations += attempt.iterations;
     record.evaluations += attempt.evaluations;
+    record.cheap_iterations += attempt.sweeps;
     if (attempt.ending == Ending::certain)
       return write_outcome(problem, Status::solved, attempt.residual, record);
     if (attempt.ending == Ending::invalid)
@@ -166,7 +174,9 @@ class LadderPolicy {
 
   SLACKNESS_HOST_DEVICE Decision write_outcome(std::size_t problem, Status status, double residual,
                                                Record& record) const {
-    const Outcome outcome{status, record.iterations, record.evaluations, residual};
+    const int iterations = min(record.iterations + record.cheap_iterations,
+                               max(record.iterations, rules_.max_iterations));
+    const Outcome outcome{status, iterations, record.evaluations, residual};
     record = {outcome};
     if (in_.outcomes != nullptr) in_.outcomes[in_.index_of(problem)] = outcome;
     for (int i = in_.n; i < in_.pitch; ++i) in_.x_of(problem)[i] = 0;

@@ -53,6 +53,7 @@ struct Progress {
   Value merit;                // the method's own at x, or NaN if it has none
   Value step_length;          // that led to x
   Value inner_iterations;     // pivots or sweeps in subproblems
+  Value sweeps;               // that made a guess; see Record::cheap_iterations
   MaskOf<Value> provisional;  // x is no answer yet, however small its residual
   MaskOf<Value> symmetric;    // the Jacobian, to the last bit
   MaskOf<Value> fresh;        // has just been loaded

@@ -63,6 +63,7 @@ class FusedGroup {
     const bool first = total.ending == kernels::Ending::running;
     total.ending = static_cast<kernels::Ending>(p_.ending);
     total.iterations += static_cast<int>(p_.iterations);
+    total.sweeps += static_cast<int>(p_.sweeps);
     total.evaluations += static_cast<int>(p_.evaluations);
     const auto grade = static_cast<kernels::Grade>(p_.best_grade);
     if (!first && !kernels::is_better(grade, p_.best_residual, total)) return;

@@ -120,7 +120,8 @@ struct Trace {
         chunk.inputs, problem,
         {p.x.span(p.n),
          p.f.span(p.n),
-         {.iteration = before.iterations + static_cast<int>(p.iterations),
+         {.iteration =
+              before.iteration_after(static_cast<int>(p.iterations), static_cast<int>(p.sweeps)),
           .evaluations = before.evaluations + static_cast<int>(p.evaluations),
           .inner_iterations = static_cast<int>(p.inner_iterations),
           .merit = p.merit,
@@ -136,9 +137,10 @@ struct Retire {
   __device__ void operator()(SlotProblem<Real>& p, int slot) const {
     const int problem = problems[slot];
     p.cap_counts();
-    chunk.attempts[problem] = {static_cast<kernels::Ending>(p.ending),
-                               static_cast<int>(p.iterations), static_cast<int>(p.evaluations),
-                               p.best_residual, static_cast<kernels::Grade>(p.best_grade)};
+    chunk.attempts[problem] = {
+        static_cast<kernels::Ending>(p.ending),    static_cast<int>(p.iterations),
+        static_cast<int>(p.evaluations),           p.best_residual,
+        static_cast<kernels::Grade>(p.best_grade), static_cast<int>(p.sweeps)};
     for (const int i : p.rows()) chunk.row(chunk.points, problem)[i] = p.best[i];
   }
 };

@@ -205,6 +205,7 @@ struct ActiveSet {
     Value last(kInfinity<Value>);
     for (int k = 0; k < sweeps && any(going); ++k) {
       const Value moved = relaxation.sweep(going);
+      increment(going && moved > 0, p.sweeps);
       // At a slower rate, the sweeps that are left would not halve the distance moved.
       const auto settling = moved < Value(0.8) * last;
       if (k == 0) first = moved;

@@ -42,7 +42,9 @@ TEST_F(Costs, StagedWorkFallsAsProblemsFinish) {
   EXPECT_TRUE(std::ranges::is_sorted(batches, std::greater()));
   int iterations = 0;
   for (const Outcome& outcome : outcomes_) iterations += outcome.iterations;
-  EXPECT_EQ(std::accumulate(batches.begin(), batches.end(), 0), iterations);
+  // Each iteration is a factorization, but for up to five sweeps at the start.
+  EXPECT_THAT(iterations - std::accumulate(batches.begin(), batches.end(), 0),
+              ::testing::AllOf(::testing::Ge(100), ::testing::Le(500)));
 }
 
 TEST_F(Costs, FusedTakesTwoLaunchesForAnyBatch) {
