@@ -30,7 +30,7 @@ set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-co
 function(add_vector_path set arch)
   add_library(slackness_${set}_math OBJECT cpu/lane_math.cpp)
   foreach(real double float)
-    add_library(slackness_${set}_${real} OBJECT cpu/vector_path.cpp)
+    add_library(slackness_${set}_${real} OBJECT cpu/route_path.cpp cpu/vector_path.cpp)
     target_compile_definitions(slackness_${set}_${real} PRIVATE SLACKNESS_REAL=${real})
   endforeach()
   foreach(part math double float)

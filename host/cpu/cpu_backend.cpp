@@ -74,8 +74,10 @@ class CpuBackend final : public detail::Backend<Real> {
   Report solve_uniform(const kernels::Inputs<Real>& inputs) {
     const int n = std::max(inputs.n, 1);
     const bool on_lanes = n <= largest_on_lanes_;
+    // A simulation often has one problem, and then all that follows would cost more than it does.
+    if (inputs.count == 1) return workers_.front()->solve(inputs, 0, 1, on_lanes);
     // Waking a thread takes microseconds, so it needs at least that much work.
-    const std::size_t least = on_lanes ? std::max(16U, 512U / static_cast<unsigned>(n)) : 1;
+    const std::size_t least = on_lanes ? std::max(16U, 1024U / static_cast<unsigned>(n)) : 1;
     Report total;
     std::mutex mutex;
     team_.share(inputs.count, least, Worker<Real>::chunk_capacity(n, on_lanes),
@@ -112,7 +114,11 @@ class CpuBackend final : public detail::Backend<Real> {
       algebra = reference_ ? make_reference_algebra<Real>(model.is_dense() ? 1 : n, n)
                            : std::unique_ptr<DenseAlgebra<Real>>(code_.new_blocked_algebra(n));
     auto single = make_single_runner(setup(false), std::move(algebra));
-    return std::make_unique<Worker<Real>>(model, plan_, std::move(lanes), std::move(single));
+    std::unique_ptr<Routes<Real>> routes(reference_ || plan_.routing == Routing::none
+                                             ? nullptr
+                                             : code_.new_routes(std::min(n, kLargestRouted)));
+    return std::make_unique<Worker<Real>>(model, plan_, std::move(routes), std::move(lanes),
+                                          std::move(single));
   }
 
   const Plan plan_;

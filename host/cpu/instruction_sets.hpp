@@ -1,6 +1,7 @@
 // Chooses the vector code at run time.
 #pragma once
 
+#include "host/cpu/route.hpp"
 #include "host/cpu/runner.hpp"
 #include "slackness/options.hpp"
 
@@ -11,6 +12,7 @@ struct VectorCode {
   InstructionSet set;
   Runner<Real>* (*new_lane_runner)(const RunnerSetup<Real>&);
   DenseAlgebra<Real>* (*new_blocked_algebra)(int);
+  Routes<Real>* (*new_routes)(int);
 };
 
 // Throws std::invalid_argument if this CPU lacks the set that is asked for.

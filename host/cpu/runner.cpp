@@ -1,11 +1,17 @@
 #include "host/cpu/runner.hpp"
 
+#include "host/cpu/route.hpp"
+
 namespace slackness::host {
 
 template <class Real>
 Runner<Real>::Runner() = default;
 template <class Real>
 Runner<Real>::~Runner() = default;
+template <class Real>
+Routes<Real>::Routes() = default;
+template <class Real>
+Routes<Real>::~Routes() = default;
 template <class Real>
 DenseAlgebra<Real>::DenseAlgebra() = default;
 template <class Real>
@@ -23,6 +29,8 @@ template void trace_iterate(const kernels::Inputs<float>&, std::size_t,
                             const kernels::Snapshot<float>&);
 template class Runner<double>;
 template class Runner<float>;
+template class Routes<double>;
+template class Routes<float>;
 template class DenseAlgebra<double>;
 template class DenseAlgebra<float>;
 

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "host/cpu/arena.hpp"
+#include "host/cpu/route.hpp"
 #include "host/cpu/runner.hpp"
 #include "host/engine/host_checker.hpp"
 #include "host/plan/plan.hpp"
@@ -26,10 +27,15 @@ class alignas(64) Worker {
                                    kLargestChunk);
   }
 
-  // `lanes` may be null.
+  // `routes` and `lanes` may be null.
   Worker(const detail::ModelData<Real>& model, const Plan& plan,
-         std::unique_ptr<Runner<Real>> lanes, std::unique_ptr<Runner<Real>> single)
-      : plan_(plan), lanes_(std::move(lanes)), single_(std::move(single)), checker_memory_(model) {
+         std::unique_ptr<Routes<Real>> routes, std::unique_ptr<Runner<Real>> lanes,
+         std::unique_ptr<Runner<Real>> single)
+      : plan_(plan),
+        routes_(std::move(routes)),
+        lanes_(std::move(lanes)),
+        single_(std::move(single)),
+        checker_memory_(model) {
     const std::size_t values =
         std::max(lanes_ ? kChunkValues : 0, kLeastChunk * static_cast<std::size_t>(model.size));
     const std::size_t members = lanes_ ? kLargestChunk : kLeastChunk;
@@ -48,8 +54,10 @@ class alignas(64) Worker {
       inputs.clear_if_cold(first + static_cast<std::size_t>(k));
     std::fill_n(records_, count, kernels::new_record());
     std::iota(members_, members_ + count, 0);
-    Chunk chunk{*this, inputs, first, on_lanes, count};
-    kernels::climb_ladder(chunk, plan_.rules.tolerance);
+    if (const int left = take_routes(inputs, first, count); left > 0) {
+      Chunk chunk{*this, inputs, first, on_lanes, left};
+      kernels::climb_ladder(chunk, plan_.rules.tolerance);
+    }
     Report report;
     // Nearly all are solved, and counting those in registers is much quicker.
     Outcome solved{.status = Status::solved};
@@ -74,6 +82,48 @@ class alignas(64) Worker {
   static constexpr std::size_t kLargestChunk = 512;
 
   Real* row(Real* rows, int member) const { return rows + static_cast<std::size_t>(member) * n_; }
+
+  // Returns how many members are left for the ladder.
+  int take_routes(const kernels::Inputs<Real>& inputs, std::size_t first, int count) {
+    const int most = plan_.rules.max_iterations;
+    if (!routes_ || inputs.cone_rows() > 0 || inputs.n < 1 || inputs.n > kLargestRouted ||
+        most == 0)
+      return count;
+    const bool any = plan_.routing == Routing::any;
+    const RoutePass<Real> pass{
+        &inputs, plan_.rules.tolerance, most,  any ? kernels::pivot_limit(inputs.n) : most,
+        any,     plan_.cancel,          first, members_,
+        records_};
+    if (inputs.tracer.count == 0) return routes_->run(pass, count);
+    trace_points(inputs, first, count);
+    const int left = routes_->run(pass, count);
+    trace_points(inputs, first, count);
+    return left;
+  }
+
+  // A route keeps no iterates, so a history gets the points before and after it.
+  void trace_points(const kernels::Inputs<Real>& inputs, std::size_t first, int count) {
+    auto checker = checker_memory_.checker(inputs);
+    Real* const x = points_;
+    Real* const f = best_;
+    for (int member = 0; member < count; ++member) {
+      const std::size_t problem = first + static_cast<std::size_t>(member);
+      if (inputs.tracer.place_of(inputs.first + inputs.index_of(problem)) < 0) continue;
+      for (int i = 0; i < inputs.n; ++i)
+        x[i] = kernels::repair_start(inputs.x_of(problem)[i], inputs.lower_of(problem, i),
+                                     inputs.upper_of(problem, i));
+      if (!kernels::is_finite(checker.assess(problem, x, false).residual)) continue;
+      for (int i = 0; i < inputs.n; ++i) f[i] = static_cast<Real>(checker.f()[i]);
+      const kernels::Record& record = records_[member];
+      trace_iterate<Real>(inputs, problem,
+                          {{x, inputs.n},
+                           {f, inputs.n},
+                           {.iteration = record.iterations,
+                            .evaluations = std::max(record.evaluations, 1),
+                            .merit = NAN,
+                            .step = record.iterations > 0 ? 1.0 : 0.0}});
+    }
+  }
 
   // The engine of climb_ladder. The selected problems are the first of `members_`.
   struct Chunk {
@@ -145,6 +195,7 @@ class alignas(64) Worker {
   };
 
   const Plan& plan_;
+  std::unique_ptr<Routes<Real>> routes_;
   std::unique_ptr<Runner<Real>> lanes_;
   std::unique_ptr<Runner<Real>> single_;
   CheckerMemory<Real> checker_memory_;

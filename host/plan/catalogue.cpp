@@ -32,7 +32,7 @@ struct Offer {
   // Empty if the method fits the model.
   std::string misfit() const {
     const kernels::Shape& shape = request.shape;
-    if (shape.contacts() > 0 && !std::holds_alternative<kernels::OneContact>(ladder.front().method))
+    if (shape.contacts() > 0 && ladder.front().domain == Domain::boxes)
       return request.least_norm ? "has no least-norm option with friction"
                                 : "cannot solve friction problems";
     if (request.needs_affine && !shape.affine) return "needs F = Mx + q";
@@ -72,7 +72,8 @@ Plan plan_of_method(const kernels::Shape& shape, const Options& options) {
     throw std::invalid_argument(subject + misfit + "; for this model use " +
                                 alternatives(shape, false) +
                                 (options.least_norm ? " without it" : ""));
-  Plan plan{offer.ladder};
+  Plan plan{offer.ladder,
+            shape.affine && !shape.tridiagonal ? offer.request.routing : Routing::none};
   if (offer.request.needs_lower_bounds_only)
     plan.bounds_refusal = subject +
                           "needs a finite lower bound and no upper bound on every unknown; for "

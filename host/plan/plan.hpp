@@ -35,8 +35,12 @@ using Ladder = std::vector<Rung>;
   if (cancel != nullptr && cancel->load(std::memory_order_relaxed)) throw_cancelled();
 }
 
+// What the cpu engine may try on a dense affine problem without cones, before the ladder.
+enum class Routing : std::uint8_t { none, pivoting, any };
+
 struct Plan {
   Ladder ladder;
+  Routing routing = Routing::none;
   kernels::Rules rules{};
   // If not empty, the method needs a lower bound and no upper one on each unknown, and this says
   // so.

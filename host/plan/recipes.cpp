@@ -38,6 +38,7 @@ struct Stop {
 };
 
 Ladder automatic(Request& request) {
+  if (!request.least_norm) request.routing = Routing::any;
   return request.least_norm ? least_norm_ladder(request.shape) : default_ladder(request.shape);
 }
 

@@ -15,6 +15,7 @@ struct Request {
 
   // A recipe sets these.
   bool needs_affine = false;
+  Routing routing = Routing::none;
   bool needs_lower_bounds_only = false;
 };
 
