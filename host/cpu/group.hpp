@@ -6,7 +6,7 @@
 
 namespace slackness::host {
 
-template <class Lanes, class Method, class Shape = kernels::Shape>
+template <class Lanes, class Method>
 class Group {
  public:
   using Value = typename Lanes::Value;
@@ -55,10 +55,10 @@ class Group {
   void solve(kernels::System system) { slots_.solve(system); }
 
  private:
-  kernels::Problem<Value, Value*, Prefetcher<Value>, Method, Shape> p_{};
+  kernels::Problem<Value, Value*, Prefetcher<Value>, Method> p_{};
   const Method method_;
   const Pass<Real> pass_;
-  LaneSlots<Lanes, Shape> slots_;
+  LaneSlots<Lanes> slots_;
 };
 
 }  // namespace slackness::host

@@ -54,20 +54,7 @@ class GroupRunner final : public Runner<kernels::RealOf<typename Lanes::Value>> 
                                                       const Pass<Real>& pass) {
     if constexpr (std::is_same_v<Method, kernels::OneContact>)
       if (OneContactGroup<Lanes>::takes(pass)) return one_contact_.run(pass);
-    if constexpr (std::is_same_v<Method, kernels::ActiveSet> && Lanes::kLargestUnrolled > 0)
-      if (pass.inputs->n <= Lanes::kLargestUnrolled && pass.inputs->n > 1 &&
-          !pass.inputs->tridiagonal && lanes_.memory.sparse.starts == nullptr)
-        return run_unrolled<2>(method, pass);
     Group<Lanes, Method>(lanes_, method, pass).run();
-  }
-
-  // In a small problem, the loops over its rows cost as much as what they hold.
-  template <int N>
-  [[gnu::noinline]] SLACKNESS_FLATTEN void run_unrolled(const kernels::ActiveSet& method,
-                                                        const Pass<Real>& pass) {
-    if constexpr (N < Lanes::kLargestUnrolled)
-      if (pass.inputs->n > N) return run_unrolled<N + 1>(method, pass);
-    Group<Lanes, kernels::ActiveSet, kernels::FixedShape<N>>(lanes_, method, pass).run();
   }
 
   Lanes lanes_;

@@ -49,22 +49,19 @@ void store_attempt(P& p, int lane, const Pass<Real>& pass, int member) {
 }
 
 // `Lanes` supplies the Value, the memory and the linear algebra.
-template <class Lanes, class Shape>
+template <class Lanes>
 class LaneSlots {
  public:
   using Value = typename Lanes::Value;
   using Real = kernels::RealOf<Value>;
-  using Problem = kernels::BareProblem<Value, Value*, Prefetcher<Value>, Shape>;
+  using Problem = kernels::BareProblem<Value, Value*, Prefetcher<Value>>;
 
   static constexpr int kWidth = Lanes::kWidth;
-  static constexpr bool kFixed = !std::is_same_v<Shape, kernels::Shape>;
 
   LaneSlots(Lanes& lanes, Problem& problem, const Pass<Real>& pass)
       : p_(problem), lanes_(lanes), pass_(pass) {
-    if constexpr (!kFixed) {
-      static_cast<kernels::Shape&>(p_) = *pass.inputs;
-      static_cast<kernels::Arrays<Value*>&>(p_) = lanes.memory.arrays;
-    }
+    static_cast<kernels::Shape&>(p_) = *pass.inputs;
+    static_cast<kernels::Arrays<Value*>&>(p_) = lanes.memory.arrays;
     p_.cancel = pass.cancel;
     p_.ending = Problem::code(kernels::Ending::stopped);
     for (int& member : members_) member = kEmpty;
@@ -90,7 +87,7 @@ class LaneSlots {
     const bool own = system != kernels::System::jacobian;
     const kernels::LinearSystem<Value> linear{
         p_.n,
-        own ? &p_.own_matrix[0] : &p_.entries[0],
+        own ? p_.own_matrix : p_.entries,
         p_.diagonal,
         p_.weight,
         p_.rhs,
@@ -98,10 +95,7 @@ class LaneSlots {
         own ? typename Problem::Mask(system == kernels::System::normal) : p_.symmetric,
         p_.affine && !own,
         p_.tridiagonal && !own};
-    if constexpr (kFixed)
-      lanes_.solve_unrolled(linear, p_.solving);
-    else
-      lanes_.solve(linear, p_.solving);
+    lanes_.solve(linear, p_.solving);
   }
 
   [[gnu::noinline]] SLACKNESS_FLATTEN void retire() {
@@ -168,7 +162,6 @@ class LaneSlots {
   static constexpr int kEmpty = -1;
 
   void evaluate(Value* x, Value* f) {
-    if constexpr (kFixed) return Lanes::map_unrolled(p_.n, p_.entries, x, p_.q, f);
     if (p_.tridiagonal) return kernels::tridiagonal_map(p_.n, p_.entries, x, p_.q, f);
     if (const auto& sparse = lanes_.memory.sparse; sparse.starts != nullptr)
       return kernels::sparse_map(p_.n, sparse, x, p_.q, f);
@@ -220,17 +213,9 @@ class LaneSlots {
     fill(rows, p_.fresh, n, p_.x);
   }
 
-  static void fill(const Real* const* rows, typename Problem::Mask where, int count,
-                   Value* target) {
-    if constexpr (kFixed)
-      Lanes::load(rows, count, where, target);
-    else
-      fill_any(rows, where, count, target);
-  }
-
-  [[gnu::noinline]] SLACKNESS_FLATTEN static void fill_any(const Real* const* rows,
-                                                           typename Problem::Mask where, int count,
-                                                           Value* target) {
+  [[gnu::noinline]] SLACKNESS_FLATTEN static void fill(const Real* const* rows,
+                                                       typename Problem::Mask where, int count,
+                                                       Value* target) {
     Lanes::load(rows, count, where, target);
   }
 

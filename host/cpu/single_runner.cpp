@@ -13,7 +13,6 @@ struct SingleLane {
   using Value = Real;
   using SparseSolvers = kernels::SolverChain<kernels::TridiagonalLu<Real>>;
   static constexpr int kWidth = 1;
-  static constexpr int kLargestUnrolled = 0;
 
   GroupMemory<Real> memory;
   std::unique_ptr<DenseAlgebra<Real>> algebra;

@@ -18,9 +18,6 @@ struct VectorLanes {
   using Mask = kernels::MaskOf<Value>;
   using System = kernels::LinearSystem<Value>;
   static constexpr int kWidth = Value::kWidth;
-  // SSE2 is a last resort, and not worth the time to compile them.
-  static constexpr int kLargestUnrolled =
-      InstructionSet::SLACKNESS_SET == InstructionSet::sse2 ? 0 : 8;
 
   host::GroupMemory<Value> memory;
   Value* scratch;
@@ -46,15 +43,6 @@ struct VectorLanes {
 
   [[gnu::noinline]] SLACKNESS_FLATTEN void solve(const System& system, Mask wanted) {
     kernels::LaneSolvers<Value>::solve(system, wanted, scratch);
-  }
-
-  // For a size that the compiler knows.
-  void solve_unrolled(const System& system, Mask wanted) {
-    kernels::UnrolledSolvers<Value>::solve(system, wanted, scratch);
-  }
-
-  static void map_unrolled(int n, const Value* matrix, const Value* x, const Value* q, Value* f) {
-    kernels::affine_map(n, matrix, x, q, f);
   }
 };
 

@@ -173,7 +173,7 @@ inline Arrays<std::size_t> array_sizes(const Shape& shape, const Footprint& foot
 }
 
 // A dense affine shape as constants, so that the loops over its rows unroll.
-template <int N, int Contacts = 0>
+template <int N, int Contacts>
 struct FixedShape {
   static constexpr int n = N;
   static constexpr int parameter_count = Contacts;

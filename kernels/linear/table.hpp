@@ -14,10 +14,6 @@ template <class Pack>
 using LaneSolvers =
     SolverChain<TridiagonalLu<Pack>, OnFreeRows<LaneLdlt, Pack>, OnFreeRows<LaneLu, Pack>>;
 
-// The same where n is a small constant, so that the usual case is inlined and unrolled.
-template <class Pack>
-using UnrolledSolvers = SolverChain<LaneLdlt<Pack>, OnFreeRows<LaneLu, Pack>>;
-
 // One dense problem, with the lanes along its rows.
 template <class Pack>
 using BlockedSolvers = SolverChain<BlockedSolver<Pack, true>, BlockedSolver<Pack, false>>;

@@ -15,8 +15,7 @@ inline constexpr int kLargestBlock = CoulombCone<double>::kRows;
 // The sets of the leading rows, which have no bounds.
 template <class Value, class Problem, class Visit>
 SLACKNESS_HOST_DEVICE void for_each_cone(const Problem& p, const Visit& visit) {
-  if constexpr (!requires { requires Problem::cone_rows() == 0; })
-    for (const int c : p.share(p.contacts())) visit(CoulombCone<Value>{p.params[c]}, 3 * c);
+  for (const int c : p.share(p.contacts())) visit(CoulombCone<Value>{p.params[c]}, 3 * c);
 }
 
 template <class Value, class Problem, class Visit>

@@ -17,10 +17,7 @@ struct Relaxation {
   typename P::Vector compliances;  // 1 / M_ii
   Value omega;
 
-  static constexpr int kFixedSize = std::extent_v<decltype(P::q)>;  // or 0
-  static constexpr int kRows = std::is_floating_point_v<Value>    ? 1
-                               : kFixedSize > 0 && kFixedSize < 4 ? kFixedSize
-                                                                  : 4;
+  static constexpr int kRows = std::is_floating_point_v<Value> ? 1 : 4;
 
   // Returns how far x has moved: the sum of M_ii times the squared changes.
   SLACKNESS_HOST_DEVICE Value sweep(const typename P::Mask& where) const {
