@@ -7,6 +7,7 @@
 #include "kernels/methods/alart_curnier.hpp"
 #include "kernels/methods/averaged_projection.hpp"
 #include "kernels/methods/contraction.hpp"
+#include "kernels/methods/dantzig.hpp"
 #include "kernels/methods/gap_descent.hpp"
 #include "kernels/methods/gap_newton.hpp"
 #include "kernels/methods/gauss_newton.hpp"
@@ -24,8 +25,8 @@
 
 namespace slackness::kernels {
 
-using Method = std::variant<ActiveSet, Newton, Proximal, Lemke, OneContact, AlartCurnier, LeastNorm,
-                            PengDescent, SmoothingNewton, PNormDescent, GapDescent,
+using Method = std::variant<ActiveSet, Newton, Proximal, Lemke, Dantzig, OneContact, AlartCurnier,
+                            LeastNorm, PengDescent, SmoothingNewton, PNormDescent, GapDescent,
                             GapNewton<LemkeSubsolver>, GapNewton<GaussSeidelSubsolver>, Projection,
                             Sor, TikhonovSor, Contraction, AveragedProjection, GaussNewton>;
 

@@ -18,7 +18,7 @@ class RowRoute {
   RowRoute(int largest, Arena& arena)
       : vectors_(arena.take<Real>((Vectors::kCount + 2) * room(largest))),
         transposed_(arena.take<Real>(room(largest) * room(largest))),
-        factors_(arena.take<Real>(Pivoting<false>::storage(largest) +
+        factors_(arena.take<Real>(kernels::pivoting_storage<Value>(largest) +
                                   kernels::GatheredLdu<Value>::storage(largest))),
         chosen_(arena.take<int>(room(largest))) {}
 

@@ -224,6 +224,12 @@ Ladder lemke(Request& request) {
   return {{method, kernels::pivot_limit(request.shape.n)}};
 }
 
+Ladder dantzig(Request& request) {
+  request.needs_affine = true;
+  request.routing = Routing::pivoting;
+  return {{kernels::Dantzig{}, kernels::pivot_limit(request.shape.n)}};
+}
+
 constexpr Recipe kRecipes[] = {
     {"auto", "a ladder of methods, fastest first; each problem climbs until it is solved",
      automatic},
@@ -261,6 +267,7 @@ constexpr Recipe kRecipes[] = {
     {"msor-gauss-newton", "Subramanian, POLY-MSOR: tikhonov-msor, then gauss-newton-modified",
      msor_gauss_newton},
     {"lemke", "lexicographic Lemke pivoting, for F = Mx + q", lemke},
+    {"dantzig", "principal pivoting, for F = Mx + q with a symmetric semidefinite M", dantzig},
 };
 
 }  // namespace

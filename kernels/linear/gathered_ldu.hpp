@@ -16,7 +16,8 @@ class GatheredLdu {
   static constexpr int kWidth = Value::kWidth;
 
   static constexpr std::size_t storage(int n) {
-    return static_cast<std::size_t>(2 * pitch_for(n) + 1) * static_cast<std::size_t>(pitch_for(n));
+    return static_cast<std::size_t>(2 * odd_pitch<Value>(n) + 1) *
+           static_cast<std::size_t>(odd_pitch<Value>(n));
   }
 
   // `chosen` lists `size` rows, and then any valid row for another register.
@@ -26,7 +27,7 @@ class GatheredLdu {
         chosen_(chosen),
         size_(size),
         end_(RowLanes<Value>::padded(size)),
-        pitch_(pitch_for(size)),
+        pitch_(odd_pitch<Value>(size)),
         inverses_(storage),
         upper_(storage + pitch_),
         lower_(upper_ + pitch_ * pitch_) {}
@@ -62,9 +63,6 @@ class GatheredLdu {
  private:
   // Of the diagonal entry. Below it, too few digits of the solution would be left to be of use.
   static constexpr Real kLeastPivot = kIsDouble<Value> ? Real(1e-9) : Real(1e-4);
-
-  // An odd number of registers spreads a column over the cache's sets.
-  static constexpr int pitch_for(int size) { return ((size + kWidth - 1) / kWidth | 1) * kWidth; }
 
   Value gather(const Real* from, int first, int stride) const {
     return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {

@@ -6,6 +6,12 @@
 
 namespace slackness::kernels {
 
+// Room for a line of n. An odd number of registers spreads one entry of each over the cache's sets.
+template <class Value>
+SLACKNESS_HOST_DEVICE constexpr int odd_pitch(int n) {
+  return (RowLanes<Value>::padded(n) / RowLanes<Value>::kWidth | 1) * RowLanes<Value>::kWidth;
+}
+
 // The columns of L or the rows of U so far, `pitch` apart, and -1 / the pivot of each.
 template <class Vector>
 struct EarlierLines {

@@ -29,6 +29,18 @@ enum class PivotingEnd : std::uint8_t {
   ray,   // there is no solution, or M is not semidefinite
 };
 
+inline constexpr int kPivotingVectors = 6;
+
+// Cold starts take 0.5 n to 1.1 n. Beyond this, fresh factors are cheaper than longer sums.
+SLACKNESS_HOST_DEVICE constexpr int pivot_capacity(int n) { return 2 * n + 8; }
+
+template <class Value>
+constexpr std::size_t pivoting_storage(int n) {
+  const auto capacity = static_cast<std::size_t>(pivot_capacity(n));
+  return (kPivotingVectors + 2 * capacity) * static_cast<std::size_t>(odd_pitch<Value>(n)) +
+         capacity;
+}
+
 // `Matrix` has kSymmetric, and row(j, i) and column(j, i), which give the lanes from entry i on,
 // with 0 past the end.
 template <class Value, class Vector, class Matrix>
@@ -37,27 +49,21 @@ class PrincipalPivoting {
   using Real = RealOf<Value>;
   using Lanes = RowLanes<Value>;
 
-  static constexpr std::size_t storage(int n) {
-    return static_cast<std::size_t>(kVectors + 2 * capacity(n)) *
-               static_cast<std::size_t>(pitch_for(n)) +
-           static_cast<std::size_t>(capacity(n));
-  }
-
   // p.f is F at p.x.
   SLACKNESS_HOST_DEVICE PrincipalPivoting(const RowVectors<Vector>& p, const Matrix& m,
                                           Vector storage)
       : p_(p),
         m_(m),
         end_(Lanes::padded(p.n)),
-        pitch_(pitch_for(p.n)),
+        pitch_(odd_pitch<Value>(p.n)),
         low_(storage),
         high_(low_ + pitch_),
         basic_(high_ + pitch_),
         now_{p.f, basic_ + pitch_},
         next_{now_.pivots + pitch_, now_.pivots + 2 * pitch_},
-        columns_(storage + kVectors * pitch_),
-        rows_(Matrix::kSymmetric ? columns_ : columns_ + capacity(p.n) * pitch_),
-        inverses_(columns_ + 2 * capacity(p.n) * pitch_) {}
+        columns_(storage + kPivotingVectors * pitch_),
+        rows_(Matrix::kSymmetric ? columns_ : columns_ + pivot_capacity(p.n) * pitch_),
+        inverses_(columns_ + 2 * pivot_capacity(p.n) * pitch_) {}
 
   // Moves x towards a solution, and spoils f. If `warm`, the rows inside their bounds enter first.
   SLACKNESS_HOST_DEVICE PivotingEnd run(int most_steps, bool warm) {
@@ -84,7 +90,6 @@ class PrincipalPivoting {
 
  private:
   static constexpr int kWidth = Lanes::kWidth;
-  static constexpr int kVectors = 6;
   // A violation this far below the first is rounding, and chasing it could cycle.
   static constexpr Real kNoise = 16 * kEpsilon<Real>;
   // The same for a dependent row, whose F has been through every pivot. Driving it would take x far
@@ -99,13 +104,6 @@ class PrincipalPivoting {
   static constexpr Real kDoubtful = kIsDouble<Real> ? Real(1e-6) : Real(1e-3);
   // A basic x that moves this much slower than the driven one, scaled, is still but for rounding.
   static constexpr Real kStill = kIsDouble<Real> ? Real(1e-10) : Real(1e-5);
-
-  // Cold starts take 0.5 n to 1.1 n. Beyond this, fresh factors are cheaper than longer sums.
-  SLACKNESS_HOST_DEVICE static constexpr int capacity(int n) { return 2 * n + 8; }
-  // An odd number of registers spreads a row's entries over the cache's sets.
-  SLACKNESS_HOST_DEVICE static constexpr int pitch_for(int n) {
-    return (Lanes::padded(n) / kWidth | 1) * kWidth;
-  }
 
   struct State {
     Vector y;
@@ -125,7 +123,7 @@ class PrincipalPivoting {
 
   SLACKNESS_HOST_DEVICE Vector u() const { return columns_ + count_ * pitch_; }
   SLACKNESS_HOST_DEVICE bool has_room() const {
-    return count_ < capacity(p_.n) && steps() < most_steps_;
+    return count_ < pivot_capacity(p_.n) && steps() < most_steps_;
   }
   SLACKNESS_HOST_DEVICE bool is_independent(int j) const {
     return now_.pivots[j] > kDependent * p_.scale[j];
