@@ -48,8 +48,6 @@ class LaneLu {
 
  private:
   static constexpr int kT = kTile<Value>;
-  // A step can multiply an entry by the inverse of this. Float has fewer digits to spare for that.
-  static constexpr double kPivotThreshold = kIsDouble<Value> ? 0.01 : 0.1;
 
   Value& at(int i, int j) const { return entries_[i * stride_ + j]; }
 
@@ -80,7 +78,7 @@ class LaneLu {
   // Eliminates column k from the Left - 1 columns after it. U's diagonal is stored inverted.
   template <int Left>
   void eliminate_columns(int k, const Value& largest, const Mask& where) {
-    const Mask weak = where && abs(at(k, k)) < Value(kPivotThreshold) * largest;
+    const Mask weak = where && abs(at(k, k)) < Value(kPivotThreshold<Value>) * largest;
     if (any(weak)) exchange_rows(k, largest, weak);
     Value pivot_row[Left];
     SLACKNESS_UNROLLED

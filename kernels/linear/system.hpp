@@ -38,6 +38,11 @@ struct LinearSystem {
   bool tridiagonal = false;         // its rows are then stored as (below, on, above the diagonal)
 };
 
+// LU keeps a pivot that is this share of its column's largest entry. A step can multiply an entry
+// by the inverse, and float has fewer digits to spare for that.
+template <class Value>
+inline constexpr double kPivotThreshold = kIsDouble<Value> ? 0.01 : 0.1;
+
 // Each lane gets the first solver that takes its own matrix and succeeds, whatever its neighbours
 // need.
 template <class... Solvers>

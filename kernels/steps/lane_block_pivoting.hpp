@@ -100,7 +100,7 @@ struct LaneBlockPivoting {
     if (shifted) shift();
     const auto add_solution = [&]<bool Symmetric>(const Mask& lanes) {
       if (!any(lanes)) return;
-      solve_small<Symmetric>(m, free, shifted ? f : q, terms);
+      solve_free<Symmetric>(free, shifted ? f : q);
       SLACKNESS_UNROLLED
       for (int i = 0; i < N; ++i) assign(lanes, x[i], x[i] + terms[i] + Value(0));
     };
@@ -110,6 +110,15 @@ struct LaneBlockPivoting {
   }
 
  private:
+  // Leaves the solution in `terms`.
+  template <bool Symmetric>
+  SLACKNESS_COMPILED_ONCE void solve_free(const Mask* free, const Value* constant) {
+    eliminate_small<Symmetric, N>(
+        [&](int i, int j) { return m[i][j]; },
+        [&](int i, const Value* row) { return select(free[i], -1 / row[i], Value(0)); }, constant,
+        terms);
+  }
+
   // f = Mx + q
   void shift() {
     Value sums[N];
