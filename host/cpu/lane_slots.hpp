@@ -74,10 +74,14 @@ class LaneSlots {
     return any(p_.solving);
   }
 
-  void evaluate_trial() { evaluate(p_.trial, p_.f_trial); }
+  void evaluate_trial() {
+    differentiated_ = false;
+    evaluate(p_.trial, p_.f_trial);
+  }
 
   void differentiate() {
-    if (p_.affine) return;
+    if (p_.affine || differentiated_) return;
+    differentiated_ = true;
     lanes_.memory.function->differentiate(kWidth, reals(p_.x), reals(p_.params), reals(p_.entries),
                                           reals(lanes_.memory.scratch));
   }
@@ -112,6 +116,7 @@ class LaneSlots {
 
   [[gnu::noinline]] SLACKNESS_FLATTEN void refill() {
     const bool first_fill = next_ == 0;
+    differentiated_ = false;
     // Lanes that take no problem read a newcomer's data. They ignore it, except in the first fill:
     // that way a functor only ever sees the caller's numbers.
     const int spare = pass_.members[next_];
@@ -237,6 +242,7 @@ class LaneSlots {
   const Pass<Real>& pass_;
   int members_[kWidth];
   int next_ = 0;
+  bool differentiated_ = false;  // at this x, which moves only after a trial or a refill
 };
 
 }  // namespace slackness::host
