@@ -6,7 +6,6 @@
 
 #include "host/cpu/arena.hpp"
 #include "host/cpu/group.hpp"
-#include "host/cpu/one_contact_group.hpp"
 #include "host/cpu/runner.hpp"
 
 namespace slackness::host {
@@ -52,13 +51,10 @@ class GroupRunner final : public Runner<kernels::RealOf<typename Lanes::Value>> 
   template <class Method>
   [[gnu::noinline]] SLACKNESS_FLATTEN void run_method(const Method& method,
                                                       const Pass<Real>& pass) {
-    if constexpr (std::is_same_v<Method, kernels::OneContact>)
-      if (OneContactGroup<Lanes>::takes(pass)) return one_contact_.run(pass);
     Group<Lanes, Method>(lanes_, method, pass).run();
   }
 
   Lanes lanes_;
-  OneContactGroup<Lanes> one_contact_;
 };
 
 }  // namespace slackness::host

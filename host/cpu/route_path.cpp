@@ -1,4 +1,5 @@
 // The routes of one instruction set and precision. What vector_path.cpp says of symbols holds here.
+#include "host/cpu/one_contact_route.hpp"
 #include "host/cpu/row_route.hpp"
 #include "host/cpu/straight_route.hpp"
 
@@ -11,6 +12,7 @@ class VectorRoutes final : public Routes<Real> {
   explicit VectorRoutes(int largest) : rows_(largest, arena_) {}
 
   int run(const RoutePass<Real>& pass, int count) override {
+    if (pass.inputs->cone_rows() > 0) return one_contact_.run(pass, count);
     // Two lanes do not repay the straight route, nor the time to compile it.
     if constexpr (InstructionSet::SLACKNESS_SET != InstructionSet::sse2)
       if (pass.takes_block_steps && pass.inputs->n <= StraightRoute<Pack>::kLargest)
@@ -23,6 +25,7 @@ class VectorRoutes final : public Routes<Real> {
 
   Arena arena_;
   RowRoute<Pack> rows_;
+  OneContactRoute<Pack> one_contact_;
 };
 
 }  // namespace

@@ -86,8 +86,8 @@ class alignas(64) Worker {
   // Returns how many members are left for the ladder.
   int take_routes(const kernels::Inputs<Real>& inputs, std::size_t first, int count) {
     const int most = plan_.rules.max_iterations;
-    if (!routes_ || inputs.cone_rows() > 0 || inputs.n < 1 || inputs.n > kLargestRouted ||
-        most == 0)
+    if (!routes_ || (inputs.cone_rows() > 0 && inputs.n > 3) || inputs.n < 1 ||
+        inputs.n > kLargestRouted || most == 0)
       return count;
     const bool any = plan_.routing == Routing::any;
     const RoutePass<Real> pass{

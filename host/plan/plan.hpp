@@ -35,7 +35,7 @@ using Ladder = std::vector<Rung>;
   if (cancel != nullptr && cancel->load(std::memory_order_relaxed)) throw_cancelled();
 }
 
-// What the cpu engine may try on a dense affine problem without cones, before the ladder.
+// What the cpu engine may try on a dense affine problem, before the ladder.
 enum class Routing : std::uint8_t { none, pivoting, any };
 
 struct Plan {
