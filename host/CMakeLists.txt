@@ -5,7 +5,7 @@ add_library(slackness STATIC
   cpu/arena.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp
   cpu/instruction_sets.cpp cpu/reference_algebra.cpp
   cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp
-  tape/compile.cpp tape/functions.cpp tape/graph.cpp tape/model.cpp tape/spread.cpp tape/tape.cpp)
+  tape/compile.cpp tape/functions.cpp tape/graph.cpp tape/machine_code.cpp tape/model.cpp tape/spread.cpp tape/tape.cpp)
 add_library(slackness::slackness ALIAS slackness)
 slackness_own_target(slackness TOGETHER)
 target_compile_features(slackness PUBLIC cxx_std_20)
@@ -17,6 +17,17 @@ if(SLACKNESS_FETCHED_TBB)
                         $<INSTALL_INTERFACE:$<INSTALL_PREFIX>/${CMAKE_INSTALL_LIBDIR}/libslackness_tbb.a>)
 else()
   target_link_libraries(slackness PRIVATE TBB::tbb)
+endif()
+
+# Only our own programs and the Python module make tapes. With their code in objects of its own, an
+# installed library needs no asmjit.
+set_source_files_properties(tape/machine_code.cpp tape/model.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  find_package(asmjit QUIET GLOBAL)
+endif()
+if(TARGET asmjit::asmjit)
+  target_link_libraries(slackness PRIVATE $<BUILD_INTERFACE:asmjit::asmjit>)
+  set_source_files_properties(tape/machine_code.cpp PROPERTIES COMPILE_DEFINITIONS SLACKNESS_ASMJIT)
 endif()
 
 # Results must not depend on where the compiler chose to fuse, so the kernels say where.

@@ -24,6 +24,7 @@ add_test_program(cpu_tests
   host/cpu/independence_test.cpp
   host/engine/sizes_test.cpp host/engine/structured_test.cpp
   host/plan/physics_test.cpp host/plan/success_test.cpp
+  host/tape/machine_code_test.cpp
   include/functor_test.cpp include/merit_test.cpp
   kernels/control/units_test.cpp
   kernels/derivatives/derivatives_test.cpp

@@ -1,4 +1,5 @@
-// A tape on the CPU's vector lanes.
+// A tape on the CPU's vector lanes. Answers are always verified by the interpreter.
+#include "host/tape/machine_code.hpp"
 #include "host/tape/tape.hpp"
 
 namespace slackness::tape {
@@ -7,11 +8,29 @@ namespace {
 using detail::dispatch;
 using detail::view_as;
 
+bool has_wide_registers() {
+#ifdef __x86_64__
+  return __builtin_cpu_supports("avx512f");
+#else
+  return false;
+#endif
+}
+
 template <class Real>
 class TapeFunction final : public detail::Function<Real> {
  public:
   explicit TapeFunction(SharedTape tape)
-      : tape_(std::move(tape)), n_(tape_->size), count_(tape_->parameter_count) {}
+      : tape_(std::move(tape)), n_(tape_->size), count_(tape_->parameter_count) {
+    const auto is_output = [](const kernels::Instruction& step) {
+      return step.op == kernels::Op::output;
+    };
+    is_dense_ = std::ranges::count_if(tape_->jacobian.code, is_output) == std::ptrdiff_t{n_} * n_;
+    for (Compiled& compiled : compiled_) {
+      if (compiled.lanes * sizeof(Real) == 64 && !has_wide_registers()) continue;
+      compiled.values = MachineCode<Real>::compile(tape_->values, compiled.lanes, 0);
+      compiled.jacobian = MachineCode<Real>::compile(tape_->jacobian, compiled.lanes, n_);
+    }
+  }
 
   bool has_lanes() const override { return true; }
   std::size_t scratch_size() const override {
@@ -20,6 +39,9 @@ class TapeFunction final : public detail::Function<Real> {
 
   void evaluate(int lanes, const Real* x, const Real* params, Real* f,
                 Real* scratch) const override {
+    for (const Compiled& compiled : compiled_)
+      if (compiled.lanes == lanes && compiled.values)
+        return compiled.values->run(x, params, f, scratch);
     dispatch<Real>(lanes, [&]<class T>() {
       with(scratch).template operator()<T>({view_as<T>(x), n_}, {view_as<T>(params), count_},
                                            {view_as<T>(f), n_});
@@ -28,7 +50,10 @@ class TapeFunction final : public detail::Function<Real> {
 
   void differentiate(int lanes, const Real* x, const Real* params, Real* jacobian,
                      Real* scratch) const override {
-    std::fill_n(jacobian, static_cast<std::size_t>(lanes) * n_ * n_, Real{0});
+    if (!is_dense_) std::fill_n(jacobian, static_cast<std::size_t>(lanes) * n_ * n_, Real{0});
+    for (const Compiled& compiled : compiled_)
+      if (compiled.lanes == lanes && compiled.jacobian)
+        return compiled.jacobian->run(x, params, jacobian, scratch);
     dispatch<Real>(lanes, [&]<class T>() {
       with(scratch).template jacobian<T>({view_as<T>(x), n_}, {view_as<T>(params), count_},
                                          {view_as<T>(jacobian), n_, n_, 1});
@@ -49,6 +74,11 @@ class TapeFunction final : public detail::Function<Real> {
   }
 
  private:
+  struct Compiled {
+    int lanes;
+    std::unique_ptr<MachineCode<Real>> values{}, jacobian{};
+  };
+
   int duals() const { return 2 * n_ + count_; }
   kernels::TapeFunctor with(void* registers) const {
     return {tape_->values.span(), tape_->jacobian.span(), registers};
@@ -56,7 +86,9 @@ class TapeFunction final : public detail::Function<Real> {
 
   SharedTape tape_;
   int n_;
-  int count_;  // of parameters
+  int count_;              // of parameters
+  bool is_dense_ = false;  // the Jacobian
+  Compiled compiled_[2] = {{32 / sizeof(Real)}, {64 / sizeof(Real)}};
 };
 
 }  // namespace

@@ -4,7 +4,7 @@ project(slackness_fuzz LANGUAGES CXX)
 
 cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB_RECURSE parsers ${root}/tools/io/*.cpp ${root}/host/tape/*.cpp)
-list(FILTER parsers EXCLUDE REGEX "/(fclib|input|matlab|model)\\.cpp$")
+list(FILTER parsers EXCLUDE REGEX "/(fclib|input|machine_code|matlab|model)\\.cpp$")
 
 add_executable(fuzz fuzz.cpp ${parsers} ${root}/host/api/names.cpp ${root}/host/api/saved_problem.cpp
                     ${root}/host/engine/validate.cpp)
