@@ -1,5 +1,6 @@
 """The three kinds of problem, from a call's arguments."""
 
+import sys
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -61,6 +62,14 @@ def _most_contacts(given: dict[str, Array], n: int) -> int:
     return n // 3
 
 
+def _frames_within() -> int:
+    """The stack level of the user's call, for a warning from the caller of this."""
+    level = 1
+    while str(sys._getframe(level).f_globals.get("__name__")).startswith("slackness."):
+        level += 1
+    return level
+
+
 def _warn_of_doubtful_mu(shape: Shape, batch: Shape, n: int) -> None:
     if shape and shape == batch and shape[-1] > 1:
         doubt = "is read as one for each contact; write mu[..., None] for one for each problem"
@@ -70,7 +79,7 @@ def _warn_of_doubtful_mu(shape: Shape, batch: Shape, n: int) -> None:
         return
     warnings.warn(
         f"mu has the shape {shape}, which {doubt}. Pass contacts= to say how many there are.",
-        stacklevel=4,
+        stacklevel=_frames_within(),
     )
 
 

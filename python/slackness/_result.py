@@ -30,6 +30,8 @@ _ADVICE = {
     Status.UNDEFINED: "give an x0 and bounds where F is finite",
 }
 
+_SOLVED = np.array(Status.SOLVED, np.uint8)
+
 OUTCOME = np.dtype(
     [("status", "u1"), ("iterations", "i4"), ("evaluations", "i4"), ("residual", "f8")], align=True
 )
@@ -71,7 +73,15 @@ class Result:
 
 
 def result_of(x: object, outcomes: NDArray[np.void], engine: str) -> Result:
-    status: Any = outcomes["status"]
-    counts: Any = outcomes["iterations"], outcomes["evaluations"]
-    residual: Any = outcomes["residual"]
-    return Result(x, np.asarray(status == 1), status, residual, counts[0], counts[1], engine)
+    status = outcomes["status"]
+    result = object.__new__(Result)  # a frozen class's __init__ takes as long as a small solve
+    result.__dict__.update(
+        x=x,
+        solved=np.asarray(status == _SOLVED),
+        status=status,
+        residual=outcomes["residual"],
+        iterations=outcomes["iterations"],
+        evaluations=outcomes["evaluations"],
+        engine=engine,
+    )
+    return result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import threading
 from collections.abc import Mapping
@@ -14,6 +15,7 @@ from . import _core, _functions, _gpu, _problems
 from ._arrays import Array
 from ._functions import Function
 from ._problems import Problem
+from ._repeat import Repeat, repeat_of, signature_of
 from ._result import OUTCOME, Result, Status, result_of
 from ._symbols import TracingError
 from ._trace_check import TraceCheck
@@ -47,7 +49,9 @@ class Solver:
         settings = {key: str(value) for key, value in options.get("settings", {}).items()}
         self._options: dict[str, object] = {**options, "settings": settings}
         self._guard = os.getpid(), threading.RLock()
+        self._repeat: Repeat | None = None
         self._calls = 0  # since F was traced
+        self._size = 0  # of the work space
         self._trace: tuple[object, _core.Tape] | None = None
         self._native: tuple[object, _core._Solver] | None = None
 
@@ -59,7 +63,8 @@ class Solver:
     def _lock(self) -> threading.RLock:
         if self._guard[0] != os.getpid():
             # After a fork, a thread that is gone may hold the lock, halfway through the work space.
-            self._guard, self._native = (os.getpid(), threading.RLock()), None
+            self._guard = os.getpid(), threading.RLock()
+            self._native = self._repeat = None
         return self._guard[1]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -76,8 +81,8 @@ class Solver:
         sizes: Any = None,
         out: Any = None,
     ) -> Result:
-        return self._run(
-            _problems.affine(M=M, q=q, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out), out
+        return self._solve_affine(
+            dict(M=M, q=q, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out)
         )
 
     def solve_friction(
@@ -93,8 +98,8 @@ class Solver:
         contacts: Any = None,
         out: Any = None,
     ) -> Result:
-        return self._run(
-            _problems.affine(
+        return self._solve_affine(
+            dict(
                 M=M,
                 q=q,
                 mu=mu,
@@ -104,8 +109,7 @@ class Solver:
                 sizes=sizes,
                 contacts=contacts,
                 out=out,
-            ),
-            out,
+            )
         )
 
     def solve(
@@ -139,6 +143,19 @@ class Solver:
             "reference" if self._options.get("engine") == "reference" else "cpu",
         )
 
+    def _solve_affine(self, arguments: dict[str, Any]) -> Result:
+        signature = signature_of(arguments)
+        with self._lock:
+            repeat = self._repeat
+            if repeat and repeat.signature == signature and (arrays := repeat.arrays(arguments)):
+                outcomes = np.zeros(repeat.batch_shape, OUTCOME)
+                return result_of(arrays["x"], outcomes, repeat.native.solve(arrays, outcomes))
+            problem = _problems.affine(**arguments)
+            result = self._run(problem, arguments["out"])
+            if signature is not None and self._native is not None and problem.n > 0:
+                self._repeat = repeat_of(signature, problem, arguments, self._native[1])
+            return result
+
     def _run(self, problem: Problem, out: Any) -> Result:
         batch = problem.batch
         if out is not None and not hasattr(out, "__dlpack__"):
@@ -157,7 +174,7 @@ class Solver:
         return result_of(x if out is None else out, outcomes, engine)
 
     def _solve(self, problem: Problem, arrays: dict[str, Array], outcomes: NDArray[np.void]) -> str:
-        return self._native_for(problem).solve(arrays, outcomes.reshape(-1).view(np.uint8))
+        return self._native_for(problem).solve(arrays, outcomes)
 
     def _solve_traced(
         self, problem: Problem, arrays: dict[str, Array], outcomes: NDArray[np.void]
@@ -215,7 +232,8 @@ class Solver:
         capacity = 0 if device < 0 else 1 << max(batch.count - 1, 0).bit_length()
         key = (problem.n, problem.contacts, tape, batch.dtype, device, capacity)
         if self._native is None or self._native[0] != key:
-            self._native = None  # its memory is wanted for the next
+            self._native = self._repeat = None  # its memory is wanted for the next
+            self._size = problem.n
             kind = _core.FloatSolver if batch.dtype == np.float32 else _core.DoubleSolver
             self._native = (
                 key,
@@ -227,18 +245,15 @@ class Solver:
 _last = threading.local()
 
 
-def _solve_affine(problem: Problem, out: Any, options: Options) -> Result:
+def _solve_affine(arguments: dict[str, Any], options: Options) -> Result:
     """Keeps a small solver for the thread's next call, which is likely to be alike."""
-    solver = Solver(**options)
-    kept = getattr(_last, "solver", solver)
-    if kept._options == solver._options:
-        solver = kept
-    _last.solver = solver
-    try:
-        return solver._run(problem, out)
-    finally:
-        if problem.n > 64 or solver._native is None or solver._device_for(problem) >= 0:
-            del _last.solver
+    kept: tuple[Options, Solver] | None = _last.__dict__.pop("kept", None)
+    if kept is None or kept[0] != options:
+        kept = copy.deepcopy(options), Solver(**options)
+    result = kept[1]._solve_affine(arguments)
+    if kept[1]._size <= 128 and result.engine in ("cpu", "reference"):
+        _last.kept = kept
+    return result
 
 
 def solve_lcp(
@@ -259,9 +274,7 @@ def solve_lcp(
     the arithmetic, and the tolerance defaults to 1e-4 rather than 1e-8.
     """
     return _solve_affine(
-        _problems.affine(M=M, q=q, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out),
-        out,
-        options,
+        dict(M=M, q=q, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out), options
     )
 
 
@@ -285,7 +298,7 @@ def solve_friction(
     in its size and in mu. The rest is as in solve_lcp.
     """
     return _solve_affine(
-        _problems.affine(
+        dict(
             M=M,
             q=q,
             mu=mu,
@@ -296,7 +309,6 @@ def solve_friction(
             contacts=contacts,
             out=out,
         ),
-        out,
         options,
     )
 

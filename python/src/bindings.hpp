@@ -25,8 +25,8 @@ inline std::span<Outcome> outcomes_in(const Bytes& bytes) {
 // Throws std::runtime_error until the module is loaded.
 const GpuModule& gpu();
 
-// A NumPy array or a DeviceArray, or an empty array if the key is missing.
-AnyArray array_in(const nb::dict& arrays, const char* key);
+// Of a DeviceArray.
+AnyArray device_array_of(nb::handle value);
 
 Options options_from(const nb::dict& given);
 

@@ -80,12 +80,7 @@ const GpuModule& gpu() {
   return *loaded;
 }
 
-AnyArray array_in(const nb::dict& arrays, const char* key) {
-  if (!arrays.contains(key)) return {};
-  const nb::object value = arrays[key];
-  return nb::isinstance<DeviceArray>(value) ? nb::cast<const DeviceArray&>(value).array
-                                            : nb::cast<AnyArray>(value, false);
-}
+AnyArray device_array_of(nb::handle value) { return nb::cast<const DeviceArray&>(value).array; }
 
 void bind_devices(nb::module_& module) {
   module.def("load_gpu", load_gpu);

@@ -31,24 +31,47 @@ void read_option(const nb::dict& given, const char* key, Value& value) {
     throw nb::type_error((std::string(key) + " cannot be " + nb::repr(given[key]).c_str()).c_str());
 }
 
-template <class Real>
-Array<Real> view(const nb::dict& arrays, const char* key) {
-  const AnyArray array = array_in(arrays, key);
-  if (!array.is_valid()) return {};
-  if (array.dtype() != nb::dtype<Real>()) throw nb::type_error("the arrays differ in type");
-  return {static_cast<Real*>(const_cast<void*>(array.data())), array.size()};
+// The memory of a contiguous NumPy array. This is several times quicker than asking for its type,
+// which the Python side has settled.
+std::span<std::byte> bytes_of(nb::handle array, std::size_t item_size) {
+  Py_buffer buffer;
+  if (PyObject_GetBuffer(array.ptr(), &buffer, PyBUF_SIMPLE) != 0) throw nb::python_error();
+  const std::span bytes(static_cast<std::byte*>(buffer.buf), static_cast<std::size_t>(buffer.len));
+  const bool fits = static_cast<std::size_t>(buffer.itemsize) == item_size;
+  PyBuffer_Release(&buffer);
+  if (!fits) throw nb::type_error("the arrays differ in type");
+  return bytes;
+}
+
+template <class Number>
+Array<Number> view(nb::handle value) {
+  if (!PyObject_CheckBuffer(value.ptr())) {
+    const AnyArray array = device_array_of(value);
+    if (array.dtype() != nb::dtype<Number>()) throw nb::type_error("the arrays differ in type");
+    return {static_cast<Number*>(const_cast<void*>(array.data())), array.size()};
+  }
+  const std::span<std::byte> bytes = bytes_of(value, sizeof(Number));
+  return {reinterpret_cast<Number*>(bytes.data()), bytes.size() / sizeof(Number)};
 }
 
 // A Batch or Derivatives. The dictionary keeps the memory alive.
 template <template <class> class Arrays, class Real>
 Arrays<Real> gather(const nb::dict& given) {
-  const auto of = [&](const char* key) { return view<Real>(given, key); };
-  Arrays<Real> arrays{of("M"), of("q"), of("mu"), of("params"), of("lower"), of("upper"), of("x")};
-  if constexpr (requires { arrays.sizes; }) {
-    const Array<int> sizes = view<int>(given, "sizes");
-    const Array<int> contacts = view<int>(given, "contacts");
-    arrays.sizes = {sizes.data(), sizes.size()};
-    arrays.contacts = {contacts.data(), contacts.size()};
+  using All = Arrays<Real>;
+  constexpr std::pair<std::string_view, Array<Real> All::*> kFields[] = {
+      {"M", &All::M},         {"q", &All::q},         {"mu", &All::mu}, {"params", &All::params},
+      {"lower", &All::lower}, {"upper", &All::upper}, {"x", &All::x}};
+  All arrays;
+  for (const auto [key, value] : given) {
+    const std::string_view name = nb::borrow<nb::str>(key).c_str();
+    for (const auto& [known, field] : kFields)
+      if (name == known) arrays.*field = view<Real>(value);
+    if constexpr (requires { arrays.sizes; }) {
+      if (name != "sizes" && name != "contacts") continue;
+      const Array<int> counts = view<int>(value);
+      (name == "sizes" ? arrays.sizes : arrays.contacts) =
+          std::span<const int>(counts.data(), counts.size());
+    }
   }
   return arrays;
 }
@@ -69,9 +92,10 @@ class BoundSolver {
     on_device([&] { solver_.emplace(model_, options_); });
   }
 
-  std::string solve(const nb::dict& arrays, const Bytes& outcomes) {
+  std::string solve(const nb::dict& arrays, nb::handle outcomes) {
     Batch<Real> batch = gather<Batch, Real>(arrays);
-    batch.outcomes = outcomes_in(outcomes);
+    const std::span<std::byte> bytes = bytes_of(outcomes, sizeof(Outcome));
+    batch.outcomes = {reinterpret_cast<Outcome*>(bytes.data()), bytes.size() / sizeof(Outcome)};
     const auto work = [&] { solver_->solve(batch); };
     cancel_ = false;
     if (is_brief(batch.outcomes.size())) {

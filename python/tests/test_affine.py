@@ -177,3 +177,18 @@ def test_a_mu_that_could_mean_two_things_is_warned_of(mu):
     with pytest.warns(UserWarning, match="contacts=") as warned:
         slackness.solve_friction(np.eye(6), -np.ones((2, 6)), mu)
     assert warned[0].filename == __file__
+
+
+def test_a_repeated_call_sees_new_values_and_keeps_its_checks(lcps):
+    solver = slackness.Solver()
+    for upper in (0.3, 0.3, 0.1):
+        M, q = lcps((3,), 4)
+        x = np.full((3, 4), 5.0)
+        assert solver.solve_lcp(M, q, upper=upper, x0=x, out=x).x is x
+        np.testing.assert_allclose(
+            np.clip(x - np.einsum("bij,bj->bi", M, x) - q, 0, upper), x, atol=1e-9
+        )
+    with pytest.raises(ValueError, match="out overlaps q"):
+        solver.solve_lcp(M, q, upper=upper, x0=x, out=q)
+    first, second = solver.solve_lcp(M, q), solver.solve_lcp(M, 2 * q)
+    np.testing.assert_allclose(second.x, 2 * first.x)
