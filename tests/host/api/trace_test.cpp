@@ -38,7 +38,10 @@ TEST(Trace, FollowsTheChosenProblemsAndChangesNothing) {
       ASSERT_FALSE(history.empty());
       EXPECT_EQ(history.front().iteration, 0);
       EXPECT_EQ(history.back().iteration, traced.outcomes[problem].iterations);
-      if (options.method == "lemke") continue;
+      // Pivots and sweeps leave no iterates.
+      if (options.method == "lemke" || options.method == "dantzig" ||
+          (options.method == "auto" && !options.least_norm))
+        continue;
       EXPECT_EQ(history.size(), static_cast<std::size_t>(history.back().iteration) + 1);
     }
   }

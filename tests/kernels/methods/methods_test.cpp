@@ -85,7 +85,9 @@ TEST(Methods, AllKeepTheIterationLimit) {
     const Result result = solve(job, {.method = method.name, .max_iterations = 2});
     verified_share(job, result);
     // On an affine problem, these two are done after their first subproblem.
-    const bool direct = method.name == "gap-newton" || method.name == "josephy-newton";
+    // The limit does not bind the route that auto takes.
+    const bool direct =
+        method.name == "auto" || method.name == "gap-newton" || method.name == "josephy-newton";
     // A singular M can stop this one sooner.
     const std::size_t least = method.name == "smoothing-newton" ? 20 : 38;
     EXPECT_GE(result.report.count(direct ? Status::solved : Status::iteration_limit), least)

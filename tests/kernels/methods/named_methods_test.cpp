@@ -42,7 +42,13 @@ TEST(EveryMethod, TakesTheSameCourseOnLanesAsOnTheReference) {
       options.instruction_set = set;
       const Result lanes = solve(job, options);
       verified_share(job, lanes);
-      expect_same_course(job, lanes, reference);
+      // Only the cpu engine has routes, so there the same problems are solved in other steps.
+      const bool routed = job.parameter_count == 0 && !options.least_norm &&
+                          (options.method == "auto" || options.method == "lemke");
+      if (routed)
+        EXPECT_GE(lanes.report.solved(), reference.report.solved());
+      else
+        expect_same_course(job, lanes, reference);
     }
   });
 }

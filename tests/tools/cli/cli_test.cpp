@@ -131,7 +131,8 @@ TEST_F(Cli, WritesArraysAndJson) {
   EXPECT_THAT(load("out/x").values, Pointwise(DoubleNear(1e-9), Numbers{1, 2, 2, 0}));
   EXPECT_THAT(load("out/solved").values, ElementsAre(1, 1));
   EXPECT_THAT(load("out/status").values, ElementsAre(1, 1));
-  EXPECT_THAT(load("out/iterations").values, ElementsAre(1, 1));  // every repeat starts cold
+  EXPECT_THAT(load("out/iterations").values,
+              ElementsAre(3, 3));  // two sweeps and a step  // every repeat starts cold
   EXPECT_THAT(load("out/evaluations").values, ElementsAre(2, 2));
   EXPECT_EQ(std::distance(fs::directory_iterator("out"), {}), 6);
 }
