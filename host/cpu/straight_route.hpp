@@ -13,15 +13,14 @@ template <class Value>
 class StraightRoute {
  public:
   using Real = kernels::RealOf<Value>;
-  // Beyond this the code outgrows the cache of instructions, and the rows are long enough for
-  // lanes.
-  static constexpr int kLargest = 16;
+  // From 16 on, lanes along the rows are about as fast, and one problem does not pay for many.
+  static constexpr int kLargest = 15;
 
   // Returns how many members are left. An odd size is padded with a row of the identity.
   template <int N = 2>
   static int run(const RoutePass<Real>& pass, int count) {
     if constexpr (N < kLargest)
-      if (pass.inputs->n > N) return run<N + 2>(pass, count);
+      if (pass.inputs->n > N) return run<N + 2 < kLargest ? N + 2 : kLargest>(pass, count);
     return Groups<N>(pass).run(count);
   }
 

@@ -41,7 +41,7 @@ struct LaneBlockPivoting {
 
   // f = Mx + q, and terms = |M| |x| + |q|.
   SLACKNESS_COMPILED_ONCE void evaluate() {
-    constexpr int kRows = N % 4 == 0 ? 4 : 2;
+    constexpr int kRows = N % 4 == 0 ? 4 : N % 3 == 0 ? 3 : 2;
     for (int first = 0; first < N; first += kRows) {
       Value sums[kRows], sizes[kRows];
       SLACKNESS_UNROLLED
