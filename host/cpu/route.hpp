@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstddef>
 
+#include "host/plan/routing.hpp"
 #include "kernels/control/ladder_policy.hpp"
 #include "slackness/options.hpp"
 
@@ -16,7 +17,7 @@ struct RoutePass {
   kernels::Tolerance tolerance;
   int max_iterations;  // caps the count that is reported
   int most_pivots;
-  bool takes_block_steps;
+  Routing routing;
   const std::atomic<bool>* cancel;
   std::size_t first;
   int* members;  // those that a route leaves move to the front, in their order

@@ -15,7 +15,7 @@ class VectorRoutes final : public Routes<Real> {
     if (pass.inputs->cone_rows() > 0) return one_contact_.run(pass, count);
     // Two lanes do not repay the straight route, nor the time to compile it.
     if constexpr (InstructionSet::SLACKNESS_SET != InstructionSet::sse2)
-      if (pass.takes_block_steps && pass.inputs->n <= StraightRoute<Pack>::kLargest)
+      if (pass.routing == Routing::any && pass.inputs->n <= StraightRoute<Pack>::kLargest)
         count = StraightRoute<Pack>::run(pass, count);
     return count == 0 ? 0 : rows_.run(pass, count);
   }

@@ -1,10 +1,12 @@
 // One problem at a time, straight from the caller's arrays, with the lanes along its rows. Block
-// pivoting comes first where its guess is likely to be right, and Dantzig's pivoting does the rest.
+// pivoting comes first where its guess is likely to be right, then Dantzig's pivoting, and then
+// Lemke's.
 #pragma once
 
 #include "host/cpu/arena.hpp"
 #include "host/cpu/route.hpp"
 #include "kernels/control/answer_check.hpp"
+#include "kernels/steps/complementary_pivoting.hpp"
 #include "kernels/steps/principal_pivoting.hpp"
 #include "kernels/steps/row_block_pivoting.hpp"
 
@@ -18,9 +20,9 @@ class RowRoute {
   RowRoute(int largest, Arena& arena)
       : vectors_(arena.take<Real>((Vectors::kCount + 2) * room(largest))),
         transposed_(arena.take<Real>(room(largest) * room(largest))),
-        factors_(arena.take<Real>(kernels::pivoting_storage<Value>(largest) +
+        factors_(arena.take<Real>(kernels::pivoting_storage<Value>(largest + 1) +
                                   kernels::GatheredLdu<Value>::storage(largest))),
-        chosen_(arena.take<int>(room(largest))) {}
+        chosen_(arena.take<int>(3 * room(largest))) {}
 
   // Returns how many members are left.
   [[gnu::noinline]] SLACKNESS_FLATTEN int run(const RoutePass<Real>& pass, int count) {
@@ -90,10 +92,11 @@ class RowRoute {
 
   struct Start {
     bool valid;
-    bool zero;    // so that F is q
-    bool cold;    // the point of the box that is nearest to 0
-    bool corner;  // every x is on a bound
-    bool solves;  // if it is 0
+    bool zero;       // so that F is q
+    bool cold;       // the point of the box that is nearest to 0
+    bool corner;     // every x is on a bound
+    bool solves;     // if it is 0
+    bool one_sided;  // every x has a lower bound, and no other
   };
 
   bool solve(const RoutePass<Real>& pass, int member) {
@@ -105,14 +108,16 @@ class RowRoute {
     iterations_ = 0;
     evaluations_ = start.zero && !start.solves ? 1 : 0;
     Fit fit = evaluations_ == 0 ? evaluate(pass.tolerance) : Fit::wrong;
-    if (fit < Fit::uncertain && pass.takes_block_steps && suits_block_steps(start)) {
+    if (fit < Fit::uncertain && pass.routing == Routing::any && suits_block_steps(start)) {
       fit = take_block_steps(pass.tolerance, start);
       if (fit < Fit::uncertain) {
         take_vectors(in, problem);
         if (!start.zero) evaluate(pass.tolerance);
       }
     }
-    if (fit < Fit::uncertain) fit = pivot(pass, !start.cold);
+    if (fit < Fit::uncertain && pass.routing != Routing::lemke) fit = pivot(pass, !start.cold);
+    if (fit == Fit::wrong && pass.routing != Routing::dantzig && start.one_sided)
+      fit = take_lemkes_steps(pass, problem);
     if (fit == Fit::wrong) return false;
     for (int i = 0; i < p_.n; i += kWidth)
       Value::load(p_.x + i).store_first(in.x_of(problem) + i, p_.n - i);
@@ -164,11 +169,32 @@ class RowRoute {
 
   template <bool Symmetric>
   [[gnu::noinline]] SLACKNESS_FLATTEN kernels::PivotingEnd run_pivoting(int most_steps, bool warm) {
-    if (!Symmetric && columns_.first == nullptr) columns_ = rows_.transposed(transposed_);
+    if (!Symmetric) need_columns();
     Pivoting<Symmetric> pivoting(p_, {rows_, columns_, &ahead_}, factors_);
     const kernels::PivotingEnd end = pivoting.run(most_steps, warm);
     iterations_ += pivoting.steps();
     return end;
+  }
+
+  [[gnu::noinline]] SLACKNESS_FLATTEN Fit take_lemkes_steps(const RoutePass<Real>& pass,
+                                                            std::size_t problem) {
+    take_vectors(*pass.inputs, problem);
+    Value largest = 0;
+    for (int i = 0; i < p_.n; i += kWidth) {
+      Value::load(p_.lower + i).store(p_.x + i);
+      largest = max(largest, abs(Value::load(p_.lower + i)));
+    }
+    if (any(largest > 0))
+      if (const Fit fit = evaluate(pass.tolerance); fit != Fit::wrong) return fit;
+    need_columns();
+    kernels::ComplementaryPivoting<Value> lemke(p_, rows_, columns_, factors_, chosen_);
+    const bool ended = lemke.run(pass.most_pivots - iterations_);
+    iterations_ += lemke.steps();
+    return ended || lemke.steps() == 0 ? evaluate(pass.tolerance) : Fit::wrong;
+  }
+
+  void need_columns() {
+    if (columns_.first == nullptr) columns_ = rows_.transposed(transposed_);
   }
 
   // A shared M is looked at once.
@@ -198,7 +224,7 @@ class RowRoute {
     };
     const Rows q = view(in.q), x = view(in.starts()), lowers = view(in.lower),
                uppers = view(in.upper);
-    Mask valid = true, zero = true, cold = true, corner = true, solves = true;
+    Mask valid = true, zero = true, cold = true, corner = true, solves = true, one_sided = true;
     for (int i = 0; i < p_.n; i += kWidth) {
       const Value none =
           select(Value::lanes_below(p_.n - i), Value(kernels::kInfinity<Real>), Value(0));
@@ -211,13 +237,14 @@ class RowRoute {
       cold = cold && start == kernels::project(Value(0), lower, upper);
       corner = corner && (start == lower || start == upper);
       solves = solves && kernels::row_residual(start, constant, lower, upper) == 0;
+      one_sided = one_sided && upper == none && kernels::is_finite(lower);
       lower.store(p_.lower + i);
       upper.store(p_.upper + i);
       start.store(p_.x + i);
       constant.store(p_.f + i);
       constant.store(p_.q + i);
     }
-    return {!any(!valid), !any(!zero), !any(!cold), !any(!corner), !any(!solves)};
+    return {!any(!valid), !any(!zero), !any(!cold), !any(!corner), !any(!solves), !any(!one_sided)};
   }
 
   // Sets f and residual_. It reads all of M, so it also finds any number that is not finite.

@@ -91,8 +91,8 @@ class alignas(64) Worker {
       return count;
     const bool any = plan_.routing == Routing::any;
     const RoutePass<Real> pass{
-        &inputs, plan_.rules.tolerance, most,  any ? kernels::pivot_limit(inputs.n) : most,
-        any,     plan_.cancel,          first, members_,
+        &inputs,       plan_.rules.tolerance, most,  any ? kernels::pivot_limit(inputs.n) : most,
+        plan_.routing, plan_.cancel,          first, members_,
         records_};
     if (inputs.tracer.count == 0) return routes_->run(pass, count);
     trace_points(inputs, first, count);

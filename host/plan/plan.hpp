@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "host/plan/routing.hpp"
 #include "kernels/control/input_check.hpp"
 #include "kernels/control/ladder_policy.hpp"
 #include "kernels/control/stopping_test.hpp"
@@ -34,9 +35,6 @@ using Ladder = std::vector<Rung>;
 [[gnu::always_inline]] inline void stop_if(const std::atomic<bool>* cancel) {
   if (cancel != nullptr && cancel->load(std::memory_order_relaxed)) throw_cancelled();
 }
-
-// What the cpu engine may try on a dense affine problem, before the ladder.
-enum class Routing : std::uint8_t { none, pivoting, any };
 
 struct Plan {
   Ladder ladder;

@@ -218,15 +218,17 @@ Ladder msor_gauss_newton(Request& request) {
 Ladder lemke(Request& request) {
   using kernels::Ties;
   request.needs_affine = true;
-  kernels::Lemke method{pivoting(Stop(request))};
+  const Stop stop(request);
+  kernels::Lemke method{pivoting(stop)};
   method.pivoting.ties = request.settings.choice<Ties>(
       "ties", {{"lexicographic", Ties::lexicographic}, {"lowest-row", Ties::lowest_row}});
+  if (!stop.paper && method.pivoting.ties == Ties::lexicographic) request.routing = Routing::lemke;
   return {{method, kernels::pivot_limit(request.shape.n)}};
 }
 
 Ladder dantzig(Request& request) {
   request.needs_affine = true;
-  request.routing = Routing::pivoting;
+  request.routing = Routing::dantzig;
   return {{kernels::Dantzig{}, kernels::pivot_limit(request.shape.n)}};
 }
 

@@ -29,6 +29,10 @@ enum class PivotingEnd : std::uint8_t {
   ray,   // there is no solution, or M is not semidefinite
 };
 
+// Stands for the rate / room of a row that has no room, since a score must be finite.
+template <class Real>
+inline constexpr Real kSoonest = kIsDouble<Real> ? 1e250 : 1e30;
+
 inline constexpr int kPivotingVectors = 6;
 
 // Cold starts take 0.5 n to 1.1 n. Beyond this, fresh factors are cheaper than longer sums.
@@ -271,14 +275,13 @@ class PrincipalPivoting {
 
   // The ratio test. The first row to block has the largest rate / room.
   SLACKNESS_HOST_DEVICE Blocker first_to_block(int j, Real sign) const {
-    constexpr Real kNoRoom = kIsDouble<Real> ? Real(1e-250) : Real(1e-30);
     typename Lanes::ArgMax first;
     for (int i = 0; i < end_; i += kWidth) {
       const Value rate = Value(sign) * load(u(), i), y = load(now_.y, i);
       const Value room = select(rate > 0, load(high_, i) - y, y - load(low_, i));
       const auto moves = load(basic_, i) > 0 &&
                          rate * load(p_.weight, i) * rate > Value(kStill * kStill * p_.scale[j]);
-      first.add(select(moves, min(abs(rate) / abs(room), Value(1 / kNoRoom)), Value(0)), i);
+      first.add(select(moves, min(abs(rate) / abs(room), Value(kSoonest<Real>)), Value(0)), i);
     }
     const int i = first.row();
     const Real rate = sign * u()[i];
