@@ -5,8 +5,6 @@
 
 #include "bench/workloads/plain.hpp"
 #include "bench/workloads/workloads.hpp"
-#include "host/cpu/cpu_backend.hpp"
-#include "host/engine/validate.hpp"
 #include "tools/job/run.hpp"
 
 namespace slackness::bench {
@@ -74,31 +72,23 @@ double peak_bytes(std::size_t bytes) {
          });
 }
 
-// Dense factorizations and products at full size, whatever part of them the solver avoids.
+// A full product with the matrix for each evaluation of F, and a dense factorization for each
+// Newton step, whatever part of them the solver avoids. An LCP counts one factorization in all.
 double nominal_operations(const tools::Job& job, const tools::Result& result) {
   const double n = job.n;
-  const bool symmetric =
-      !job.m.empty() && job.mu.empty() && job.m[1] == job.m[static_cast<std::size_t>(job.n)];
+  const bool is_lcp = !job.m.empty() && job.mu.empty();
+  const bool symmetric = is_lcp && job.m[1] == job.m[static_cast<std::size_t>(job.n)];
   double operations = 0;
   for (const Outcome& outcome : result.outcomes)
-    operations += outcome.iterations * ((symmetric ? 1 : 2) * n * n * n / 3 + 2 * n * n) +
-                  outcome.evaluations * 2 * n * n;
+    operations +=
+        (is_lcp ? 1 : outcome.iterations) * ((symmetric ? 1 : 2) * n * n * n / 3 + 2 * n * n) +
+        outcome.evaluations * 2 * n * n;
   return operations / static_cast<double>(job.count);
-}
-
-double lane_occupancy(const tools::Job& job) {
-  const detail::ModelData<double> model = job.model<double>().internals();
-  const auto backend = host::make_cpu_backend(
-      model, host::make_plan(host::shape_of(model), true, plain().options), plain().options);
-  std::vector<double> x = job.x0;
-  backend->solve(host::validate(model, job.batch(x)));
-  return backend->lane_occupancy();
 }
 
 void print_limits() {
   std::puts(
-      "| Workload | µs | Iterations | Of peak arithmetic | Of read bandwidth | Lanes in use "
-      "|\n|---|--:|--:|--:|--:|--:|");
+      "| Workload | Iterations | Of peak arithmetic | Of read bandwidth |\n|---|--:|--:|--:|");
   for (const std::string& name : workloads::workload_names()) {
     const tools::Job job = workloads::make_workload(name, kBatch, 0);
     const tools::Result result = tools::run(job, plain());
@@ -109,25 +99,28 @@ void print_limits() {
       bytes += (job.*array).size() * sizeof(double);
     double iterations = 0;
     for (const Outcome& outcome : result.outcomes) iterations += outcome.iterations;
-    std::printf("| %s | %.2f | %.1f | %.0f%% | %.0f%% | %.0f%% |\n", name.c_str(), time,
-                iterations / kBatch,
+    std::printf("| %s | %.1f | %.0f%% | %.0f%% |\n", name.c_str(), iterations / kBatch,
                 100 * nominal_operations(job, result) / time /
                     peak_operations(set == InstructionSet::avx512 ? 8
                                     : set == InstructionSet::avx2 ? 4
                                                                   : 2),
-                100 * static_cast<double>(bytes) / kBatch / time / peak_bytes(bytes),
-                100 * lane_occupancy(job));
+                100 * static_cast<double>(bytes) / kBatch / time / peak_bytes(bytes));
   }
 }
 
-// Each start is the solution of a problem whose q, or first parameters, are 0.1% off.
+// Each start is the solution of a problem that is 1% away: in each entry of its solution if it is
+// affine, since a singular M has none for most other q, and else in its parameters.
 tools::Job warmed(tools::Job job) {
+  models::Random random(1);
   tools::Job before = job;
-  for (std::size_t k = 0; k < before.q.size(); ++k) before.q[k] *= 1.001;
-  for (std::size_t k = 0; k < before.params.size();
-       k += static_cast<std::size_t>(job.parameter_count))
-    before.params[k] *= 1.001;
+  for (double& value : before.params) value *= random.uniform(0.99, 1.01);
   job.x0 = tools::run(before, plain()).x;
+  const auto n = static_cast<std::size_t>(job.n);
+  for (std::size_t k = 0; k < job.q.size(); ++k) {
+    const double change = job.x0[k] * random.uniform(-0.01, 0.01);
+    for (std::size_t i = 0; i < n; ++i)
+      job.q[k - k % n + i] -= job.m[(k - k % n + i) * n + k % n] * change;
+  }
   return job;
 }
 
@@ -138,28 +131,23 @@ void print_conditions() {
   narrower.options.instruction_set = widest == InstructionSet::avx512 ? InstructionSet::avx2
                                      : widest == InstructionSet::avx2 ? InstructionSet::sse2
                                                                       : widest;
-  std::printf(
-      "| Workload | %s | %s | float | warm | batch of 16 | batch of 1 "
-      "|\n|---|--:|--:|--:|--:|--:|--:|\n",
-      std::string(to_string(widest)).c_str(),
-      std::string(to_string(narrower.options.instruction_set)).c_str());
+  std::printf("| Workload | %s | Float | Warm | Batch of 16 |\n|---|--:|--:|--:|--:|\n",
+              std::string(to_string(narrower.options.instruction_set)).c_str());
   tools::RunSettings in_float = plain();
   in_float.use_float = true;
   for (const std::string& name : workloads::workload_names()) {
     const tools::Job job = workloads::make_workload(name, kBatch, 0);
     const tools::Job warm = warmed(job);
     const tools::Job sixteen = workloads::make_workload(name, 16, 0);
-    const tools::Job one = workloads::make_workload(name, 1, 0);
     in_float.options.relative_tolerance = job.q.empty() ? 0 : 1e-4;
     in_float.options.tolerance = job.q.empty() ? 1e-3 : 1e-4;
     std::printf("| %s |", name.c_str());
-    for (const double time : race({{&job, plain()},
-                                   {&job, narrower},
-                                   {&job, in_float},
-                                   {&warm, plain()},
-                                   {&sixteen, plain()},
-                                   {&one, plain()}}))
-      std::printf(" %.2f |", time);
+    const std::vector<double> times = race({{&job, plain()},
+                                            {&job, narrower},
+                                            {&job, in_float},
+                                            {&warm, plain()},
+                                            {&sixteen, plain()}});
+    for (const double time : std::span(times).subspan(1)) std::printf(" %.2f |", time / times[0]);
     std::puts("");
   }
 }
@@ -177,18 +165,19 @@ tools::Job with_infeasible(tools::Job job) {
 }
 
 void print_scaling() {
-  std::puts("| Problems | µs | Against | µs | Ratio |\n|---|--:|---|--:|--:|");
+  std::puts("| Problems | Against | Ratio of times |\n|---|---|--:|");
   const auto compare = [](const char* name, const tools::Job& job, const char* other_name,
                           const tools::Job& other) {
     const std::vector<double> times = race({{&job, plain()}, {&other, plain()}});
-    std::printf("| %s | %.2f | %s | %.2f | %.2f |\n", name, times[0], other_name, times[1],
-                times[0] / times[1]);
+    std::printf("| %s | %s | %.2f |\n", name, other_name, times[0] / times[1]);
   };
   const tools::Job contacts = workloads::make_workload("contact-16", kBatch, 0);
   compare("contact-16, a tenth infeasible", with_infeasible(contacts), "all feasible", contacts);
   compare("1,000,000 of spd-8", workloads::make_workload("spd-8", 1000000, 0), "100,000",
           workloads::make_workload("spd-8", 100000, 0));
-  for (const int n : {128, 256, 512}) {
+  compare("spd-65", workloads::make_workload("spd-65", 256, 0), "spd-64",
+          workloads::make_workload("spd-64", 256, 0));
+  for (const int n : {256, 512, 1024}) {
     const auto spd = [](int size) {
       return tools::make_job(models::generate(workloads::positive_definite, size, 16, 0), nullptr);
     };

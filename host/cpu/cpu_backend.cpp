@@ -61,15 +61,6 @@ class CpuBackend final : public detail::Backend<Real> {
     return reference_ ? InstructionSet::scalar : code_.set;
   }
 
-  double lane_occupancy() const override {
-    LaneUse total;
-    for (const auto& worker : workers_) {
-      total.offered += worker->lane_use().offered;
-      total.idle += worker->lane_use().idle;
-    }
-    return 1 - static_cast<double>(total.idle) / static_cast<double>(std::max(total.offered, 1L));
-  }
-
  private:
   Report solve_uniform(const kernels::Inputs<Real>& inputs) {
     const int n = std::max(inputs.n, 1);

@@ -18,7 +18,6 @@ class Group {
   // Runs every member of the pass to its end, refilling lanes on the way.
   void run() {
     constexpr int kWidth = Lanes::kWidth;
-    LaneUse use;
     int wasted = 0;  // rounds that lanes have spent idle
     while (true) {
       const int idle = kWidth - Lanes::count(p_.running());
@@ -34,14 +33,10 @@ class Group {
       } else {
         method_.iterate(*this);
         pass_.stopping_test(p_);
-        use.offered += kWidth;
-        use.idle += idle;
       }
       stop_if(pass_.cancel);
       if (pass_.inputs->tracer.count > 0) slots_.trace();
     }
-    pass_.lane_use->offered += use.offered;
-    pass_.lane_use->idle += use.idle;
   }
 
   template <class Step>

@@ -14,12 +14,6 @@
 
 namespace slackness::host {
 
-// Lanes times rounds, for the benchmarks.
-struct LaneUse {
-  long offered = 0;
-  long idle = 0;
-};
-
 // One method, run on some members of a chunk. Member k is problem `first + k`, and owns entry k of
 // `records` and `attempts` and row k of `best` and `points`.
 template <class Real>
@@ -38,7 +32,6 @@ struct Pass {
   const kernels::Record* records;
   const Real* best;
 
-  LaneUse* lane_use;           // added to
   kernels::Attempt* attempts;  // out
   Real* points;                // out, unless the ending is `certain`
 };

@@ -74,8 +74,6 @@ class alignas(64) Worker {
     return report;
   }
 
-  const LaneUse& lane_use() const { return lane_use_; }
-
  private:
   static constexpr std::size_t kChunkValues = 32768;
   static constexpr std::size_t kLeastChunk = 16;
@@ -159,7 +157,6 @@ class alignas(64) Worker {
                   .member_count = selected,
                   .records = worker.records_,
                   .best = worker.best_,
-                  .lane_use = &worker.lane_use_,
                   .attempts = worker.attempts_,
                   .points = worker.points_});
     }
@@ -200,7 +197,6 @@ class alignas(64) Worker {
   std::unique_ptr<Runner<Real>> single_;
   CheckerMemory<Real> checker_memory_;
   std::size_t n_ = 0;  // of the current chunk
-  LaneUse lane_use_;
   Arena arena_;
   kernels::Record* records_;
   kernels::Attempt* attempts_;

@@ -21,8 +21,6 @@ class Backend {
   virtual Report solve(const host::Call<Real>& call) = 0;
   virtual Engine engine() const = 0;
   virtual InstructionSet instruction_set() const = 0;
-  // The share of lanes that held a running problem, over all rounds so far.
-  virtual double lane_occupancy() const { return 1; }
   virtual bool is_device_memory(const void* /*pointer*/) const { return false; }
 };
 
