@@ -3,11 +3,13 @@
 Usage: python_overhead.py PATH_OF_SLACKNESS
 """
 
+import functools
 import json
 import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -82,6 +84,11 @@ def main() -> None:
         {"params": params, "x0": x0},
         "--model=cournot",
     )
+
+    one, solver = (M[0, :2, :2].copy(), q[0, :2].copy()), slackness.Solver(**options)
+    for name, call in (("solve_lcp", slackness.solve_lcp), ("Solver.solve_lcp", solver.solve_lcp)):
+        best = min(timeit.repeat(functools.partial(call, *one), number=1000, repeat=20))
+        print(f"| one call of {name}, n = 2 | | {1e3 * best:.1f} | |")
 
 
 if __name__ == "__main__":
