@@ -25,9 +25,18 @@ set_source_files_properties(tape/machine_code.cpp tape/model.cpp PROPERTIES SKIP
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   find_package(asmjit QUIET GLOBAL)
 endif()
-if(TARGET asmjit::asmjit)
+# asmjit renames much between versions, and the Python module needs it position-independent.
+if(TARGET asmjit::asmjit AND NOT DEFINED SLACKNESS_ASMJIT_FITS)
+  try_compile(SLACKNESS_ASMJIT_FITS ${CMAKE_CURRENT_BINARY_DIR}/asmjit_fits
+              ${CMAKE_CURRENT_SOURCE_DIR}/tape/machine_code.cpp CXX_STANDARD 20
+              COMPILE_DEFINITIONS -DSLACKNESS_ASMJIT -fPIC -I${PROJECT_SOURCE_DIR} -I${PROJECT_SOURCE_DIR}/include
+              LINK_OPTIONS -shared LINK_LIBRARIES asmjit::asmjit)
+endif()
+if(TARGET asmjit::asmjit AND SLACKNESS_ASMJIT_FITS)
   target_link_libraries(slackness PRIVATE $<BUILD_INTERFACE:asmjit::asmjit>)
   set_source_files_properties(tape/machine_code.cpp PROPERTIES COMPILE_DEFINITIONS SLACKNESS_ASMJIT)
+else()
+  message(STATUS "Slackness: no asmjit that fits, so traced functions and .nl files are interpreted")
 endif()
 
 # Results must not depend on where the compiler chose to fuse, so the kernels say where.

@@ -5,9 +5,23 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdlib>
 #include <vector>
 
 #include "slackness/detail/lane_primitives.hpp"
+#endif
+
+#ifdef SLACKNESS_ASMJIT
+// In Debian's static asmjit, the object with these three is not position-independent, and no shared
+// library can hold it. Defining them keeps it out. We read asmjit's error codes, never its texts.
+// NOLINTBEGIN(readability-identifier-naming)
+[[gnu::weak]] const char* asmjit::DebugUtils::errorAsString(Error /*err*/) noexcept { return ""; }
+[[gnu::weak]] void asmjit::DebugUtils::debugOutput(const char* /*str*/) noexcept {}
+[[gnu::weak]] void asmjit::DebugUtils::assertionFailed(const char* /*file*/, int /*line*/,
+                                                       const char* /*msg*/) noexcept {
+  std::abort();
+}
+// NOLINTEND(readability-identifier-naming)
 #endif
 
 namespace slackness::tape {
