@@ -224,9 +224,11 @@ void newton(const Data& p, double* x) {
     }
     eliminate(N, jacobian, step);
     double next = error;
-    for (double length = 1; length > 1e-4; length /= 2) {
+    double length = 1;
+    for (int halvings = 0; halvings < 14; ++halvings, length /= 2) {
       for (int i = 0; i < N; ++i) trial[i] = std::max(x[i] + length * step[i], 0.0);
-      if ((next = error_at(trial)) < error) break;
+      next = error_at(trial);
+      if (next < error) break;
     }
     error = next;
     std::copy_n(trial, N, x);

@@ -46,9 +46,9 @@ struct PackMask {
     using Batch = xsimd::batch<Real, Arch>;
     Real ones[Batch::size];
     xsimd::select(a.bits, Batch(1), Batch(0)).store_unaligned(ones);
-    unsigned bits = 0;
-    for (unsigned lane = 0; lane < Batch::size; ++lane) bits |= ones[lane] > 0 ? 1U << lane : 0;
-    return bits;
+    unsigned set = 0;
+    for (unsigned lane = 0; lane < Batch::size; ++lane) set |= ones[lane] > 0 ? 1U << lane : 0;
+    return set;
 #endif
   }
   friend bool any(PackMask a) { return xsimd::any(a.bits); }
