@@ -1,6 +1,6 @@
 # Objects, so that they stand in for NVIDIA's libraries wherever they come on the linker's line.
 add_library(slackness_emulator OBJECT access.cpp arithmetic.cpp control.cpp conversion.cpp
-            dense_libraries.cpp grid.cpp launch.cpp memory.cpp parser.cpp runtime.cpp
+            dense_libraries.cpp grid.cpp launch.cpp memory.cpp parser.cpp profile.cpp runtime.cpp
             sparse_library.cpp streams.cpp)
 slackness_own_target(slackness_emulator TOGETHER)
 target_include_directories(slackness_emulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})

@@ -2,6 +2,7 @@
 #include <cstring>
 #include <functional>
 
+#include "tests/emulator/profile.hpp"
 #include "tests/emulator/thread.hpp"
 
 namespace emulator {
@@ -56,6 +57,8 @@ std::byte* touch(Thread& thread, Space space, const Operand& operand, std::size_
   const Place place = space == Space::shared
                           ? locate_shared(*thread.block, static_cast<std::uint32_t>(address), bytes)
                           : locate(address, bytes);
+  if (thread.block->profile != nullptr && space != Space::shared)
+    thread.block->profile->note_access(thread.index, thread.current(), address);
   if (thread.block->checked && use != Use::write)
     place.region.require_written(place.offset, bytes, bytes);
   if (thread.block->checked && use != Use::update) check_races(thread, place, bytes, use);

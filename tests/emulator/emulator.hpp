@@ -5,6 +5,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -13,6 +15,13 @@ namespace emulator {
 struct Counters {
   std::size_t launches = 0;  // of the program's kernels, Thrust's included
   std::size_t threads = 0;
+  // Over all warps, the PTX instructions that the warp's longest thread ran.
+  std::size_t warp_instructions = 0;
+  // With Settings::profiles: the loads and stores of device memory that warps made, and the 32-byte
+  // sectors that those touched.
+  std::size_t memory_requests = 0, memory_sectors = 0;
+  std::map<std::string, std::size_t> by_kernel;  // warp_instructions
+  std::map<std::string, std::size_t> by_line;    // of each warp's first thread
   std::size_t synchronizations = 0;
   std::size_t bytes_to_device = 0;
   std::size_t bytes_to_host = 0;
@@ -29,6 +38,7 @@ struct Settings {
   std::size_t memory = std::size_t{512} << 20U;
   int shared_memory_opt_in = 64 << 10;
   std::uint64_t seed = 1;  // of the order of blocks and threads
+  bool profiles = std::getenv("SLACKNESS_EMULATOR_COUNTS") != nullptr;
 };
 
 Counters& counters();

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "tests/emulator/emulator.hpp"
+#include "tests/emulator/profile.hpp"
 #include "tests/emulator/thread.hpp"
 
 namespace emulator {
@@ -13,14 +14,16 @@ namespace {
 
 using State = Thread::State;
 
-std::string describe(const Thread& thread) {
-  const Function& kernel = *thread.frames.front().function;
+std::string name_of(const Function& kernel) {
   const std::unique_ptr<char, void (*)(void*)> name(
       abi::__cxa_demangle(kernel.name.c_str(), nullptr, nullptr, nullptr), std::free);
-  const auto file = kernel.module->files.find(thread.current().file);
+  return name ? name.get() : kernel.name;
+}
+
+std::string describe(const Thread& thread) {
+  const Function& kernel = *thread.frames.front().function;
   return "thread " + std::to_string(thread.block->first_thread + thread.index) + " at " +
-         (file == kernel.module->files.end() ? "?" : file->second) + ":" +
-         std::to_string(thread.current().line) + " in " + (name ? name.get() : kernel.name);
+         kernel.module->position_of(thread.current()) + " in " + name_of(kernel);
 }
 
 class BlockRun {
@@ -32,6 +35,7 @@ class BlockRun {
         dynamic_shared_(launch.dynamic_shared) {
     block.static_shared = &static_shared_;
     block.dynamic_shared = &dynamic_shared_;
+    block.profile = settings().profiles ? &profile_ : nullptr;
     block.first_thread = number * static_cast<unsigned>(block.threads.size());
     for (unsigned index = 0; index < block.threads.size(); ++index) start(launch, number, index);
   }
@@ -51,6 +55,13 @@ class BlockRun {
       if (thread.state != State::exited)
         throw Fault("a barrier waits for a thread that has exited or waits elsewhere; " +
                     describe(thread));
+    profile_.add_to_counters();
+    std::size_t longest = 0;
+    for (const Thread& thread : block_.threads) {
+      longest = std::max(longest, thread.instructions);
+      if ((thread.index + 1) % kWarpSize == 0 || &thread == &block_.threads.back())
+        counters().warp_instructions += std::exchange(longest, 0);
+    }
   }
 
  private:
@@ -58,6 +69,7 @@ class BlockRun {
     Thread& thread = block_.threads[index];
     thread.block = &block_;
     thread.index = index;
+    thread.instructions = 0;
     thread.frames.clear();
     thread.stack.clear();
     thread.enter(*launch.kernel, nullptr);
@@ -92,8 +104,11 @@ class BlockRun {
   }
 
   void advance(Thread& thread) {
+    const bool profiled = block_.profile != nullptr && thread.index % kWarpSize == 0;
     while (thread.state == State::ready) {
       const Instruction& at = *thread.next++;
+      ++thread.instructions;
+      if (profiled) profile_.note_instruction(*thread.frames.back().function, at);
       if ((thread.registers[at.guard] != 0) == at.runs_if) at.run(thread, at);
     }
     if (thread.state == State::at_warp_operation) meet_warp(thread);
@@ -130,6 +145,7 @@ class BlockRun {
   std::mt19937_64& random_;
   Region static_shared_;
   Region dynamic_shared_;
+  Profile profile_;
   std::vector<Thread*> ready_;
   std::size_t at_barrier_ = 0;
 };
@@ -148,7 +164,10 @@ void run_grid(const Launch& launch) {
   std::vector<unsigned> order(std::size_t{launch.grid.x} * launch.grid.y * launch.grid.z);
   std::iota(order.begin(), order.end(), 0);
   if (block.checked) std::ranges::shuffle(order, random);
+  const std::size_t before = counters().warp_instructions;
   for (const unsigned number : order) BlockRun(launch, number, block, random).run();
+  if (settings().profiles)
+    counters().by_kernel[name_of(*launch.kernel)] += counters().warp_instructions - before;
 }
 
 }  // namespace emulator

@@ -68,6 +68,13 @@ struct Function {
 struct Module {
   std::map<std::string, Function, std::less<>> functions;
   std::map<int, std::string> files;
+
+  std::string position_of(const Instruction& at) const {
+    const auto file = files.find(at.file);
+    std::string name = file == files.end() ? "?" : file->second;
+    std::erase(name, '"');
+    return name + ":" + std::to_string(at.line);
+  }
 };
 
 // Dynamic shared memory starts here, well apart from the static.

@@ -14,6 +14,7 @@ namespace emulator {
 inline constexpr unsigned kWarpSize = 32;
 
 struct Block;
+class Profile;
 
 struct Frame {
   const Function* function;
@@ -29,6 +30,7 @@ struct Thread {
   unsigned index = 0;  // in the block
   State state = State::ready;
   bool carry = false;
+  std::size_t instructions = 0;  // that it has run, or skipped by a guard
   const Instruction* next = nullptr;
   std::uint64_t* registers = nullptr;  // of the current frame
   std::vector<Frame> frames;
@@ -71,6 +73,7 @@ struct Block {
   Region* static_shared = nullptr;
   Region* dynamic_shared = nullptr;
   bool checked = true;  // for races and unwritten memory
+  Profile* profile = nullptr;
 
   // A clock ticks at every barrier. Two accesses race unless one that both threads passed lies
   // between them.
