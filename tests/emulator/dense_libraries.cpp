@@ -71,7 +71,7 @@ cublasStatus_t getrf(cublasHandle_t handle, int n, Real* const* a, int lda, int*
                      int count) {
   require_batch(count);
   counters().lus.push_back(count);
-  enqueue(handle->stream, [=] {
+  enqueue(handle->stream(), [=] {
     for (int k = 0; k < count; ++k)
       *reach(info + k, 1, Use::write) =
           factorize_lu(member(a, k, n, n, lda, Use::update), reach(pivots + k * n, n, Use::write));
@@ -84,7 +84,7 @@ cublasStatus_t getrs(cublasHandle_t handle, int n, const Real* const* a, int lda
                      Real* const* b, int ldb, int* info, int count) {
   if (require_batch(count) && require(!is_device(info), "getrsBatched takes its info on the host"))
     *info = 0;
-  enqueue(handle->stream, [=] {
+  enqueue(handle->stream(), [=] {
     for (int k = 0; k < count; ++k) {
       const auto factors = member(a, k, n, n, lda, Use::read);
       auto side = member<Real>(b, k, n, 1, ldb, Use::update);
@@ -102,7 +102,7 @@ template <class Real>
 cusolverStatus_t potrf(cusolverDnHandle_t handle, int n, Real** a, int lda, int* info, int count) {
   require_batch(count);
   counters().choleskys.push_back(count);
-  enqueue(handle->stream, [=] {
+  enqueue(handle->stream(), [=] {
     for (int k = 0; k < count; ++k)
       *reach(info + k, 1, Use::write) =
           factorize_cholesky(member<Real>(a, k, n, n, lda, Use::update));
@@ -114,7 +114,7 @@ template <class Real>
 cusolverStatus_t potrs(cusolverDnHandle_t handle, int n, Real** a, int lda, Real** b, int ldb,
                        int* info, int count) {
   require_batch(count);
-  enqueue(handle->stream, [=] {
+  enqueue(handle->stream(), [=] {
     *reach(info, 1, Use::write) = 0;
     for (int k = 0; k < count; ++k) {
       const auto factor = member<Real>(a, k, n, n, lda, Use::read);
@@ -139,7 +139,7 @@ using namespace emulator;
                                          int ldb, const Real* beta, Real* c, int ldc) {            \
     require(op_a == CUBLAS_OP_N && op_b == CUBLAS_OP_N, "only plain gemm is emulated");            \
     ++counters().gemms;                                                                            \
-    enqueue(handle->stream, [=, times = *alpha, keep = *beta] {                                    \
+    enqueue(handle->stream(), [=, times = *alpha, keep = *beta] {                                  \
       gemm(m, n, k, times, a, lda, b, ldb, keep, c, ldc);                                          \
     });                                                                                            \
     return status<cublasStatus_t>();                                                               \

@@ -1,12 +1,13 @@
 // A GPU for tests. A program that links this instead of NVIDIA's libraries runs the PTX in its own
 // nvcc objects on the CPU, with every access checked. docs/gpu.md says what it can and cannot show.
-// It serves one host thread at a time.
+// It serves one host thread at a time, and each has its own current device and last error.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -26,6 +27,7 @@ struct Counters {
   std::size_t bytes_to_device = 0;
   std::size_t bytes_to_host = 0;
   std::size_t allocations = 0;  // of device memory, handles and descriptors
+  std::set<int> contexts;       // the devices on which a call would have made one
   std::size_t gemms = 0;
   std::size_t sparse_products = 0;
   // The batch size of each call.
@@ -35,6 +37,8 @@ struct Counters {
 // By default, the smallest device that the library supports.
 struct Settings {
   bool has_driver = true;
+  int devices = 1;
+  int failing_allocation = 0;  // the k-th from now fails, unless this is 0
   std::size_t memory = std::size_t{512} << 20U;
   int shared_memory_opt_in = 64 << 10;
   std::uint64_t seed = 1;  // of the order of blocks and threads

@@ -21,7 +21,7 @@ struct Binary {
 struct Kernel {
   Binary* binary = nullptr;
   const char* name = nullptr;
-  std::size_t allowed_dynamic_shared = kSharedWithoutOptIn;
+  std::map<int, std::size_t> opted_shared{};  // by device
 
   const Function& function() const {
     if (!binary->decoded) {
@@ -40,7 +40,6 @@ struct Registry {
   std::map<const void*, Kernel> kernels;  // by the address of the host's stub
   Launch pending{};
   cudaStream_t pending_stream = nullptr;
-  cudaError_t last_error = cudaSuccess;
 };
 
 Registry& registry() {
@@ -51,9 +50,12 @@ Registry& registry() {
 bool is_within_limits(const Launch& launch, const Kernel& kernel) {
   const unsigned threads = launch.block.x * launch.block.y * launch.block.z;
   const std::size_t shared = launch.kernel->shared_bytes + launch.dynamic_shared;
+  const auto opted = kernel.opted_shared.find(current_device());
+  const std::size_t allowed =
+      opted == kernel.opted_shared.end() ? kSharedWithoutOptIn : opted->second;
   return threads >= 1 && threads <= launch.kernel->max_threads && launch.grid.x >= 1 &&
          launch.grid.x < 1U << 31U && launch.grid.y - 1 < 65535 && launch.grid.z - 1 < 65535 &&
-         launch.dynamic_shared <= kernel.allowed_dynamic_shared &&
+         launch.dynamic_shared <= allowed &&
          shared <= static_cast<std::size_t>(settings().shared_memory_opt_in);
 }
 
@@ -122,7 +124,7 @@ cudaError_t __cudaLaunchKernel(cudaKernel_t handle, dim3 grid, dim3 block, void*
   const auto& kernel = *reinterpret_cast<emulator::Kernel*>(handle);
   emulator::Launch launch{&kernel.function(), grid, block, shared, {}};
   if (!is_within_limits(launch, kernel))
-    return registry().last_error = cudaErrorInvalidConfiguration;
+    return emulator::last_error() = cudaErrorInvalidConfiguration;
   for (const emulator::Variable& parameter : launch.kernel->parameters) {
     launch.parameters.resize(parameter.offset + parameter.size);
     std::memcpy(&launch.parameters[parameter.offset], *arguments++, parameter.size);
@@ -132,6 +134,12 @@ cudaError_t __cudaLaunchKernel(cudaKernel_t handle, dim3 grid, dim3 block, void*
       std::size_t{grid.x} * grid.y * grid.z * block.x * block.y * block.z;
   emulator::enqueue(stream, [launch = std::move(launch)] { run_grid(launch); });
   return health();
+}
+
+cudaError_t cudaLaunchKernel(const void* stub, dim3 grid, dim3 block, void** arguments,
+                             std::size_t shared, cudaStream_t stream) {
+  return __cudaLaunchKernel(reinterpret_cast<cudaKernel_t>(&registry().kernels.at(stub)), grid,
+                            block, arguments, shared, stream);
 }
 
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* /*stub*/) {
@@ -145,18 +153,18 @@ cudaError_t cudaFuncSetAttribute(const void* stub, cudaFuncAttribute attribute, 
   if (attribute != cudaFuncAttributeMaxDynamicSharedMemorySize ||
       value + static_cast<int>(kernel.function().shared_bytes) >
           emulator::settings().shared_memory_opt_in)
-    return cudaErrorInvalidValue;
-  kernel.allowed_dynamic_shared = static_cast<std::size_t>(value);
+    return emulator::last_error() = cudaErrorInvalidValue;
+  kernel.opted_shared[emulator::current_device()] = static_cast<std::size_t>(value);
   return health();
 }
 
 cudaError_t cudaPeekAtLastError() {
-  return registry().last_error != cudaSuccess ? registry().last_error : health();
+  return emulator::last_error() != cudaSuccess ? emulator::last_error() : health();
 }
 
 cudaError_t cudaGetLastError() {
   const cudaError_t error = cudaPeekAtLastError();
-  registry().last_error = cudaSuccess;
+  emulator::last_error() = cudaSuccess;
   return error;
 }
 

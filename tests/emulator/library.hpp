@@ -12,7 +12,13 @@
 namespace emulator {
 
 struct Handle {
-  cudaStream_t stream = nullptr;
+  int device = current_device();
+  cudaStream_t given = nullptr;
+
+  cudaStream_t stream() const {
+    require(device == current_device(), "a library's handle is used on another device");
+    return given;
+  }
 };
 
 // All three libraries number success 0 and "not initialized" 1.
@@ -47,11 +53,12 @@ auto matrix_at(const Real* pointer, Eigen::Index rows, Eigen::Index columns, Eig
     return emulator::status<Status>();                                       \
   }                                                                          \
   Status destroy(Context* handle) {                                          \
+    emulator::drain(handle->stream());                                       \
     emulator::drain_all();                                                   \
     delete handle;                                                           \
     return emulator::status<Status>();                                       \
   }                                                                          \
   Status set_stream(Context* handle, cudaStream_t stream) {                  \
-    handle->stream = stream;                                                 \
+    handle->given = stream;                                                  \
     return emulator::status<Status>();                                       \
   }

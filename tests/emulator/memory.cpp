@@ -1,8 +1,11 @@
 #include "tests/emulator/memory.hpp"
 
 #include <algorithm>
+#include <map>
 #include <string>
 #include <vector>
+
+#include "tests/emulator/streams.hpp"
 
 namespace emulator {
 namespace {
@@ -13,6 +16,17 @@ constexpr std::uint64_t kLead = std::uint64_t{1} << 30U;
 std::vector<std::unique_ptr<Region>>& allocations() {
   static auto* const all = new std::vector<std::unique_ptr<Region>>;  // outlives static destructors
   return *all;
+}
+
+std::map<std::uint64_t, std::unique_ptr<Region>, std::greater<>>& mapped() {
+  static auto* const all = new std::remove_reference_t<decltype(mapped())>;
+  return *all;
+}
+
+Region* mapped_at(std::uint64_t address) {
+  const auto below = mapped().lower_bound(address);
+  const bool inside = below != mapped().end() && address <= below->first + below->second->size();
+  return inside ? below->second.get() : nullptr;
 }
 
 std::unique_ptr<Region>& allocation_at(std::uint64_t address) {
@@ -48,22 +62,47 @@ void Region::require_written(std::uint64_t offset, std::size_t bytes, std::size_
       throw Fault("memory is read before it was written");
 }
 
-void* allocate(std::size_t bytes) {
+void* allocate(std::size_t bytes, int device) {
   const std::uint64_t address = window_of(Space::global) + (allocations().size() << 32U) + kLead;
   allocations().push_back(std::make_unique<Region>(bytes));
+  allocations().back()->device = device;
   return reinterpret_cast<void*>(address);  // NOLINT(performance-no-int-to-ptr)
 }
 
-void release(void* pointer) { allocation_at(address_of(pointer)).reset(); }
+void* allocate_mapped(std::size_t bytes, cudaMemoryType type) {
+  auto region = std::make_unique<Region>(bytes);
+  region->type = type;
+  region->device = current_device();
+  std::fill_n(region->written(0), bytes, true);  // the host's writes are not seen
+  std::byte* const pointer = region->bytes(0);
+  mapped()[address_of(pointer)] = std::move(region);
+  return pointer;
+}
+
+void release(void* pointer) {
+  if (mapped().erase(address_of(pointer)) == 0) allocation_at(address_of(pointer)).reset();
+}
+
+const Region* region_of(const void* pointer) {
+  return is_device(pointer) ? allocation_at(address_of(pointer)).get()
+                            : mapped_at(address_of(pointer));
+}
 
 std::size_t bytes_in_use() {
   std::size_t total = 0;
-  for (const auto& region : allocations()) total += region ? region->size() : 0;
+  for (const auto& region : allocations())
+    total += region && region->device == current_device() ? region->size() : 0;
   return total;
 }
 
 Place locate(std::uint64_t address, std::size_t bytes) {
-  const Place place{*allocation_at(address), (address & 0xFFFFFFFFU) - kLead};
+  Region* const shared = space_of(address) == Space::global ? nullptr : mapped_at(address);
+  const Place place = shared != nullptr
+                          ? Place{*shared, address - address_of(shared->bytes(0))}
+                          : Place{*allocation_at(address), (address & 0xFFFFFFFFU) - kLead};
+  // A module's own variables are on every device.
+  if (shared == nullptr && place.region.device >= 0 && place.region.device != current_device())
+    throw Fault("one device uses the memory of another");
   place.region.require_inside(place.offset, bytes);
   return place;
 }

@@ -1,6 +1,8 @@
 // Device memory, with a shadow that knows what has been written and who touched it last.
 #pragma once
 
+#include <driver_types.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
@@ -42,6 +44,9 @@ class Region {
  public:
   explicit Region(std::size_t size);
 
+  cudaMemoryType type = cudaMemoryTypeDevice;
+  int device = 0;
+
   std::size_t size() const { return size_; }
   void require_inside(std::uint64_t offset, std::size_t bytes) const;
   // An element passes if any of its bytes was written, since a struct's copy takes its padding
@@ -68,11 +73,16 @@ struct Place {
   std::uint64_t offset;
 };
 
-void* allocate(std::size_t bytes);
+void* allocate(std::size_t bytes, int device);  // -1: on every device
+// Managed or pinned memory, which has a host's address and serves kernels too.
+void* allocate_mapped(std::size_t bytes, cudaMemoryType type);
 void release(void* pointer);
-std::size_t bytes_in_use();
+std::size_t bytes_in_use();  // on the current device
 
-// Faults unless the bytes lie within one live allocation.
+// Null for plain host memory.
+const Region* region_of(const void* pointer);
+
+// Faults unless the bytes lie within one live allocation that the current device can use.
 Place locate(std::uint64_t address, std::size_t bytes);
 
 enum class Use : std::uint8_t { read, write, update };

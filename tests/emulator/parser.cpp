@@ -225,7 +225,7 @@ class FunctionParser {
 
 // A global or constant variable becomes an allocation, filled from its initializer.
 Operand define_variable(Lexer& lexer, const Declaration& declaration) {
-  void* const pointer = allocate(declaration.size);
+  void* const pointer = allocate(declaration.size, -1);
   std::byte* bytes = reach(pointer, declaration.size, 1, Use::write);
   for (std::string_view token = lexer.next(); token != ";"; token = lexer.next()) {
     if (token == "=" || token == "{" || token == "}" || token == ",") continue;

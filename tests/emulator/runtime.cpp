@@ -1,4 +1,4 @@
-// The CUDA runtime's device, memory and stream calls.
+// The CUDA runtime's device and memory calls.
 #include <cstring>
 #include <string_view>
 #include <vector>
@@ -20,9 +20,13 @@ void copy_on_device(void* to, const void* from, std::size_t bytes) {
 }
 
 bool matches(cudaMemcpyKind kind, const void* to, const void* from) {
-  if (kind == cudaMemcpyDefault) return is_device(to) || is_device(from);
-  return is_device(to) == (kind != cudaMemcpyDeviceToHost) &&
-         is_device(from) == (kind != cudaMemcpyHostToDevice);
+  const auto fits = [](const void* pointer, bool on_device) {
+    const Region* const region = region_of(pointer);
+    return is_device(pointer) == on_device ||
+           (region != nullptr && region->type == cudaMemoryTypeManaged);
+  };
+  return kind == cudaMemcpyDefault ||
+         (fits(to, kind != cudaMemcpyDeviceToHost) && fits(from, kind != cudaMemcpyHostToDevice));
 }
 
 }  // namespace
@@ -31,16 +35,21 @@ extern "C" {
 
 cudaError_t cudaGetDeviceCount(int* count) {
   if (!settings().has_driver) return cudaErrorInsufficientDriver;
-  *count = 1;
+  *count = settings().devices;
   return cudaSuccess;
 }
 
 cudaError_t cudaGetDevice(int* device) {
-  *device = 0;
-  return health();
+  *device = current_device();
+  return settings().has_driver ? cudaSuccess : cudaErrorInsufficientDriver;
 }
 
-cudaError_t cudaSetDevice(int device) { return device == 0 ? health() : cudaErrorInvalidDevice; }
+// The real call makes a context. Going back to the caller's device is not counted as doing so.
+cudaError_t cudaSetDevice(int device) {
+  if (device < 0 || device >= settings().devices) return last_error() = cudaErrorInvalidDevice;
+  current_device() = device;
+  return cudaSuccess;
+}
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
   *properties = {};
@@ -73,11 +82,26 @@ cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
 }
 
 cudaError_t cudaMalloc(void** pointer, std::size_t bytes) {
-  if (bytes_in_use() + bytes > settings().memory) return cudaErrorMemoryAllocation;
+  require_no_capture("an allocation during capture");
+  int& countdown = settings().failing_allocation;
+  if ((countdown > 0 && --countdown == 0) || bytes_in_use() + bytes > settings().memory)
+    return last_error() = cudaErrorMemoryAllocation;
   ++counters().allocations;
-  *pointer = allocate(bytes);
+  *pointer = allocate(bytes, current_device());
   return health();
 }
+
+cudaError_t cudaMallocManaged(void** pointer, std::size_t bytes, unsigned /*flags*/) {
+  *pointer = allocate_mapped(bytes, cudaMemoryTypeManaged);
+  return health();
+}
+
+cudaError_t cudaMallocHost(void** pointer, std::size_t bytes) {
+  *pointer = allocate_mapped(bytes, cudaMemoryTypeHost);
+  return health();
+}
+
+cudaError_t cudaFreeHost(void* pointer) { return cudaFree(pointer); }
 
 cudaError_t cudaFree(void* pointer) {
   if (pointer == nullptr) return health();
@@ -88,7 +112,10 @@ cudaError_t cudaFree(void* pointer) {
 
 cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* attributes, const void* pointer) {
   *attributes = {};
-  attributes->type = is_device(pointer) ? cudaMemoryTypeDevice : cudaMemoryTypeUnregistered;
+  if (const Region* const region = region_of(pointer)) {
+    attributes->type = region->type;
+    attributes->device = region->device;
+  }
   return health();
 }
 
@@ -102,7 +129,11 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
                             cudaStream_t stream) {
   if (bytes == 0 || !require(matches(kind, to, from), "a copy's pointers do not match its kind"))
     return health();
-  if (!is_device(from)) {
+  require(!is_capturing(stream) || (region_of(to) != nullptr && region_of(from) != nullptr),
+          "a copy of pageable memory during capture");
+  if (!is_device(from) && !is_device(to)) {
+    enqueue(stream, [=] { std::memcpy(to, from, bytes); });
+  } else if (!is_device(from)) {
     counters().bytes_to_device += bytes;
     enqueue(stream, [=] { std::memcpy(reach(to, bytes, 1, Use::write), from, bytes); });
   } else if (!is_device(to)) {
@@ -129,28 +160,6 @@ cudaError_t cudaMemcpy2DAsync(void* to, std::size_t to_pitch, const void* from,
 cudaError_t cudaMemcpy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) {
   cudaMemcpyAsync(to, from, bytes, kind, nullptr);
   return cudaStreamSynchronize(nullptr);
-}
-
-// No stream waits for another, as if all were made with cudaStreamNonBlocking.
-cudaError_t cudaStreamCreate(cudaStream_t* stream) {
-  *stream = reinterpret_cast<cudaStream_t>(new char);
-  return health();
-}
-
-cudaError_t cudaStreamDestroy(cudaStream_t stream) {
-  drain(stream);
-  delete reinterpret_cast<char*>(stream);
-  return health();
-}
-
-cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
-  ++counters().synchronizations;
-  return drain(stream);
-}
-
-cudaError_t cudaDeviceSynchronize() {
-  ++counters().synchronizations;
-  return drain_all();
 }
 
 }  // extern "C"

@@ -134,8 +134,8 @@ Status cusparseSpMM(cusparseHandle_t handle, cusparseOperation_t op_a, cusparseO
                     cusparseSpMMAlg_t /*algorithm*/, void* buffer) {
   require(op_a == CUSPARSE_OPERATION_NON_TRANSPOSE && op_b == op_a, "only plain SpMM is emulated");
   ++counters().sparse_products;
-  (type == CUDA_R_64F ? enqueue_product<double> : enqueue_product<float>)(handle->stream, alpha, *a,
-                                                                          *b, beta, *c, buffer);
+  (type == CUDA_R_64F ? enqueue_product<double> : enqueue_product<float>)(handle->stream(), alpha,
+                                                                          *a, *b, beta, *c, buffer);
   return status<Status>();
 }
 
@@ -153,7 +153,7 @@ Status cusparseSpMM(cusparseHandle_t handle, cusparseOperation_t op_a, cusparseO
     require(algorithm == 1 && m >= 3 && is_aligned(buffer, 128),                                   \
             "gtsv needs pivoting, three rows and an aligned buffer");                              \
     counters().tridiagonals.push_back(count);                                                      \
-    enqueue(handle->stream, [=] {                                                                  \
+    enqueue(handle->stream(), [=] {                                                                \
       reach(buffer, band_bytes(m, count), 1, Use::write);                                          \
       solve_bands(m, lower, main, upper, sides, count);                                            \
     });                                                                                            \
