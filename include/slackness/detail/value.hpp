@@ -19,8 +19,9 @@
 #define SLACKNESS_COMPILED_ONCE [[gnu::noinline]] SLACKNESS_FLATTEN
 #endif
 
-// An array that is indexed only by fully unrolled loops stays in registers. nvcc needs no telling.
-#ifdef __CUDACC__
+// An array that is indexed only by fully unrolled loops stays in registers. nvcc needs no telling,
+// and the sanitizers would take minutes over it.
+#if defined(__CUDACC__) || defined(SLACKNESS_NO_FLATTEN)
 #define SLACKNESS_UNROLLED
 #else
 #define SLACKNESS_UNROLLED _Pragma("GCC unroll 32")
