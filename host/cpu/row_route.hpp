@@ -52,7 +52,7 @@ class RowRoute {
   static constexpr int kMostRounds = 4;
   // From a cold start at a corner, single pivots are cheaper than sweeps up to this size.
   static constexpr int kLargestUnswept = 64;
-  static constexpr int kLargestUnsweptNonsymmetric = 24;
+  static constexpr int kLargestUnsweptNonsymmetric = 19;
 
   static constexpr std::size_t room(int n) {
     return static_cast<std::size_t>(Lanes::padded(n)) + kWidth;
