@@ -71,9 +71,10 @@ template <class Real>
 std::size_t Differentiator<Real>::derive(const Batch<Real>& solved, const Derivatives<Real>& arrays,
                                          bool reverse) {
   const Batch<Real> other = in_layout_of(solved, arrays);
-  const bool on_device = gpu_ && (detail::has_device_arrays(*gpu_, solved) ||
-                                  detail::has_device_arrays(*gpu_, other) ||
-                                  gpu_->is_device_memory(arrays.regularity.data()));
+  const detail::Residence residence =
+      gpu_ ? std::max({detail::residence_of(*gpu_, solved), detail::residence_of(*gpu_, other),
+                       gpu_->residence_of(arrays.regularity.data())})
+           : detail::Residence::host;
   const host::Call<Real> call = host::validate(model_.internals(), solved);
   const std::size_t count = call.inputs.count;
   if (arrays.x.size() != solved.x.size())
@@ -96,7 +97,7 @@ std::size_t Differentiator<Real>::derive(const Batch<Real>& solved, const Deriva
           "a gradient has values for each problem, even where the problems share the data; sum "
           "them afterwards");
   });
-  return (on_device || !cpu_ ? gpu_ : cpu_)->derive(call, changes);
+  return detail::backend_for(cpu_.get(), gpu_.get(), residence, false).derive(call, changes);
 }
 
 template class Differentiator<double>;

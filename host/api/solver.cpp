@@ -31,14 +31,14 @@ Solver<Real>::~Solver() = default;
 
 template <class Real>
 Report Solver<Real>::solve(const Batch<Real>& batch) {
-  const bool on_device = gpu_ && detail::has_device_arrays(*gpu_, batch);
+  const auto arrays = gpu_ ? detail::residence_of(*gpu_, batch) : detail::Residence::host;
   host::Call<Real> call = host::validate(model_.internals(), batch);
   host::validate_output(batch.x, "x",
                         {batch.M, batch.q, batch.mu, batch.params, batch.lower, batch.upper});
   call.inputs.tracer = histories_->restart();
-  const bool on_gpu =
-      !cpu_ || on_device || (gpu_ && detail::is_worth_a_gpu(call.inputs.count, call.inputs.n));
-  last_used_ = on_gpu ? gpu_.get() : cpu_.get();
+  last_used_ =
+      &detail::backend_for(cpu_.get(), gpu_.get(), arrays,
+                           gpu_ && detail::is_worth_a_gpu(call.inputs.count, call.inputs.n));
   return last_used_->solve(call);
 }
 

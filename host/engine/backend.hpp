@@ -1,6 +1,7 @@
 // An engine behind a Solver.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <stdexcept>
 
@@ -13,27 +14,35 @@
 
 namespace slackness::detail {
 
-template <class Real>
-class Backend {
- public:
-  virtual ~Backend() = default;
+// Where an array is, from the host outwards.
+enum class Residence : std::uint8_t { host, pinned, managed, device };
 
+// What any backend can say of its device. These are the CPU's answers.
+class Placed {
+ public:
+  virtual ~Placed() = default;
+
+  virtual Residence residence_of(const void* /*pointer*/) const { return Residence::host; }
+  virtual void wait_for_stream() const {}
+  // One that is not stands in for a GPU whose set-up failed, and throws when it is given work.
+  virtual bool is_usable() const { return true; }
+};
+
+template <class Real>
+class Backend : public Placed {
+ public:
   virtual Report solve(const host::Call<Real>& call) = 0;
   virtual Engine engine() const = 0;
   virtual InstructionSet instruction_set() const = 0;
-  virtual bool is_device_memory(const void* /*pointer*/) const { return false; }
 };
 
 // The same behind a Differentiator.
 template <class Real>
-class DerivativeBackend {
+class DerivativeBackend : public Placed {
  public:
-  virtual ~DerivativeBackend() = default;
-
   // Returns how many problems are not regular.
   virtual std::size_t derive(const host::Call<Real>& solved,
                              const kernels::Changes<Real>& changes) = 0;
-  virtual bool is_device_memory(const void* /*pointer*/) const { return false; }
 };
 
 // There is no GPU, or none with room for a single problem.
@@ -65,24 +74,41 @@ void choose_backends(const ModelData<Real>& model, Engine engine, Pointer& cpu, 
   if (engine != Engine::automatic || !model.gpu) return;
   try {
     gpu = make_gpu();
-  } catch (const std::runtime_error&) {  // NOLINT(bugprone-empty-catch): the CPU takes over
+  } catch (const GpuUnavailable&) {  // NOLINT(bugprone-empty-catch): there is no device at all
   }
 }
 
-// For a backend on a GPU. Throws std::invalid_argument if the sizes are among them.
-template <class OnGpu, class Real>
-bool has_device_arrays(const OnGpu& gpu, const Batch<Real>& batch) {
+// Of the arrays that a GPU engine could use in place, the one that is farthest from the host. Waits
+// if the sizes may still be under way, and throws std::invalid_argument if the host cannot read
+// them.
+template <class Real>
+Residence residence_of(const Placed& gpu, const Batch<Real>& batch) {
   const std::span<const int> layout[] = {batch.sizes, batch.offsets, batch.contacts};
-  for (const std::span<const int> numbers : layout)
-    if (!numbers.empty() && gpu.is_device_memory(numbers.data()))
+  for (const std::span<const int> numbers : layout) {
+    const Residence residence = gpu.residence_of(numbers.empty() ? nullptr : numbers.data());
+    if (residence == Residence::device)
       throw std::invalid_argument(
           "sizes, offsets and contacts must be in host memory, since they decide what is launched");
-  bool found = false;
+    if (residence != Residence::host) gpu.wait_for_stream();
+  }
+  Residence farthest = Residence::host;
   const void* const arrays[] = {batch.M.data(),      batch.q.data(),        batch.mu.data(),
                                 batch.params.data(), batch.lower.data(),    batch.upper.data(),
                                 batch.x.data(),      batch.outcomes.data(), batch.cold.data()};
-  for (const void* const array : arrays) found = found || gpu.is_device_memory(array);
-  return found;
+  for (const void* const array : arrays) farthest = std::max(farthest, gpu.residence_of(array));
+  return farthest;
+}
+
+// Either may be null. The CPU gets no device memory, and other memory only once the stream has
+// written it.
+template <class AnyBackend>
+AnyBackend& backend_for(AnyBackend* cpu, AnyBackend* gpu, Residence arrays, bool is_worth_the_gpu) {
+  if (gpu == nullptr) return *cpu;
+  if (cpu == nullptr || arrays == Residence::device ||
+      (gpu->is_usable() && (arrays == Residence::managed || is_worth_the_gpu)))
+    return *gpu;
+  if (arrays != Residence::host) gpu->wait_for_stream();
+  return *cpu;
 }
 
 }  // namespace slackness::detail

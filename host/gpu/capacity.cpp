@@ -2,18 +2,7 @@
 
 #include <algorithm>
 
-#include "host/engine/backend.hpp"
-#include "slackness/gpu.hpp"
-
 namespace slackness::gpu {
-
-int usable_device() {
-  const GpuInfo info = gpu_info();
-  if (!info.usable()) throw detail::GpuUnavailable(info.problem);
-  int device = 0;
-  SLACKNESS_CHECK(cudaGetDevice, &device);
-  return device;
-}
 
 int fitting_problems(std::size_t bytes_each, int n, std::size_t wanted) {
   // The vendor's batched routines and SpMM are kept under 65,536 items.

@@ -1,4 +1,4 @@
-// Which device to use, and how many problems it has room for.
+// How many problems a device has room for.
 #pragma once
 
 #include <cstddef>
@@ -9,9 +9,6 @@ namespace slackness::gpu {
 
 // Slots come in multiples of this, which aligns every row of an interleaved array to 256 bytes.
 inline constexpr int kAlignment = 64;
-
-// The current one. Throws detail::GpuUnavailable.
-int usable_device();
 
 // `wanted` is Options::gpu_capacity.
 int fitting_problems(std::size_t bytes_each, int n, std::size_t wanted);

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "kernels/cuda/launch.hpp"
+#include "host/gpu/device.hpp"
 
 namespace slackness::gpu {
 
@@ -13,7 +13,7 @@ namespace slackness::gpu {
 // memory checker.
 class DeviceMemory {
  public:
-  explicit DeviceMemory(cudaStream_t stream) : stream_(stream) {}
+  explicit DeviceMemory(cudaStream_t stream) : device_(current_device()), stream_(stream) {}
   DeviceMemory(const DeviceMemory&) = delete;
   DeviceMemory& operator=(const DeviceMemory&) = delete;
   ~DeviceMemory();
@@ -44,23 +44,9 @@ class DeviceMemory {
  private:
   void* take_bytes(std::size_t bytes);
 
+  int device_;
   cudaStream_t stream_;
   std::vector<void*> pieces_;
-};
-
-// Whether kernels should use this pointer as it is. Throws for memory of another device.
-bool is_on_device(const void* pointer, int device);
-
-// Makes a device current, for as long as it lives.
-class DeviceScope {
- public:
-  explicit DeviceScope(int device);
-  DeviceScope(const DeviceScope&) = delete;
-  DeviceScope& operator=(const DeviceScope&) = delete;
-  ~DeviceScope();
-
- private:
-  int before_ = 0;
 };
 
 }  // namespace slackness::gpu

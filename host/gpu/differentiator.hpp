@@ -9,12 +9,14 @@
 namespace slackness::gpu {
 
 template <class Real>
-class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
+class GpuDifferentiator final : public OnDevice<detail::DerivativeBackend<Real>> {
+  using Base = OnDevice<detail::DerivativeBackend<Real>>;
+  using Base::device_, Base::stream_;
+
  public:
   GpuDifferentiator(const detail::ModelData<Real>& model, const DeviceFunction<Real>& function,
                     const Options& options)
-      : device_(usable_device()),
-        stream_(options.stream),
+      : Base(options.stream),
         function_(function),
         shape_(host::shape_of(model)),
         capacity_(fitting_problems(bytes_per_problem(), shape_.n, options.gpu_capacity)),
@@ -45,10 +47,6 @@ class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
       irregular += derive_window(solved, changes, window);
     });
     return irregular;
-  }
-
-  bool is_device_memory(const void* pointer) const override {
-    return is_on_device(pointer, device_);
   }
 
  private:
@@ -95,8 +93,6 @@ class GpuDifferentiator final : public detail::DerivativeBackend<Real> {
     return static_cast<std::size_t>(irregular);
   }
 
-  const int device_;
-  cudaStream_t stream_;
   const DeviceFunction<Real>& function_;
   const kernels::Shape shape_;
   const int capacity_;

@@ -9,6 +9,7 @@
 #include "host/gpu/device_histories.hpp"
 #include "host/gpu/differentiator.hpp"
 #include "host/gpu/fused_plan.hpp"
+#include "host/gpu/set_up.hpp"
 #include "host/gpu/staged_engine.hpp"
 #include "host/gpu/transfer.hpp"
 #include "kernels/control/ladder.hpp"
@@ -17,12 +18,13 @@ namespace slackness::gpu {
 namespace {
 
 template <class Real>
-class GpuBackend final : public detail::Backend<Real> {
+class GpuBackend final : public OnDevice<detail::Backend<Real>> {
+  using OnDevice<detail::Backend<Real>>::device_, OnDevice<detail::Backend<Real>>::stream_;
+
  public:
   GpuBackend(const detail::ModelData<Real>& model, const DeviceFunction<Real>& function,
              host::Plan plan, const Options& options)
-      : device_(usable_device()),
-        stream_(options.stream),
+      : OnDevice<detail::Backend<Real>>(options.stream),
         engine_(options.engine == Engine::gpu ? Engine::gpu : Engine::gpu_fused),
         function_(function),
         shape_(host::shape_of(model)),
@@ -57,6 +59,8 @@ class GpuBackend final : public detail::Backend<Real> {
     if (engine_ == Engine::gpu_fused && options.trace.problems.empty()) prepare_fusion();
   }
 
+  ~GpuBackend() override { this->stay_on_device(); }
+
   Report solve(const host::Call<Real>& call) override {
     const DeviceScope scope(device_);
     const kernels::Inputs<Real>& batch = call.inputs;
@@ -80,9 +84,6 @@ class GpuBackend final : public detail::Backend<Real> {
 
   Engine engine() const override { return engine_; }
   InstructionSet instruction_set() const override { return InstructionSet::cuda; }
-  bool is_device_memory(const void* pointer) const override {
-    return is_on_device(pointer, device_);
-  }
 
  private:
   int choose_capacity(std::size_t wanted) const {
@@ -110,9 +111,12 @@ class GpuBackend final : public detail::Backend<Real> {
   void check_bounds(const host::Call<Real>& call) const {
     const kernels::Inputs<Real>& batch = call.inputs;
     if (plan_.bounds_refusal.empty()) return;
-    if (is_on_device(batch.lower.data, device_) || is_on_device(batch.upper.data, device_))
+    const detail::Residence bounds =
+        std::max(this->residence_of(batch.lower.data), this->residence_of(batch.upper.data));
+    if (bounds == detail::Residence::device)
       throw std::invalid_argument("bounds in device memory cannot be inspected, and " +
                                   plan_.bounds_refusal);
+    if (bounds != detail::Residence::host) this->wait_for_stream();
     host::require_lower_bounds_only(call, plan_.bounds_refusal);
   }
 
@@ -180,8 +184,6 @@ class GpuBackend final : public detail::Backend<Real> {
     return staged_.pick(everyone(), chunk_.flags, flag, members_);
   }
 
-  const int device_;
-  cudaStream_t stream_;
   const Engine engine_;
   const DeviceFunction<Real>& function_;
   const kernels::Shape shape_;
@@ -204,13 +206,15 @@ class GpuBackend final : public detail::Backend<Real> {
 template <class Real>
 std::unique_ptr<detail::Backend<Real>> DeviceFunction<Real>::make_backend(
     const detail::ModelData<Real>& model, const host::Plan& plan, const Options& options) const {
-  return std::make_unique<GpuBackend<Real>>(model, *this, plan, options);
+  return set_up<detail::Backend<Real>, UnusableBackend<Real>>(
+      options, [&] { return std::make_unique<GpuBackend<Real>>(model, *this, plan, options); });
 }
 
 template <class Real>
 std::unique_ptr<detail::DerivativeBackend<Real>> DeviceFunction<Real>::make_differentiator(
     const detail::ModelData<Real>& model, const Options& options) const {
-  return std::make_unique<GpuDifferentiator<Real>>(model, *this, options);
+  return set_up<detail::DerivativeBackend<Real>, UnusableDifferentiator<Real>>(
+      options, [&] { return std::make_unique<GpuDifferentiator<Real>>(model, *this, options); });
 }
 
 template class DeviceFunction<double>;

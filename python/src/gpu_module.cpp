@@ -10,12 +10,6 @@ std::shared_ptr<const detail::GpuSupport<Real>> support(const tape::SharedTape& 
   return tape ? tape::gpu_support<Real>(tape) : detail::affine_gpu_support<Real>();
 }
 
-int current_device() {
-  int device = 0;
-  SLACKNESS_CHECK(cudaGetDevice, &device);
-  return device;
-}
-
 void on_device(int device, const std::function<void()>& work) {
   const DeviceScope scope(device);
   work();
@@ -35,12 +29,7 @@ void copy(void* to, const void* from, std::size_t bytes) {
 
 const slackness::python::GpuModule* slackness_python_gpu() {
   using namespace slackness::gpu;
-  static constexpr slackness::python::GpuModule kModule{slackness::gpu_info,
-                                                        support<double>,
-                                                        support<float>,
-                                                        current_device,
-                                                        on_device,
-                                                        allocate,
-                                                        copy};
+  static constexpr slackness::python::GpuModule kModule{
+      list_devices, support<double>, support<float>, current_device, on_device, allocate, copy};
   return &kModule;
 }

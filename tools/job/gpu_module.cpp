@@ -1,4 +1,4 @@
-#include "kernels/cuda/launch.hpp"
+#include "host/gpu/device.hpp"
 #include "tools/job/gpu_plugin.hpp"
 #include "tools/models/gpu_models.hpp"
 
@@ -6,7 +6,7 @@ namespace slackness::gpu {
 namespace {
 
 void take_turn(int turn) {
-  const auto devices = static_cast<int>(gpu_info().devices.size());
+  const auto devices = static_cast<int>(list_devices().devices.size());
   if (devices > 0) SLACKNESS_CHECK(cudaSetDevice, turn % devices);
 }
 
