@@ -4,6 +4,7 @@
 #include <thrust/iterator/transform_iterator.h>
 
 #include "kernels/cuda/compaction.hpp"
+#include "kernels/cuda/grid.cuh"
 
 namespace slackness::gpu {
 namespace {
@@ -37,11 +38,31 @@ struct ScratchAllocator {
 
 __global__ void empty_kernel() {}
 
+__global__ void append_kernel(List list, HasFlag is_wanted, int* target, int* count) {
+  const Task task(list.count);
+  if (task.part == 0 && is_wanted(list[task.position]))
+    target[atomicAdd(count, 1)] = list[task.position];
+}
+
+List compact_unordered(List list, HasFlag is_wanted, int* target, int* counter,
+                       cudaStream_t stream) {
+  int count = 0;
+  SLACKNESS_CHECK(cudaMemsetAsync, counter, 0, sizeof count, stream);
+  launch(append_kernel, list.count, stream, list, is_wanted, target, counter);
+  SLACKNESS_CHECK(cudaMemcpyAsync, &count, counter, sizeof count, cudaMemcpyDeviceToHost, stream);
+  SLACKNESS_CHECK(cudaStreamSynchronize, stream);
+  return {target, count};
+}
+
 }  // namespace
 
 List compact(List list, const int* flags, int wanted, int* target, std::span<char> scratch,
              cudaStream_t stream) {
   if (list.count == 0) return {};
+  // Thrust would take a pending error for its own, and clear it.
+  if (cudaPeekAtLastError() != cudaSuccess)
+    return compact_unordered(list, {flags, wanted}, target, reinterpret_cast<int*>(scratch.data()),
+                             stream);
   ScratchAllocator allocator{scratch};
   const auto items =
       thrust::make_transform_iterator(thrust::counting_iterator<int>(0), ItemAt{list});

@@ -10,7 +10,7 @@ namespace slackness::gpu {
 // Enough device memory for Thrust to compact `count` items.
 inline std::size_t compaction_bytes(int count) { return 16384 + static_cast<std::size_t>(count); }
 
-// Writes to `target` the items of `list` with any of the `wanted` flags, in order. It waits for the
+// Writes to `target` the items of `list` with any of the `wanted` flags. It waits for the
 // stream, and reads back one count.
 List compact(List list, const int* flags, int wanted, int* target, std::span<char> scratch,
              cudaStream_t stream);

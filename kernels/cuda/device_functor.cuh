@@ -88,10 +88,10 @@ class DeviceFunctor : public DeviceFunction<Real> {
   void run_fused(const Chunk<Real>& chunk, const FusedPlan& plan,
                  cudaStream_t stream) const override {
     const std::size_t bytes = sizeof(Real) * plan.team_values * plan.teams_per_block;
-    fused(chunk.inputs.contacts() > 0)<<<blocks_for(chunk.inputs.count, plan.teams_per_block),
-                                         plan.teams_per_block * plan.team_size, bytes, stream>>>(
-        chunk, plan);
-    check(cudaGetLastError(), "the fused kernel's launch");
+    launch(fused(chunk.inputs.contacts() > 0),
+           Grid{blocks_for(chunk.inputs.count, plan.teams_per_block),
+                plan.teams_per_block * plan.team_size, bytes},
+           stream, chunk, plan);
   }
 
   void derive([[maybe_unused]] const Derivation<Real>& derivation,

@@ -1,4 +1,4 @@
-// Launching kernels, and finding one's way in them.
+// Finding one's way in a kernel's grid and in the interleaved layout.
 #pragma once
 
 #include <cstddef>
@@ -6,24 +6,6 @@
 #include "kernels/cuda/launch.hpp"
 
 namespace slackness::gpu {
-
-// Kernels also ask for just one block per multiprocessor, or ptxas would spill registers
-// to fit more.
-inline constexpr int kBlockSize = 128;
-
-inline unsigned blocks_for(std::size_t items, int per_block) {
-  return static_cast<unsigned>((items + static_cast<std::size_t>(per_block) - 1) /
-                               static_cast<std::size_t>(per_block));
-}
-
-// Runs at least `threads` threads, and nothing for 0.
-template <class... Parameters, class... Arguments>
-void launch(void (*kernel)(Parameters...), std::size_t threads, cudaStream_t stream,
-            const Arguments&... arguments) {
-  if (threads == 0) return;
-  kernel<<<blocks_for(threads, kBlockSize), kBlockSize, 0, stream>>>(arguments...);
-  check(cudaGetLastError(), "a kernel launch");
-}
 
 // A thread's work: a position in a list, which varies fastest, and a part of that item.
 struct Task {

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <stdexcept>
 #include <string>
+#include <type_traits>
 
 #include "kernels/control/input_check.hpp"
 #include "kernels/control/ladder_policy.hpp"
@@ -22,6 +23,39 @@ inline void check(cudaError_t status, const char* call) {
 }
 
 #define SLACKNESS_CHECK(function, ...) check(function(__VA_ARGS__), #function)
+
+// Kernels also ask for just one block per multiprocessor, or ptxas would spill registers
+// to fit more.
+inline constexpr int kBlockSize = 128;
+
+inline unsigned blocks_for(std::size_t items, int per_block) {
+  return static_cast<unsigned>((items + static_cast<std::size_t>(per_block) - 1) /
+                               static_cast<std::size_t>(per_block));
+}
+
+struct Grid {
+  unsigned blocks;
+  int threads = kBlockSize;  // in each
+  std::size_t shared_bytes = 0;
+};
+
+// A launch is judged by its own status. The thread's last error may be one that the caller had
+// pending.
+template <class... Parameters>
+void launch(void (*kernel)(Parameters...), const Grid& grid, cudaStream_t stream,
+            std::type_identity_t<Parameters>... arguments) {
+  if (grid.blocks == 0) return;
+  void* addresses[] = {&arguments...};
+  SLACKNESS_CHECK(cudaLaunchKernel, reinterpret_cast<const void*>(kernel), dim3(grid.blocks),
+                  dim3(static_cast<unsigned>(grid.threads)), addresses, grid.shared_bytes, stream);
+}
+
+// Runs at least `threads` threads.
+template <class Kernel, class... Arguments>
+void launch(Kernel kernel, std::size_t threads, cudaStream_t stream,
+            const Arguments&... arguments) {
+  launch(kernel, Grid{blocks_for(threads, kBlockSize)}, stream, arguments...);
+}
 
 // Some of the numbers from 0 to the capacity.
 struct List {

@@ -89,6 +89,15 @@ TEST_F(Runtime, ARankTouchesOnlyItsOwnDevice) {
   EXPECT_THAT(emulator::counters().contexts, ::testing::ElementsAre(1));
 }
 
+TEST_F(Runtime, TheCallersPendingErrorIsLeftAlone) {
+  const Job climbing = affine_job(infeasible, 5, 4, 4);
+  for (const Engine engine : {Engine::gpu, Engine::gpu_fused}) {
+    ASSERT_EQ(cudaSetDevice(7), cudaErrorInvalidDevice);
+    EXPECT_EQ(solve_on(engine, climbing).report.count(Status::unsolvable), 4U);
+    EXPECT_EQ(cudaGetLastError(), cudaErrorInvalidDevice);
+  }
+}
+
 // The sizes and q arrive on the stream, and only a wait makes them visible to the host.
 TEST_F(Runtime, ManagedAndPinnedArraysAreReadAfterTheStreamHasWrittenThem) {
   const std::vector<int> sizes(job_.count, 4);
