@@ -4,6 +4,7 @@
 #include <type_traits>
 
 #include "host/cpu/cpu_backend.hpp"
+#include "host/cpu/thread_team.hpp"
 #include "host/engine/histories.hpp"
 #include "host/engine/validate.hpp"
 #include "host/plan/plan.hpp"
@@ -12,7 +13,9 @@ namespace slackness {
 
 template <class Real>
 Solver<Real>::Solver(Model<Real> model, const Options& options)
-    : model_(std::move(model)), histories_(std::make_unique<detail::Histories>(options.trace)) {
+    : model_(std::move(model)),
+      threads_(host::team_size(options.threads)),
+      histories_(std::make_unique<detail::Histories>(options.trace)) {
   const detail::ModelData<Real>& data = model_.internals();
   const host::Plan plan =
       host::make_plan(host::shape_of(data), std::is_same_v<Real, double>, options);
@@ -36,9 +39,9 @@ Report Solver<Real>::solve(const Batch<Real>& batch) {
   host::validate_output(batch.x, "x",
                         {batch.M, batch.q, batch.mu, batch.params, batch.lower, batch.upper});
   call.inputs.tracer = histories_->restart();
-  last_used_ =
-      &detail::backend_for(cpu_.get(), gpu_.get(), arrays,
-                           gpu_ && detail::is_worth_a_gpu(call.inputs.count, call.inputs.n));
+  last_used_ = &detail::backend_for(
+      cpu_.get(), gpu_.get(), arrays,
+      gpu_ && detail::is_worth_a_gpu(call.inputs.count, call.inputs, threads_));
   return last_used_->solve(call);
 }
 

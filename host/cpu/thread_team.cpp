@@ -16,6 +16,8 @@ namespace {
 // The child of a fork has none of oneTBB's threads, and may have locks that they held.
 std::atomic<bool> lost_threads = false;
 
+}  // namespace
+
 int team_size(int threads) {
   if (threads < 0) throw std::invalid_argument("the number of threads must not be negative");
   if (threads == 1 || lost_threads) return 1;
@@ -24,8 +26,6 @@ int team_size(int threads) {
   const int cores = tbb::info::default_concurrency();
   return threads == 0 ? cores : std::min(threads, cores);
 }
-
-}  // namespace
 
 ThreadTeam::ThreadTeam(int threads) : size_(team_size(threads)) {
   if (size_ == 1) return;

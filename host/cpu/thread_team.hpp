@@ -10,9 +10,11 @@
 
 namespace slackness::host {
 
+// 0 means one thread per core, and more than that are not started.
+int team_size(int threads);
+
 class ThreadTeam {
  public:
-  // 0 means one thread per core, and more than that are not started.
   explicit ThreadTeam(int threads);
   ~ThreadTeam();
 

@@ -51,11 +51,17 @@ class GpuUnavailable : public std::runtime_error {
   explicit GpuUnavailable(const std::string& why) : std::runtime_error("no usable GPU: " + why) {}
 };
 
-// Whether Engine::automatic sends a batch in host memory to a GPU. It takes a large one to repay
-// the launches, and a problem that only the staged engine can take is better off on the CPU.
-inline bool is_worth_a_gpu(std::size_t count, int n) {
-  const auto size = static_cast<std::size_t>(n);
-  return n <= 64 && count >= 16384 && count * size * size >= std::size_t{1} << 24U;
+// Whether Engine::automatic sends a batch in host memory to a GPU, and not to this many threads.
+// It takes a large one to repay the launches, and a problem that only the staged
+// engine can take is better off on the CPU.
+inline bool is_worth_a_gpu(std::size_t count, const kernels::Shape& shape, int threads) {
+  if (shape.n > 64 || count < 16384) return false;
+  // Estimates, in ns for each of a problem's n^2 entries. The GPU's is that of copying 8 bytes.
+  const double on_a_core = shape.affine && shape.contacts() == 0 ? 2 : 20;
+  constexpr double kOnTheGpu = 0.7;
+  constexpr double kLeastGain = 2e7;
+  return static_cast<double>(count) * shape.n * shape.n * (on_a_core / threads - kOnTheGpu) >=
+         kLeastGain;
 }
 
 // Sets the backends that the options allow. Each maker returns one.

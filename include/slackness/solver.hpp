@@ -46,6 +46,7 @@ class Solver {
 
  private:
   Model<Real> model_;
+  int threads_;
   std::unique_ptr<detail::Histories> histories_;
   std::unique_ptr<detail::Backend<Real>> cpu_;
   std::unique_ptr<detail::Backend<Real>> gpu_;

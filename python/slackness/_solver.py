@@ -215,9 +215,15 @@ class Solver:
             return batch.device
         if engine in ("gpu", "gpu-fused"):
             _gpu.require()
-        elif engine != "auto" or not _core.is_worth_a_gpu(batch.count, problem.n) or _gpu.problem():
+        elif engine != "auto" or not self._is_worth_a_gpu(problem) or _gpu.problem():
             return -1
         return _core.current_device()
+
+    def _is_worth_a_gpu(self, problem: Problem) -> bool:
+        threads = self._options.get("threads", 0)
+        return isinstance(threads, int) and _core.is_worth_a_gpu(
+            problem.batch.count, problem.n, problem.contacts, problem.F is None, threads
+        )
 
     def _tape_for(self, problem: Problem) -> _core.Tape | None:
         if problem.F is None:

@@ -5,6 +5,7 @@
 
 #include <numeric>
 
+#include "host/cpu/thread_team.hpp"
 #include "host/engine/backend.hpp"
 #include "python/src/bindings.hpp"
 
@@ -85,7 +86,10 @@ AnyArray device_array_of(nb::handle value) { return nb::cast<const DeviceArray&>
 void bind_devices(nb::module_& module) {
   module.def("load_gpu", load_gpu);
   module.def("current_device", [] { return gpu().current_device(); });
-  module.def("is_worth_a_gpu", detail::is_worth_a_gpu);
+  module.def(
+      "is_worth_a_gpu", [](std::size_t count, int n, int contacts, bool affine, int threads) {
+        return detail::is_worth_a_gpu(count, {n, contacts, affine}, host::team_size(threads));
+      });
   nb::class_<DeviceArray>(module, "DeviceArray",
                           "An array on a GPU. Pass it to torch.from_dlpack or cupy.from_dlpack.")
       .def_static("_from_capsule", import_capsule)

@@ -105,9 +105,9 @@ std::size_t choose_chunk(const Request& request, const Source& source, std::size
   const auto side = static_cast<std::size_t>(std::min(source.n, 256));
   std::size_t chunk =
       std::max(kValues / std::max(source.values_per_problem(), side * side), cores());
-  if (uses_gpu(request.settings, share, source.n))
-    while (chunk < share && detail::is_worth_a_gpu(share, source.n) &&
-           !detail::is_worth_a_gpu(chunk, source.n))
+  if (uses_gpu(request.settings, share, source))
+    while (chunk < share && is_worth_a_gpu(request.settings, share, source) &&
+           !is_worth_a_gpu(request.settings, chunk, source))
       chunk *= 2;
   return std::min(chunk, share);
 }

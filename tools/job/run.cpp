@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cmath>
 
+#include "host/cpu/thread_team.hpp"
 #include "host/engine/backend.hpp"
 #include "host/engine/host_checker.hpp"
 #include "host/engine/validate.hpp"
@@ -26,7 +27,7 @@ template <class Real>
 std::shared_ptr<Solver<Real>> make_solver(const Outline& outline, std::size_t most,
                                           const RunSettings& settings) {
   detail::ModelData<Real> data = outline.model<Real>().internals();
-  if (requires_gpu(settings.options) || uses_gpu(settings, most, outline.n))
+  if (requires_gpu(settings.options) || uses_gpu(settings, most, outline))
     data.gpu = settings.load_gpu()->template support<Real>(outline.functor);
   Options options = settings.options;
   if (options.gpu_capacity == 0) options.gpu_capacity = std::max<std::size_t>(most, 1);
@@ -92,9 +93,15 @@ Result run_in_float(Solver<float>& solver, const Job& job, const RunSettings& se
 
 }  // namespace
 
-bool uses_gpu(const RunSettings& settings, std::size_t count, int n) {
+bool is_worth_a_gpu(const RunSettings& settings, std::size_t count, const Outline& outline) {
+  const bool affine = std::holds_alternative<models::Affine>(outline.functor);
+  return detail::is_worth_a_gpu(count, {outline.n, outline.most_contacts, affine},
+                                host::team_size(settings.options.threads));
+}
+
+bool uses_gpu(const RunSettings& settings, std::size_t count, const Outline& outline) {
   const bool worth_it =
-      settings.options.engine == Engine::automatic && detail::is_worth_a_gpu(count, n);
+      settings.options.engine == Engine::automatic && is_worth_a_gpu(settings, count, outline);
   try {
     return (worth_it || requires_gpu(settings.options)) && settings.load_gpu()->info().usable();
   } catch (const std::runtime_error&) {

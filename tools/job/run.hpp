@@ -35,8 +35,9 @@ struct Result {
   }
 };
 
+bool is_worth_a_gpu(const RunSettings& settings, std::size_t count, const Outline& outline);
 // Whether the settings send this many problems to a GPU that is there.
-bool uses_gpu(const RunSettings& settings, std::size_t count, int n);
+bool uses_gpu(const RunSettings& settings, std::size_t count, const Outline& outline);
 
 // For jobs of one outline, with up to `most` problems each.
 class JobSolver {

@@ -4,6 +4,7 @@
 #include <future>
 
 #include "bench/workloads/workloads.hpp"
+#include "host/engine/backend.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/emulator/emulator.hpp"
 #include "tests/host/gpu/gpu_support.hpp"
@@ -96,6 +97,14 @@ TEST_F(Runtime, TheCallersPendingErrorIsLeftAlone) {
     EXPECT_EQ(solve_on(engine, climbing).report.count(Status::unsolvable), 4U);
     EXPECT_EQ(cudaGetLastError(), cudaErrorInvalidDevice);
   }
+}
+
+TEST_F(Runtime, ManyCoresKeepWhatCopyingWouldMakeSlower) {
+  const kernels::Shape lcp{.n = 16, .affine = true}, market{.n = 16};
+  EXPECT_TRUE(detail::is_worth_a_gpu(100000, lcp, 1));
+  EXPECT_FALSE(detail::is_worth_a_gpu(100000000, lcp, 16));
+  EXPECT_TRUE(detail::is_worth_a_gpu(1000000, market, 16));
+  EXPECT_FALSE(detail::is_worth_a_gpu(1000, market, 1));
 }
 
 // The sizes and q arrive on the stream, and only a wait makes them visible to the host.
