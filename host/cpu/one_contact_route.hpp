@@ -3,6 +3,7 @@
 #pragma once
 
 #include "host/cpu/route.hpp"
+#include "kernels/control/contact_check.hpp"
 #include "kernels/methods/one_contact.hpp"
 #include "kernels/simd/interleave.hpp"
 
@@ -27,7 +28,7 @@ class OneContactRoute {
       kernels::OneContact{}.iterate(*this);
       for (int k = 0; k < used_; ++k) {
         Part& p = parts_[k];
-        const Value passed = select(check(p, pass.tolerance), Value(1), Value(0));
+        const Value passed = select(kernels::check_contact(p, pass.tolerance), Value(1), Value(0));
         for (int lane = 0; lane < lanes_of(k); ++lane) {
           const int member = pass.members[first + k * kWidth + lane];
           if (passed.lanes[lane] == 0) {
@@ -62,7 +63,6 @@ class OneContactRoute {
   static constexpr int kRegisters = 4;
 
   using Mask = kernels::MaskOf<Value>;
-  using Cone = kernels::CoulombCone<Value>;
   using Part = kernels::Problem<Value, Value*, kernels::Alone, kernels::OneContact,
                                 kernels::FixedShape<3, 1>>;
 
@@ -95,31 +95,7 @@ class OneContactRoute {
     p.ending = Part::code(kernels::Ending::running);
     // A start that still solves stays as it is.
     if (const Mask warm = p.x[0] > 0; any(warm))
-      p.end(warm && check(p, pass.tolerance), kernels::Ending::certain);
-  }
-
-  // StoppingTest's rules for a certain answer, with this problem's own terms. Sets best_residual.
-  static Mask check(Part& p, const kernels::Tolerance& tolerance) {
-    const Cone cone{p.params[0]};
-    const auto r = block_of(cone, p.x, 0);
-    Value terms = 0;
-    Value stiffest = 1;
-    const auto v = make_block(cone, [&](int i) {
-      Value sum = p.q[i];
-      terms += abs(sum);
-      stiffest = max(stiffest, p.jacobian(i, i));
-      for (int j = 0; j < 3; ++j) {
-        sum = multiply_add(p.jacobian(i, j), r[j], sum);
-        terms += abs(p.jacobian(i, j) * r[j]);
-      }
-      return sum;
-    });
-    const kernels::Fit<Value> fit = cone.fit(r, v);
-    const Value doubt = cone.doubt(Value(5 * kernels::kEpsilon<Value>) * terms,
-                                   terms + abs(r[0]) + abs(r[1]) + abs(r[2]));
-    p.best_residual = fit.residual;
-    return cone.is_valid() && fit.inside && fit.residual + doubt <= p.tolerance &&
-           stiffest * fit.residual <= Value(tolerance.backward()) * terms;
+      p.end(warm && kernels::check_contact(p, pass.tolerance), kernels::Ending::certain);
   }
 
   Part parts_[kRegisters]{};

@@ -24,12 +24,12 @@ struct AnswerCheck {
 
   // `depth` is the most additions that a term of F_i has gone through. Whoever checks the answer
   // may add in any order, in double.
-  AnswerCheck(const Tolerance& tolerance, int n, int depth)
+  SLACKNESS_HOST_DEVICE AnswerCheck(const Tolerance& tolerance, int n, int depth)
       : backward(tolerance.backward()),
         rounding(((depth + 2) * kEpsilon<Value> + (n + 2) * kEpsilon<double>) / 2) {}
 
-  void add(const Value& x, const Value& f, const Value& q, const Value& terms, const Value& lower,
-           const Value& upper) {
+  SLACKNESS_HOST_DEVICE void add(const Value& x, const Value& f, const Value& q, const Value& terms,
+                                 const Value& lower, const Value& upper) {
     const Value none(-kInfinity<Value>);
     const Value violation = max(select(x > lower, f, none), select(x < upper, -f, none));
     residual = max(residual, row_residual(x, f, lower, upper));
@@ -40,7 +40,7 @@ struct AnswerCheck {
   }
 
   // The most that `worst` may be, with the largest |q_i| of the whole problem.
-  static Value allowed(const Tolerance& tolerance, const Value& largest) {
+  SLACKNESS_HOST_DEVICE static Value allowed(const Tolerance& tolerance, const Value& largest) {
     return max(Value(tolerance.absolute), Value(tolerance.relative) * largest);
   }
 };

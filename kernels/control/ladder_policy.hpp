@@ -31,6 +31,16 @@ struct Record : Outcome {
   [[gnu::always_inline]] SLACKNESS_HOST_DEVICE int iteration_after(int steps, int sweeps) const {
     return iterations + cheap_iterations + steps + (steps > 0 ? sweeps : 0);
   }
+
+  SLACKNESS_HOST_DEVICE void add(const Attempt& attempt) {
+    iterations += attempt.iterations;
+    evaluations += attempt.evaluations;
+    cheap_iterations += attempt.sweeps;
+  }
+
+  SLACKNESS_HOST_DEVICE int reported_iterations(int most) const {
+    return min(iterations + cheap_iterations, max(iterations, most));
+  }
 };
 
 // Than the point of an Attempt or a Record.
@@ -64,9 +74,7 @@ class LadderPolicy {
   // A `certain` attempt has put its point in x already.
   SLACKNESS_HOST_DEVICE Decision review(std::size_t problem, const Attempt& attempt, Real* point,
                                         Record& record, Real* best) {
-    record.iterations += attempt.iterations;
-    record.evaluations += attempt.evaluations;
-    record.cheap_iterations += attempt.sweeps;
+    record.add(attempt);
     if (attempt.ending == Ending::certain)
       return write_outcome(problem, Status::solved, attempt.residual, record);
     if (attempt.ending == Ending::invalid)
@@ -174,9 +182,8 @@ class LadderPolicy {
 
   SLACKNESS_HOST_DEVICE Decision write_outcome(std::size_t problem, Status status, double residual,
                                                Record& record) const {
-    const int iterations = min(record.iterations + record.cheap_iterations,
-                               max(record.iterations, rules_.max_iterations));
-    const Outcome outcome{status, iterations, record.evaluations, residual};
+    const Outcome outcome{status, record.reported_iterations(rules_.max_iterations),
+                          record.evaluations, residual};
     record = {outcome};
     if (in_.outcomes != nullptr) in_.outcomes[in_.index_of(problem)] = outcome;
     for (int i = in_.n; i < in_.pitch; ++i) in_.x_of(problem)[i] = 0;

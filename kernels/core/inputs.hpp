@@ -78,7 +78,7 @@ struct Inputs : Shape {
     return places == nullptr ? problem : places[problem].problem;
   }
   SLACKNESS_HOST_DEVICE Input<Real> starts() const {
-    return {x, static_cast<std::size_t>(n), places, &Place::row};
+    return {x, static_cast<std::size_t>(pitch), places, &Place::row};
   }
   SLACKNESS_HOST_DEVICE Real* x_of(std::size_t problem) const {
     return const_cast<Real*>(starts().of(problem));

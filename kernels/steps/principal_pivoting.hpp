@@ -20,6 +20,7 @@
 #include <cstdint>
 
 #include "kernels/linear/left_looking.hpp"
+#include "kernels/steps/pivoting_limits.hpp"
 
 namespace slackness::kernels {
 
@@ -34,9 +35,6 @@ template <class Real>
 inline constexpr Real kSoonest = kIsDouble<Real> ? 1e250 : 1e30;
 
 inline constexpr int kPivotingVectors = 6;
-
-// Cold starts take 0.5 n to 1.1 n. Beyond this, fresh factors are cheaper than longer sums.
-SLACKNESS_HOST_DEVICE constexpr int pivot_capacity(int n) { return 2 * n + 8; }
 
 template <class Value>
 constexpr std::size_t pivoting_storage(int n) {
@@ -83,7 +81,8 @@ class PrincipalPivoting {
     first_score_ = scan.score;
     if (warm) scan = enter_interior();
     PivotingEnd end = PivotingEnd::solved;
-    while (end == PivotingEnd::solved && scan.score > kNoise * kNoise * first_score_ + kLeastScore)
+    while (end == PivotingEnd::solved &&
+           scan.score > Limits::kNoise * Limits::kNoise * first_score_ + kLeastScore)
       end = !has_room() ? PivotingEnd::full : drive(scan) ? PivotingEnd::solved : PivotingEnd::ray;
     write_x();
     return end;
@@ -94,20 +93,11 @@ class PrincipalPivoting {
 
  private:
   static constexpr int kWidth = Lanes::kWidth;
-  // A violation this far below the first is rounding, and chasing it could cycle.
-  static constexpr Real kNoise = 16 * kEpsilon<Real>;
-  // The same for a dependent row, whose F has been through every pivot. Driving it would take x far
-  // along the null space for nothing. What either leaves, the caller's next round takes up.
-  static constexpr Real kDependentNoise = kIsDouble<Real> ? Real(1e-12) : Real(1e-5);
+  using Limits = PivotingLimits<Real>;
   // Above any score of 0 with a row's number in it.
   static constexpr Real kLeastScore = kIsDouble<Real> ? Real(1e-300) : Real(1e-37);
-  // A pivot below this share of s_j is what rounding has left of a dependent row. A larger share
-  // would take ill-conditioned rows for dependent ones.
-  static constexpr Real kDependent = kIsDouble<Real> ? Real(1e-11) : Real(4e-6);
   // A warm start lists its rows in no useful order, so it leaves the doubtful ones to the drives.
   static constexpr Real kDoubtful = kIsDouble<Real> ? Real(1e-6) : Real(1e-3);
-  // A basic x that moves this much slower than the driven one, scaled, is still but for rounding.
-  static constexpr Real kStill = kIsDouble<Real> ? Real(1e-10) : Real(1e-5);
 
   struct State {
     Vector y;
@@ -130,7 +120,7 @@ class PrincipalPivoting {
     return count_ < pivot_capacity(p_.n) && steps() < most_steps_;
   }
   SLACKNESS_HOST_DEVICE bool is_independent(int j) const {
-    return now_.pivots[j] > kDependent * p_.scale[j];
+    return now_.pivots[j] > Limits::kDependent * p_.scale[j];
   }
 
   // Writes u and v of row j in the next free place.
@@ -256,7 +246,7 @@ class PrincipalPivoting {
         return true;
       }
       mark_other(j, violation);
-    } else if (scan.score <= kDependentNoise * kDependentNoise * first_score_) {
+    } else if (scan.score <= Limits::kDependentNoise * Limits::kDependentNoise * first_score_) {
       low_[j] = -kInfinity<Real>;
       high_[j] = kInfinity<Real>;
       scan = look();
@@ -279,8 +269,9 @@ class PrincipalPivoting {
     for (int i = 0; i < end_; i += kWidth) {
       const Value rate = Value(sign) * load(u(), i), y = load(now_.y, i);
       const Value room = select(rate > 0, load(high_, i) - y, y - load(low_, i));
-      const auto moves = load(basic_, i) > 0 &&
-                         rate * load(p_.weight, i) * rate > Value(kStill * kStill * p_.scale[j]);
+      const auto moves =
+          load(basic_, i) > 0 &&
+          rate * load(p_.weight, i) * rate > Value(Limits::kStill * Limits::kStill * p_.scale[j]);
       first.add(select(moves, min(abs(rate) / abs(room), Value(kSoonest<Real>)), Value(0)), i);
     }
     const int i = first.row();

@@ -13,6 +13,11 @@ struct Estimate {
   double doubt = 0;
 };
 
+// The doubt of a plain sum of so many products and a constant, whose sizes add up to `magnitude`.
+SLACKNESS_HOST_DEVICE inline double doubt_of_sum(int products, double magnitude) {
+  return (products + 2) * kEpsilon<double> * magnitude;
+}
+
 // constant + the sum of row[j] x[j], with a bound on its error.
 template <class Row, class Point>
 SLACKNESS_HOST_DEVICE Estimate plain_sum(double constant, const Row& row, const Point& x) {
@@ -29,7 +34,7 @@ SLACKNESS_HOST_DEVICE Estimate plain_sum(double constant, const Row& row, const 
     add(1, j + 1);
   }
   if (row.size() % 2 != 0) add(0, row.size() - 1);
-  return {sums[0] + sums[1], (row.size() + 2) * kEpsilon<double> * (magnitudes[0] + magnitudes[1])};
+  return {sums[0] + sums[1], doubt_of_sum(row.size(), magnitudes[0] + magnitudes[1])};
 }
 
 // The same in twice the precision (Ogita, Rump and Oishi's Dot2). The doubt is now what a
