@@ -1,7 +1,7 @@
 # The engines' code, without the libraries that it calls.
 set(kernels ${PROJECT_SOURCE_DIR}/kernels/cuda)
 add_library(slackness_gpu_code STATIC capacity.cpp device.cpp device_memory.cpp fused_plan.cpp gpu_backend.cpp
-            ${kernels}/affine.cu ${kernels}/systems.cu)
+            ${kernels}/affine.cu ${kernels}/rows.cu ${kernels}/systems.cu)
 slackness_own_target(slackness_gpu_code TOGETHER)
 target_link_libraries(slackness_gpu_code PUBLIC slackness)
 # A functor's kernels are compiled in the user's file, from the headers in kernels/.

@@ -13,11 +13,11 @@ std::size_t take_rungs(const kernels::Shape& shape, std::span<const host::Rung> 
                        FusedPlan& plan) {
   std::size_t taken = 0;
   if (shape.contacts() > 0) {
-    plan.one_contact = std::holds_alternative<kernels::OneContact>(ladder.front().method);
-    const host::Rung& rung = ladder[plan.one_contact ? 1 : 0];
+    const bool one_contact = std::holds_alternative<kernels::OneContact>(ladder.front().method);
+    const host::Rung& rung = ladder[one_contact ? 1 : 0];
     plan.friction = std::get<kernels::AlartCurnier>(rung.method);
     plan.friction_iterations = rung.iterations;
-    return plan.one_contact ? 2 : 1;
+    return one_contact ? 2 : 1;
   }
   if (shape.affine && std::holds_alternative<kernels::ActiveSet>(ladder.front().method))
     plan.active_set_iterations = ladder[taken++].iterations;

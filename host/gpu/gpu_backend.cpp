@@ -13,6 +13,7 @@
 #include "host/gpu/staged_engine.hpp"
 #include "host/gpu/transfer.hpp"
 #include "kernels/control/ladder.hpp"
+#include "kernels/cuda/rows.hpp"
 
 namespace slackness::gpu {
 namespace {
@@ -150,7 +151,7 @@ class GpuBackend final : public OnDevice<detail::Backend<Real>> {
 
     void run(const host::Rung& rung, const kernels::Run& run) {
       if (fusion.rungs > 0 && gpu.chunk_.first_attempt)
-        gpu.function_.run_fused(gpu.chunk_, fusion.plan, gpu.stream_);
+        gpu.run_fused(fusion.plan);
       else
         gpu.staged_.run(gpu.chunk_, {selected, &rung.method, run.input_check, run.stopping_test,
                                      run.iterations});
@@ -171,9 +172,21 @@ class GpuBackend final : public OnDevice<detail::Backend<Real>> {
     void conclude() { gpu.review(selected, Review::conclude); }
   };
 
+  // No kernel waits for the host, and each skips the problems that an earlier one has finished.
+  void run_fused(FusedPlan fused) {
+    const kernels::Shape& shape = chunk_.inputs;
+    const bool in_lanes = shape.affine && shape.n <= kMostRowsInLanes;
+    fused.after_pivoting = in_lanes && shape.contacts() == 0 &&
+                           plan_.routing == host::Routing::any && plan_.rules.max_iterations > 0;
+    if (fused.after_pivoting) pivot_rows(chunk_, stream_);
+    function_.run_fused(chunk_, fused, stream_);
+    if (in_lanes) check_rows(chunk_, stream_);
+    chunk_.checked = in_lanes;
+  }
+
   void review(List problems, Review kind) {
     function_.review(chunk_, problems, kind, stream_);
-    chunk_.first_attempt = false;
+    chunk_.first_attempt = chunk_.checked = false;
     SLACKNESS_CHECK(cudaMemcpyAsync, &counts_, chunk_.counts, sizeof(StatusCounts),
                     cudaMemcpyDeviceToHost, stream_);
     SLACKNESS_CHECK(cudaStreamSynchronize, stream_);

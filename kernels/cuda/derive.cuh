@@ -48,7 +48,7 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   const Chunk<Real>& chunk = derivation.chunk;
   const Task task(static_cast<int>(chunk.inputs.count));
   if (task.part > 0) return;
-  auto checker = checker_of<Functor>(chunk, task.position);
+  auto checker = checker_of<Functor>(chunk, chunk.inputs, task.position);
   const Slopes slopes{&chunk};
   kernels::Sensitivity<Real, Slopes> sensitivity(
       chunk.inputs, derivation.changes, task.position, slopes,

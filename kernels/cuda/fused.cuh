@@ -29,14 +29,13 @@ template <class Real, class Functor, class Method>
 class FusedGroup {
  public:
   __device__ FusedGroup(const Chunk<Real>& chunk, const FusedPlan& plan, const Method& method,
-                        const Team& team, int first_value, int problem)
+                        const Team& team, int first_value, int problem, const kernels::Shape& shape)
       : chunk_(chunk),
         method_(method),
         problem_(problem),
         factor_{first_value + plan.factor_offset} {
     static_cast<kernels::Shape&>(p_) = {
-        chunk.inputs.n, std::is_same_v<Functor, AffineTag> ? 0 : chunk.inputs.parameter_count,
-        kAffine};
+        shape.n, std::is_same_v<Functor, AffineTag> ? 0 : shape.parameter_count, kAffine};
     static_cast<Team&>(p_) = team;
     p_.derive(plan.offsets, [&](int offset) { return SharedVector<Real>{first_value + offset}; });
   }
@@ -105,9 +104,10 @@ class FusedGroup {
 
   __device__ void load_data() {
     const kernels::Inputs<Real>& in = chunk_.inputs;
+    const kernels::Constraints<Real> given = in.constraints(problem_);
     for (const int i : p_.rows()) {
-      p_.lower[i] = in.lower_of(problem_, i);
-      p_.upper[i] = in.upper_of(problem_, i);
+      p_.lower[i] = given.lower[i];
+      p_.upper[i] = given.upper[i];
       if constexpr (kAffine) p_.q[i] = in.q.of(problem_)[i];
     }
     for (const int k : p_.share(p_.parameter_count)) p_.params[k] = in.params.of(problem_)[k];
@@ -159,12 +159,13 @@ struct FusedLadder {
   Team team;
   int first_value;
   int problem;
-  kernels::Attempt total{kernels::Ending::running, 0, 0, 0};
+  kernels::Shape shape;
+  kernels::Attempt total;
 
   template <class Visit>
   __device__ void for_each_rung(Visit& visit) const {
     if constexpr (std::is_same_v<Functor, FrictionTag>) {
-      if (plan.one_contact && !visit(Rung<kernels::OneContact>{{}, 1})) return;
+      if (shape.n == 3 && shape.contacts() == 1 && !visit(Rung<kernels::OneContact>{{}, 1})) return;
       visit(Rung<kernels::AlartCurnier>{plan.friction, plan.friction_iterations});
     } else {
       if constexpr (kIsAffine<Functor>) {
@@ -180,7 +181,7 @@ struct FusedLadder {
 
   template <class Method>
   __device__ void run(const Rung<Method>& rung, const kernels::Run& run) {
-    FusedGroup<Real, Functor, Method>(chunk, plan, rung.method, team, first_value, problem)
+    FusedGroup<Real, Functor, Method>(chunk, plan, rung.method, team, first_value, problem, shape)
         .run(run, total);
   }
 
@@ -200,9 +201,15 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   const int team_in_block = thread / plan.team_size;
   const int problem = static_cast<int>(blockIdx.x) * plan.teams_per_block + team_in_block;
   if (static_cast<std::size_t>(problem) >= chunk.inputs.count) return;
+  kernels::Attempt before{kernels::Ending::running, 0, 0, 0};
+  if (plan.after_pivoting) before = chunk.attempts[problem];
+  if (has_converged(before)) return;
+  const kernels::Shape shape = kIsAffine<Functor> ? chunk.shape_of(problem) : chunk.inputs;
+  if (shape.n <= 0) return;
   const int rank = thread % plan.team_size;
   const Team team{plan.team_size, rank, ~0U >> (32 - plan.team_size) << (thread % 32 - rank)};
-  FusedLadder<Real, Functor> ladder{chunk, plan, team, team_in_block * plan.team_values, problem};
+  FusedLadder<Real, Functor> ladder{chunk,   plan,  team,  team_in_block * plan.team_values,
+                                    problem, shape, before};
   kernels::climb_ladder(ladder, chunk.rules.tolerance);
   if (rank == 0) chunk.attempts[problem] = ladder.total;
 }

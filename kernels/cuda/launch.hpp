@@ -96,7 +96,18 @@ struct StatusCounts {
   int repeating;
   int climbing;
   unsigned long long worst_residual;  // the bits of a double, which order as it does
+
+#ifdef __CUDACC__
+  __device__ void add(Status status, int count, double residual) {
+    atomicAdd(&statuses[static_cast<int>(status)], count);
+    atomicMax(&worst_residual, static_cast<unsigned long long>(__double_as_longlong(residual)));
+  }
+#endif
 };
+
+SLACKNESS_HOST_DEVICE inline bool has_converged(const kernels::Attempt& attempt) {
+  return attempt.ending == kernels::Ending::converged || attempt.ending == kernels::Ending::certain;
+}
 
 // The problems of one part of a batch, on their way up the ladder.
 template <class Real>
@@ -115,7 +126,24 @@ struct Chunk {
   std::byte* functor_scratch;
   int scratch_width;  // bytes per number in it, enough for any type that a kernel uses
   int pitch;
-  bool first_attempt;  // the records hold nothing yet
+  bool first_attempt;    // the records hold nothing yet
+  bool checked = false;  // check_rows has finished those whose flags are 0
+  // Of each problem, where only the device knows them. Either may be null.
+  const int* sizes = nullptr;
+  const int* contacts = nullptr;
+
+  // n is -1 if the numbers do not fit the model.
+  SLACKNESS_HOST_DEVICE kernels::Shape shape_of(int problem) const {
+    kernels::Shape shape = inputs;
+    if (sizes == nullptr && contacts == nullptr) return shape;
+    if (sizes != nullptr) shape.n = sizes[problem];
+    const int most = min(inputs.parameter_count, shape.n / 3);
+    shape.parameter_count = contacts == nullptr ? most : contacts[problem];
+    if (shape.n < 0 || shape.n > inputs.n || shape.parameter_count < 0 ||
+        shape.parameter_count > most)
+      return {.n = -1};
+    return shape;
+  }
 
   SLACKNESS_HOST_DEVICE Real* row(Real* rows, int problem) const {
     return rows + static_cast<std::size_t>(problem) * static_cast<std::size_t>(inputs.n);
@@ -137,6 +165,7 @@ struct Derivation {
 enum class Review : std::uint8_t {
   may_repeat,
   must_climb,
+  last,      // no attempt will follow this one
   conclude,  // there was no attempt: the ladder is at its end
 };
 
@@ -147,8 +176,8 @@ constexpr int team_lu_size(int n) { return n + n * ((n + 1) | 1); }
 struct FusedPlan {
   static constexpr int kMostNewtonRungs = 3;
 
+  bool after_pivoting = false;     // pivot_rows has made a first attempt
   int active_set_iterations = -1;  // -1: there is no such rung
-  bool one_contact = false;
   int friction_iterations = -1;
   kernels::AlartCurnier friction;
   int newton_rungs = 0;

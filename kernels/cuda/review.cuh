@@ -25,10 +25,10 @@ struct PlainDeviceFunction {
 // `place` picks the scratch.
 template <class Functor, class Real>
 __device__ kernels::ResidualChecker<Real, PlainDeviceFunction<Real, Functor>> checker_of(
-    const Chunk<Real>& chunk, int place) {
+    const Chunk<Real>& chunk, const kernels::Inputs<Real>& inputs, int place) {
   const Strided<double> scratch{chunk.checker_scratch + place, chunk.pitch};
   const int vectors = kernels::kCheckerVectors * chunk.inputs.n;
-  return {chunk.inputs,
+  return {inputs,
           {&chunk, (scratch + vectors).span(chunk.inputs.parameter_count)},
           scratch.span(vectors)};
 }
@@ -39,27 +39,32 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   const Task task(problems.count);
   if (task.part > 0) return;
   const int problem = problems[task.position];
-  auto checker = checker_of<Functor>(chunk, task.position);
-  kernels::LadderPolicy<Real, decltype(checker)> policy(chunk.inputs, chunk.rules, checker);
+  if (chunk.checked && chunk.flags[problem] == 0) return;
+  kernels::Inputs<Real> inputs = chunk.inputs;
+  static_cast<kernels::Shape&>(inputs) = chunk.shape_of(problem);
+  if (inputs.n < 0) {
+    inputs.outcomes[problem] = {Status::invalid_data, 0, 0, kernels::kInfinity<double>};
+    return;
+  }
+  auto checker = checker_of<Functor>(chunk, inputs, task.position);
+  kernels::LadderPolicy<Real, decltype(checker)> policy(inputs, chunk.rules, checker);
 
   kernels::Record record = chunk.record_of(problem);
   Real* const best = chunk.row(chunk.best, problem);
-  kernels::Decision decision = kernels::Decision::final;
-  if (review == Review::conclude) {
-    policy.conclude(problem, record, best);
-  } else {
+  kernels::Decision decision = kernels::Decision::climb;
+  if (review != Review::conclude && inputs.n > 0) {
     kernels::Attempt attempt = chunk.attempts[problem];
     if (attempt.ending == kernels::Ending::certain) attempt.ending = kernels::Ending::converged;
     decision = policy.review(problem, attempt, chunk.row(chunk.points, problem), record, best);
   }
+  if (decision != kernels::Decision::final && review >= Review::last)
+    decision = policy.conclude(problem, record, best);
   chunk.records[problem] = record;
 
   const bool repeats = decision == kernels::Decision::repeat && review == Review::may_repeat;
   if (decision == kernels::Decision::final) {
     chunk.flags[problem] = 0;
-    atomicAdd(&chunk.counts->statuses[static_cast<int>(record.status)], 1);
-    atomicMax(&chunk.counts->worst_residual,
-              static_cast<unsigned long long>(__double_as_longlong(record.residual)));
+    chunk.counts->add(record.status, 1, record.residual);
   } else {
     chunk.flags[problem] = repeats ? kRepeating : kClimbing;
     atomicAdd(repeats ? &chunk.counts->repeating : &chunk.counts->climbing, 1);
