@@ -1,7 +1,6 @@
 #include "host/gpu/fused_plan.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <utility>
 
 namespace slackness::gpu {
@@ -37,8 +36,7 @@ std::size_t take_rungs(const kernels::Shape& shape, std::span<const host::Rung> 
 
 Fusion plan_fusion(const kernels::Shape& shape, std::span<const host::Rung> ladder,
                    std::size_t value_bytes, int shared_memory_limit) {
-  constexpr int kLargestForOneThread = 4;
-  constexpr int kThreadsPerBlock = 64;  // few, so that a block's memory is free again soon
+  constexpr int kThreadsPerBlock = 32;  // few, so that a block's memory is free again soon
   if (shape.tridiagonal || ladder.empty()) return {};
   Fusion fusion;
   FusedPlan& plan = fusion.plan;
@@ -50,11 +48,8 @@ Fusion plan_fusion(const kernels::Shape& shape, std::span<const host::Rung> ladd
     return std::exchange(plan.factor_offset, plan.factor_offset + static_cast<int>(size));
   });
   // An odd distance keeps neighbouring teams in different banks.
-  plan.team_values = (plan.factor_offset + team_lu_size(shape.n)) | 1;
-  plan.team_size =
-      shape.n <= kLargestForOneThread
-          ? 1
-          : static_cast<int>(std::bit_ceil(std::min(static_cast<unsigned>(shape.n), 32U)));
+  plan.team_values = (plan.factor_offset + team_solver_size(shape.n)) | 1;
+  plan.team_size = team_size_for(shape.n);
   const int fitting = shared_memory_limit / static_cast<int>(value_bytes) / plan.team_values;
   plan.teams_per_block = std::min(fitting, kThreadsPerBlock / plan.team_size);
   return plan.teams_per_block > 0 ? fusion : Fusion{};

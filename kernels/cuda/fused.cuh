@@ -5,6 +5,7 @@
 #include "kernels/control/ladder.hpp"
 #include "kernels/cuda/functor_calls.cuh"
 #include "kernels/cuda/team.cuh"
+#include "kernels/cuda/team_elimination.cuh"
 #include "kernels/cuda/team_lu.cuh"
 #include "kernels/methods/active_set.hpp"
 #include "kernels/methods/one_contact.hpp"
@@ -93,9 +94,12 @@ class FusedGroup {
   __device__ void solve(kernels::System system) {
     if (!p_.solving) return;
     const bool own = system != kernels::System::jacobian;
-    solve_in_team(
-        p_, [&](int i, int j) { return own ? p_.own_matrix[i * p_.n + j] : p_.jacobian(i, j); },
-        factor_);
+    const SharedVector<Real> matrix = own ? p_.own_matrix : p_.entries;
+    const int pitch = own ? p_.n : Team::padded(p_.n);
+    if (p_.n <= kLargestInRegisters)
+      eliminate_in_team(p_, matrix, pitch, factor_);
+    else
+      solve_in_team(p_, [&](int i, int j) { return matrix[i * pitch + j]; }, factor_);
     p_.synchronize();
   }
 

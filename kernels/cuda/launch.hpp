@@ -169,8 +169,22 @@ enum class Review : std::uint8_t {
   conclude,  // there was no attempt: the ladder is at its end
 };
 
-// The scratch of a team's LU: a list of unknowns, and a matrix with the right-hand side beside it.
-constexpr int team_lu_size(int n) { return n + n * ((n + 1) | 1); }
+// Up to this size, a team holds its linear system in registers. Its rows shorten in steps of a
+// stage.
+inline constexpr int kLargestInRegisters = 32;
+inline constexpr int kEliminationStage = 4;
+
+// As few threads as can hold the system in about 36 numbers each. One of them evaluates a functor,
+// and a cone's rows belong to one, so a larger team would mostly wait.
+constexpr int team_size_for(int n) {
+  return n <= 3 ? 1 : n <= 6 ? 2 : n <= 12 ? 4 : n <= 16 ? 8 : 32;
+}
+
+// In registers: one row, rounded up and aligned. Beyond: a list of unknowns, and a matrix with the
+// right-hand side beside it.
+constexpr int team_solver_size(int n) {
+  return n <= kLargestInRegisters ? n + 2 * kEliminationStage : n + n * ((n + 1) | 1);
+}
 
 // The first rungs of a ladder, as the fused kernel takes them, and its layout in shared memory.
 struct FusedPlan {

@@ -30,6 +30,9 @@ struct Team {
     // Not `max`: with a NaN, its result would depend on which member asks.
     return combine(partial, [](Real a, Real b) { return a < b || a != a ? b : a; });
   }
+  __device__ unsigned largest_key(unsigned partial) const {
+    return combine(partial, [](unsigned a, unsigned b) { return ::max(a, b); });
+  }
   __device__ bool all(bool partial) const {
     if (members > 1) return __all_sync(lanes, partial) != 0;
     return partial;

@@ -1,4 +1,5 @@
-// A team's linear solve in shared memory: pivoted LU on the unknowns that are not pinned.
+// A team's linear solve in shared memory, for a system too large for its registers: pivoted LU on
+// the unknowns that are not pinned.
 //
 // Each member eliminates in its own rows, and the longest row sets the time. So LDL' would be no
 // faster, and there is only this.
@@ -9,7 +10,7 @@
 namespace slackness::gpu {
 
 // `matrix(i, j)` is A in (diag(diagonal) + diag(weight) A) step = rhs. The scratch has
-// team_lu_size(n) values.
+// team_solver_size(n) values.
 template <class P, class Matrix>
 __device__ void solve_in_team(P& p, const Matrix& matrix, typename P::Vector scratch) {
   using Real = typename P::Value;
