@@ -10,6 +10,15 @@
 #include "host/plan/plan.hpp"
 
 namespace slackness {
+namespace {
+
+template <class Real>
+void validate_x(const Batch<Real>& batch) {
+  host::validate_output(batch.x, "x",
+                        {batch.M, batch.q, batch.mu, batch.params, batch.lower, batch.upper});
+}
+
+}  // namespace
 
 template <class Real>
 Solver<Real>::Solver(Model<Real> model, const Options& options)
@@ -36,13 +45,28 @@ template <class Real>
 Report Solver<Real>::solve(const Batch<Real>& batch) {
   const auto arrays = gpu_ ? detail::residence_of(*gpu_, batch) : detail::Residence::host;
   host::Call<Real> call = host::validate(model_.internals(), batch);
-  host::validate_output(batch.x, "x",
-                        {batch.M, batch.q, batch.mu, batch.params, batch.lower, batch.upper});
+  validate_x(batch);
   call.inputs.tracer = histories_->restart();
   last_used_ = &detail::backend_for(
       cpu_.get(), gpu_.get(), arrays,
       gpu_ && detail::is_worth_a_gpu(call.inputs.count, call.inputs, threads_));
   return last_used_->solve(call);
+}
+
+template <class Real>
+void Solver<Real>::enqueue(const Batch<Real>& batch) {
+  const host::Call<Real> call = host::validate_unread(model_.internals(), batch);
+  validate_x(batch);
+  detail::Backend<Real>& backend = gpu_ ? *gpu_ : *cpu_;
+  const auto require_on_device = [&](const void* array) {
+    if (gpu_ && array != nullptr && gpu_->residence_of(array) < detail::Residence::managed)
+      throw std::invalid_argument("enqueue needs every array in device or managed memory");
+  };
+  for (const void* const array : detail::arrays_of(batch)) require_on_device(array);
+  for (const std::span<const int> numbers : {batch.sizes, batch.contacts})
+    if (!numbers.empty()) require_on_device(numbers.data());
+  backend.enqueue(call);
+  last_used_ = &backend;
 }
 
 template <class Real>

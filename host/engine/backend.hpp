@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <memory>
 #include <stdexcept>
 
@@ -32,6 +33,10 @@ template <class Real>
 class Backend : public Placed {
  public:
   virtual Report solve(const host::Call<Real>& call) = 0;
+  // The call's layout is in device memory, and has not been checked.
+  virtual void enqueue(const host::Call<Real>& /*call*/) {
+    throw std::invalid_argument("enqueue needs a GPU, and the engine automatic or gpu_fused");
+  }
   virtual Engine engine() const = 0;
   virtual InstructionSet instruction_set() const = 0;
 };
@@ -84,6 +89,17 @@ void choose_backends(const ModelData<Real>& model, Engine engine, Pointer& cpu, 
   }
 }
 
+// All but those of the layout. One that is left out is null.
+template <class Real>
+std::array<const void*, 9> arrays_of(const Batch<Real>& batch) {
+  const auto start = [](const auto& array) -> const void* {
+    return array.size() == 0 ? nullptr : array.data();
+  };
+  return {start(batch.M),      start(batch.q),        start(batch.mu),
+          start(batch.params), start(batch.lower),    start(batch.upper),
+          start(batch.x),      start(batch.outcomes), start(batch.cold)};
+}
+
 // Of the arrays that a GPU engine could use in place, the one that is farthest from the host. Waits
 // if the sizes may still be under way, and throws std::invalid_argument if the host cannot read
 // them.
@@ -94,14 +110,13 @@ Residence residence_of(const Placed& gpu, const Batch<Real>& batch) {
     const Residence residence = gpu.residence_of(numbers.empty() ? nullptr : numbers.data());
     if (residence == Residence::device)
       throw std::invalid_argument(
-          "sizes, offsets and contacts must be in host memory, since they decide what is launched");
+          "sizes, offsets and contacts must be in host memory, since they decide what is launched; "
+          "enqueue takes sizes and contacts on the device");
     if (residence != Residence::host) gpu.wait_for_stream();
   }
   Residence farthest = Residence::host;
-  const void* const arrays[] = {batch.M.data(),      batch.q.data(),        batch.mu.data(),
-                                batch.params.data(), batch.lower.data(),    batch.upper.data(),
-                                batch.x.data(),      batch.outcomes.data(), batch.cold.data()};
-  for (const void* const array : arrays) farthest = std::max(farthest, gpu.residence_of(array));
+  for (const void* const array : arrays_of(batch))
+    farthest = std::max(farthest, gpu.residence_of(array));
   return farthest;
 }
 

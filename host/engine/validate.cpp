@@ -52,6 +52,11 @@ void check_length(std::size_t length, const char* name, std::size_t count) {
                                 to_string(count) + " problems");
 }
 
+void check_may_differ(const Layout& layout, bool is_dense) {
+  if (layout.is_mixed() && !is_dense)
+    throw std::invalid_argument("sizes can differ only with affine_model or friction_model");
+}
+
 template <class Real>
 std::size_t count_problems(const Batch<Real>& batch, std::size_t n) {
   if (!batch.x.given())
@@ -101,11 +106,8 @@ Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& bat
   const Layout layout{batch.sizes, batch.offsets, batch.contacts};
   const auto n = static_cast<std::size_t>(model.size);
   const std::size_t count = count_problems(batch, n);
-  if (layout.is_mixed()) {
-    if (!model.is_dense())
-      throw std::invalid_argument("sizes can differ only with affine_model or friction_model");
-    check_sizes(layout, shape, count);
-  }
+  check_may_differ(layout, model.is_dense());
+  if (layout.is_mixed()) check_sizes(layout, shape, count);
   check_length(batch.outcomes.size(), "outcomes", count);
   check_length(batch.cold.size(), "cold", count);
 
@@ -130,6 +132,22 @@ Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& bat
   if (!batch.outcomes.empty()) inputs.outcomes = batch.outcomes.data();
   if (!batch.cold.empty()) inputs.cold = batch.cold.data();
   return {inputs, layout};
+}
+
+template <class Real>
+Call<Real> validate_unread(const detail::ModelData<Real>& model, const Batch<Real>& batch) {
+  if (!batch.offsets.empty())
+    throw std::invalid_argument("enqueue takes padded arrays with sizes, and no offsets");
+  Batch<Real> uniform = batch;
+  uniform.sizes = uniform.contacts = {};
+  Call<Real> call = validate(model, uniform);
+  call.layout = {batch.sizes, {}, batch.contacts};
+  check_may_differ(call.layout, model.is_dense());
+  check_length(batch.sizes.size(), "sizes", call.inputs.count);
+  check_length(batch.contacts.size(), "contacts", call.inputs.count);
+  if (batch.outcomes.size() != call.inputs.count)
+    throw std::invalid_argument("enqueue needs outcomes, since it cannot return a report");
+  return call;
 }
 
 template <class Real>
@@ -175,6 +193,7 @@ void require_lower_bounds_only(const Call<Real>& call, const std::string& refusa
 
 #define SLACKNESS_INSTANTIATE(Real)                                                              \
   template Call<Real> validate(const detail::ModelData<Real>&, const Batch<Real>&, bool);        \
+  template Call<Real> validate_unread(const detail::ModelData<Real>&, const Batch<Real>&);       \
   template kernels::Inputs<Real> one_problem(const detail::ModelData<Real>&, const Batch<Real>&, \
                                              std::size_t);                                       \
   template void validate_output(const Array<Real>&, const char*,                                 \

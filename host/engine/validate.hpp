@@ -26,6 +26,10 @@ template <class Real>
 Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& batch,
                     bool optional = false);
 
+// The same for Solver::enqueue, whose sizes the host cannot read.
+template <class Real>
+Call<Real> validate_unread(const detail::ModelData<Real>& model, const Batch<Real>& batch);
+
 // One problem of a batch, with its own shape.
 template <class Real>
 kernels::Inputs<Real> one_problem(const detail::ModelData<Real>& model, const Batch<Real>& batch,

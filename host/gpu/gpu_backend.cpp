@@ -73,7 +73,7 @@ class GpuBackend final : public OnDevice<detail::Backend<Real>> {
       const kernels::Inputs<Real> part = transfer_.bring(batch, window);
       const kernels::Place* const places = transfer_.bring_places(window);
       grouper_.for_each_class(call.layout, window, [&](const host::SizeClass& size) {
-        chunk_.inputs = size.of(part, places);
+        begin_chunk(size.of(part, places));
         chunk_.inputs.tracer = tracer;
         solve_chunk(report);
       });
@@ -81,6 +81,25 @@ class GpuBackend final : public OnDevice<detail::Backend<Real>> {
     });
     histories_.send_back(batch.tracer);
     return report;
+  }
+
+  void enqueue(const host::Call<Real>& call) override {
+    const DeviceScope scope(device_);
+    const Fusion fusion =
+        plan_fusion(shape_, plan_.rungs_for(shape_), sizeof(Real), shared_memory_limit_);
+    if (fusion.rungs == 0)
+      throw std::invalid_argument(
+          "enqueue needs the fused kernel: the engine automatic or gpu_fused, the method auto or "
+          "newton, no trace, and a dense model that fits in shared memory");
+    grouper_.for_each_window({}, call.inputs.count, [&](const host::Window& window) {
+      const auto from_start = [&](std::span<const int> numbers) {
+        return numbers.empty() ? nullptr : numbers.data() + window.start.problem;
+      };
+      begin_chunk(transfer_.bring(call.inputs, window), from_start(call.layout.sizes),
+                  from_start(call.layout.contacts));
+      run_fused(fusion.plan);
+      function_.review(chunk_, everyone(), Review::last, stream_);
+    });
   }
 
   Engine engine() const override { return engine_; }
@@ -121,11 +140,19 @@ class GpuBackend final : public OnDevice<detail::Backend<Real>> {
     host::require_lower_bounds_only(call, plan_.bounds_refusal);
   }
 
-  void solve_chunk(Report& report) {
+  void begin_chunk(const kernels::Inputs<Real>& inputs, const int* sizes = nullptr,
+                   const int* contacts = nullptr) {
+    chunk_.inputs = inputs;
+    chunk_.sizes = sizes;
+    chunk_.contacts = contacts;
     chunk_.first_attempt = true;
+    chunk_.checked = false;
     counts_ = {};
     SLACKNESS_CHECK(cudaMemsetAsync, chunk_.counts, 0, sizeof(StatusCounts), stream_);
     clear_cold_starts(chunk_.inputs, stream_);
+  }
+
+  void solve_chunk(Report& report) {
     Ladder ladder{*this, plan_.rungs_for(chunk_.inputs)};
     kernels::climb_ladder(ladder, plan_.rules.tolerance);
     for (int status = 0; status < kStatusCount; ++status)

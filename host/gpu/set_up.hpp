@@ -27,6 +27,7 @@ struct UnusableBackend final : Unusable<detail::Backend<Real>> {
   using Unusable<detail::Backend<Real>>::Unusable;
 
   Report solve(const host::Call<Real>& /*call*/) override { this->refuse(); }
+  void enqueue(const host::Call<Real>& /*call*/) override { this->refuse(); }
   Engine engine() const override { return Engine::gpu_fused; }
   InstructionSet instruction_set() const override { return InstructionSet::cuda; }
 };

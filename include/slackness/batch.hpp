@@ -75,7 +75,7 @@ struct Batch {
   std::span<Outcome> outcomes{};  // optional, one per problem
 
   // For affine and friction models, problems may be smaller than the model, down to 0. These three
-  // are optional, and in host memory.
+  // are optional, and in host memory but for Solver::enqueue.
   //
   // Padded: every array keeps the model's shape. Problem b uses its first sizes[b] rows and
   // columns, and the rest of its x becomes 0.

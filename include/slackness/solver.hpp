@@ -36,6 +36,12 @@ class Solver {
   // anything is written.
   Report solve(const Batch<Real>& batch);
 
+  // Puts a solve on Options::stream and returns: it neither waits nor allocates, so it can be
+  // captured in a CUDA graph. Every array is in device or managed memory, `sizes` and `contacts`
+  // too, and `outcomes` must be given. Only the rungs of Engine::gpu_fused's own kernels are tried.
+  // Throws std::invalid_argument if there are none for this model and method, or for `offsets`.
+  void enqueue(const Batch<Real>& batch);
+
   // The history, in the last batch, of a problem that Options::trace names. It is valid until the
   // next call of `solve`.
   std::span<const TraceEntry> trace(std::size_t problem) const;
