@@ -38,8 +38,11 @@ class StagedEngine final : public Stage<Real> {
                 memory, stream),
         product_(model.sparse.get(), slots_, libraries_, memory, stream),
         scratch_(memory.take<char>(compaction_bytes(capacity)), compaction_bytes(capacity)) {
-    for (int** list : {&running_, &spare_, &solving_})
-      *list = memory.take<int>(static_cast<std::size_t>(capacity));
+    const auto count = static_cast<std::size_t>(capacity);
+    for (int*& queue : slots_.queues.slots) queue = memory.take<int>(count);
+    spare_ = memory.take<int>(count);
+    slots_.queues.lengths = memory.take_zeroed<int>(2 * Queues::kKinds);
+    slots_.queues.next_lengths = slots_.queues.lengths + Queues::kKinds;
   }
 
   void run(const Chunk<Real>& chunk, const StagedPass& pass) {
@@ -47,8 +50,8 @@ class StagedEngine final : public Stage<Real> {
     slots_.shape = chunk.inputs;
     slot_count_ = pass.problems.count;
     slots_.shared_matrix = slots_.shape.affine && chunk.inputs.m.stride == 0;
-    active_ = differentiating_ = {nullptr, slot_count_};
-    may_be_symmetric_ = slots_.shape.affine;
+    active_ = {nullptr, slot_count_};
+    has_dropped_ = false;
     run_staged(chunk, pass, *this);
   }
 
@@ -75,7 +78,7 @@ class StagedEngine final : public Stage<Real> {
                       false,
                       memory.take_zeroed<kernels::Progress<Real>>(count),
                       memory.take<std::byte>(kStateBytes * count),
-                      memory.take<int>(count)};
+                      {}};
     // A product with a shared M also reads slots that are not in use, so those arrays start as 0.
     auto sizes = sizes_for(shape, plan);
     sizes.x = sizes.trial = sizes.q = 0;
@@ -90,6 +93,7 @@ class StagedEngine final : public Stage<Real> {
   List active() const override { return active_; }
 
   void evaluate(Real* x, Real* f) override {
+    if (active_.count == 0) return;
     if (slots_.shared_matrix && !slots_.shape.tridiagonal)
       return product_.evaluate(slot_count_, x, f);
     function_.evaluate(*chunk_, slots_, active_, x, f, stream_);
@@ -97,45 +101,67 @@ class StagedEngine final : public Stage<Real> {
 
   // A slot that is backtracking has not moved, and keeps its Jacobian.
   void differentiate() override {
-    function_.differentiate(*chunk_, slots_, differentiating_, stream_);
+    function_.differentiate(*chunk_, slots_,
+                            is_known_ && has_asked_ ? queued(Queues::solving) : active_, stream_);
   }
 
-  void note_step() override { solving_is_listed_ = false; }
+  void begin_step() override {
+    std::swap(slots_.queues.lengths, slots_.queues.next_lengths);
+    is_known_ = has_asked_ = false;
+  }
 
   bool any_solving() override {
-    differentiating_ = all_solving();
-    return differentiating_.count > 0;
+    has_asked_ = true;
+    return queued(Queues::solving).count > 0;
   }
 
-  // Each list costs two launches and a wait, so none is made whose content is known.
   void solve(kernels::System system) override {
-    const auto those_with = [&](int wish) {
-      solving_is_listed_ = false;
-      return pick(active_, slots_.flags, wish, solving_);
+    const auto factorize = [&](Queues::Kind kind, Factorization factorization) {
+      solver_.solve(slots_, queued(kind), system, factorization);
     };
-    if (solver_.is_banded())
-      return solver_.solve(slots_, all_solving(), system, Factorization::tridiagonal);
-    if (system == kernels::System::general ||
-        (system == kernels::System::jacobian && !may_be_symmetric_))
-      return solver_.solve(slots_, all_solving(), system, Factorization::lu);
-    const List symmetric =
-        system == kernels::System::normal ? all_solving() : those_with(kWantsCholesky);
-    solver_.solve(slots_, symmetric, system, Factorization::cholesky);
-    const List others = those_with(kWantsLu);  // with those whose Cholesky has failed
-    solver_.solve(slots_, others, system, Factorization::lu);
-    if (symmetric.count == 0 && others.count == active_.count) may_be_symmetric_ = false;
+    if (solver_.is_banded()) return factorize(Queues::solving, Factorization::tridiagonal);
+    if (system == kernels::System::general) return factorize(Queues::solving, Factorization::lu);
+    const bool normal = system == kernels::System::normal;
+    const Queues::Kind symmetric = normal ? Queues::solving : Queues::cholesky;
+    if (!normal) factorize(Queues::lu, Factorization::lu);
+    if (queued(symmetric).count == 0) return;
+    factorize(symmetric, Factorization::cholesky);
+    read_lengths();
+    factorize(Queues::after_cholesky, Factorization::lu);
   }
 
-  List all_solving() {
-    if (!solving_is_listed_)
-      listed_ = pick(active_, slots_.flags, kWantsCholesky | kWantsLu, solving_);
-    solving_is_listed_ = true;
-    return listed_;
+  // The host waits once after a step whose queues it needs, and drops the ended slots then.
+  List queued(Queues::Kind kind) {
+    if (!is_known_) {
+      read_lengths();
+      if (!is_traced()) drop();
+    }
+    return {slots_.queues.slots[kind], lengths_[kind]};
   }
 
+  void read_lengths() {
+    SLACKNESS_CHECK(cudaMemcpyAsync, lengths_, slots_.queues.lengths, sizeof lengths_,
+                    cudaMemcpyDeviceToHost, stream_);
+    SLACKNESS_CHECK(cudaStreamSynchronize, stream_);
+    is_known_ = true;
+  }
+
+  void drop() {
+    std::swap(slots_.queues.slots[Queues::running], spare_);
+    active_ = {spare_, lengths_[Queues::running]};
+    has_dropped_ = true;
+  }
+
+  // A history needs each slot's last point, and needs it once.
+  bool is_traced() const { return chunk_->inputs.tracer.count > 0; }
+
+  // A round that has waited already need not wait again: the next one's wait finds who has ended.
   bool drop_finished() override {
-    std::swap(running_, spare_);
-    active_ = differentiating_ = pick(active_, slots_.flags, kRunning, running_);
+    if (!has_dropped_) {
+      read_lengths();
+      drop();
+    }
+    has_dropped_ = has_asked_ = false;
     host::stop_if(cancel_);
     return active_.count > 0;
   }
@@ -148,17 +174,15 @@ class StagedEngine final : public Stage<Real> {
   BatchedSolver<Real> solver_;
   SharedProduct<Real> product_;
   std::span<char> scratch_;
-  int* running_ = nullptr;
-  int* spare_ = nullptr;
-  int* solving_ = nullptr;
+  int* spare_ = nullptr;  // the queue that `active_` lists, while steps fill the other
 
   const Chunk<Real>* chunk_ = nullptr;
   int slot_count_ = 0;
   List active_;
-  List differentiating_;
-  List listed_;
-  bool solving_is_listed_ = false;
-  bool may_be_symmetric_ = false;
+  int lengths_[Queues::kKinds] = {};
+  bool is_known_ = false;     // those are the last step's
+  bool has_asked_ = false;    // since that step, whether any slot is solving
+  bool has_dropped_ = false;  // in this round
 };
 
 }  // namespace slackness::gpu

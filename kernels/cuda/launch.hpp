@@ -67,12 +67,26 @@ struct List {
   }
 };
 
-// What a slot or a problem waits for. Thrust turns these into lists.
-inline constexpr int kRunning = 1;
-inline constexpr int kWantsCholesky = 2;
-inline constexpr int kWantsLu = 4;
-inline constexpr int kRepeating = 8;
-inline constexpr int kClimbing = 16;
+// What a problem waits for. Thrust turns these into lists.
+inline constexpr int kUnchecked = 1;
+inline constexpr int kRepeating = 2;
+inline constexpr int kClimbing = 4;
+
+// What a slot waits for. Each step's kernel queues its slots afresh, so a list costs no launch.
+struct Queues {
+  enum Kind : std::uint8_t { running, solving, cholesky, lu, after_cholesky };
+  static constexpr int kKinds = after_cholesky + 1;
+
+  int* slots[kKinds];
+  int* lengths;
+  int* next_lengths;  // a step clears them for the next
+
+#ifdef __CUDACC__
+  __device__ void add(Kind kind, int slot) const {
+    slots[kind][atomicAdd(lengths + kind, 1)] = slot;
+  }
+#endif
+};
 
 // Dual numbers need this many threads per problem, each with its own x and f.
 inline constexpr int kDualThreads = 8;
@@ -87,7 +101,7 @@ struct Slots {
   bool shared_matrix;  // `entries` is one plain matrix
   kernels::Progress<Real>* progress;
   void* states;
-  int* flags;
+  Queues queues;
 };
 
 // The counts that the policy keeps for the host.

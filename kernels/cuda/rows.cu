@@ -145,7 +145,7 @@ __global__ void __launch_bounds__(kThreads, 1)
 #pragma unroll 1
     for (int rest = i + Size; rest < in.pitch; rest += Size) answer[rest] = 0;
   }
-  if (seat.exists && i == 0) chunk.flags[seat.problem] = solved ? 0 : kRunning;
+  if (seat.exists && i == 0) chunk.flags[seat.problem] = solved ? 0 : kUnchecked;
   if (solved && i == 0 && in.outcomes != nullptr) {
     kernels::Record record{};
     record.add(chunk.attempts[seat.problem]);

@@ -77,8 +77,16 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   action(p, slot);
   if constexpr (!std::is_empty_v<State>) static_cast<State*>(slots.states)[slot] = p.state;
   slots.progress[slot] = progress;
-  const int wish = p.symmetric ? kWantsCholesky : kWantsLu;
-  slots.flags[slot] = p.running() ? kRunning | (p.solving ? wish : 0) : 0;
+  if (task.position == 0)
+    for (int kind = 0; kind < Queues::kKinds; ++kind) slots.queues.next_lengths[kind] = 0;
+  if (!p.running()) return;
+  slots.queues.add(Queues::running, slot);
+  if (!p.solving) return;
+  slots.queues.add(Queues::solving, slot);
+  if (p.symmetric)
+    slots.queues.add(Queues::cholesky, slot);
+  else
+    slots.queues.add(Queues::lu, slot);
 }
 
 template <class Real>
@@ -156,7 +164,9 @@ struct Apply {
 };
 
 template <class Method = kernels::Stateless, class Real, class Action>
-void for_slots(const Stage<Real>& stage, List list, const Action& action) {
+void for_slots(Stage<Real>& stage, List list, const Action& action) {
+  if (list.count == 0) return;
+  stage.begin_step();
   launch(step_kernel<Real, Method, Action>, list.count, stage.stream(), stage.slots(), list,
          action);
 }
@@ -169,7 +179,6 @@ struct StagedGroup {
   template <class Step>
   void each(Step /*step*/) {
     for_slots<Method>(stage, stage.active(), Apply<Method, Step>{method});
-    stage.note_step();
   }
   bool any_solving() { return stage.any_solving(); }
   void evaluate_trial() {

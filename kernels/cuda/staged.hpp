@@ -16,13 +16,13 @@ class Stage {
   virtual cudaStream_t stream() const = 0;
   virtual List active() const = 0;
 
-  // A step has run, and may have changed the flags.
-  virtual void note_step() = 0;
+  // Gives the slots empty queues, which a step's kernel is about to fill.
+  virtual void begin_step() = 0;
   virtual void evaluate(Real* x, Real* f) = 0;
   virtual void differentiate() = 0;
   virtual bool any_solving() = 0;
   virtual void solve(kernels::System system) = 0;
-  // Drops the slots whose runs have ended, and returns whether any is left.
+  // Drops the slots whose runs have ended, and returns whether any may be left.
   virtual bool drop_finished() = 0;
 
  protected:

@@ -86,8 +86,8 @@ __global__ void __launch_bounds__(kBlockSize, 1) read_steps_kernel(Systems<Real>
     finite = finite && kernels::is_finite(step);
     p.step[i] = step;
   }
-  if (systems.factorization == Factorization::cholesky)
-    systems.slots.flags[slot] = finite ? kRunning : kRunning | kWantsLu;
+  if (systems.factorization == Factorization::cholesky && !finite)
+    systems.slots.queues.add(Queues::after_cholesky, slot);
 }
 
 }  // namespace
