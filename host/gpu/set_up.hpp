@@ -16,9 +16,6 @@ class Unusable : public OnDevice<Base> {
   bool is_usable() const override { return false; }
 
  protected:
-  [[noreturn]] void refuse() const { std::rethrow_exception(failure_); }
-
- private:
   std::exception_ptr failure_;
 };
 
@@ -26,8 +23,12 @@ template <class Real>
 struct UnusableBackend final : Unusable<detail::Backend<Real>> {
   using Unusable<detail::Backend<Real>>::Unusable;
 
-  Report solve(const host::Call<Real>& /*call*/) override { this->refuse(); }
-  void enqueue(const host::Call<Real>& /*call*/) override { this->refuse(); }
+  Report solve(const host::Call<Real>& /*call*/) override {
+    std::rethrow_exception(this->failure_);
+  }
+  void enqueue(const host::Call<Real>& /*call*/) override {
+    std::rethrow_exception(this->failure_);
+  }
   Engine engine() const override { return Engine::gpu_fused; }
   InstructionSet instruction_set() const override { return InstructionSet::cuda; }
 };
@@ -38,7 +39,7 @@ struct UnusableDifferentiator final : Unusable<detail::DerivativeBackend<Real>> 
 
   std::size_t derive(const host::Call<Real>& /*solved*/,
                      const kernels::Changes<Real>& /*changes*/) override {
-    this->refuse();
+    std::rethrow_exception(this->failure_);
   }
 };
 
