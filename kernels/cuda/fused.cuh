@@ -208,7 +208,8 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   kernels::Attempt before{kernels::Ending::running, 0, 0, 0};
   if (plan.after_pivoting) before = chunk.attempts[problem];
   if (has_converged(before)) return;
-  const kernels::Shape shape = kIsAffine<Functor> ? chunk.shape_of(problem) : chunk.inputs;
+  const kernels::Shape shape =
+      kIsAffine<Functor> ? chunk.shape_of(problem) : kernels::Shape(chunk.inputs);
   if (shape.n <= 0) return;
   const int rank = thread % plan.team_size;
   const Team team{plan.team_size, rank, ~0U >> (32 - plan.team_size) << (thread % 32 - rank)};
