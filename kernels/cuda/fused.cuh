@@ -12,19 +12,6 @@
 
 namespace slackness::gpu {
 
-// An array in shared memory. An offset takes half the registers of a pointer.
-template <class Real>
-struct SharedVector {
-  int offset;
-
-  __device__ Real& operator[](int k) const {
-    extern __shared__ double shared_memory[];
-    return reinterpret_cast<Real*>(shared_memory)[offset + k];
-  }
-  __device__ SharedVector operator+(int k) const { return {offset + k}; }
-  __device__ Span<Real> span(int size) const { return {&(*this)[0], size}; }
-};
-
 // A group of one problem.
 template <class Real, class Functor, class Method>
 class FusedGroup {
@@ -97,7 +84,8 @@ class FusedGroup {
     const SharedVector<Real> matrix = own ? p_.own_matrix : p_.entries;
     const int pitch = own ? p_.n : Team::padded(p_.n);
     if (p_.n <= kLargestInRegisters)
-      eliminate_in_team(p_, matrix, pitch, factor_);
+      eliminate_in_team<Real>(
+          {p_, p_.n, p_.diagonal, p_.weight, p_.rhs, p_.step, matrix, pitch, factor_});
     else
       solve_in_team(p_, [&](int i, int j) { return matrix[i * pitch + j]; }, factor_);
     p_.synchronize();

@@ -1,9 +1,23 @@
-// The threads that share a problem in the fused kernel: one, or an aligned part of a warp.
+// The threads that share a problem in the fused kernel: one, or an aligned part of a warp, and the
+// memory that they share.
 #pragma once
 
 #include "kernels/core/problem.hpp"
 
 namespace slackness::gpu {
+
+// An array in shared memory. An offset takes half the registers of a pointer.
+template <class Real>
+struct SharedVector {
+  int offset;
+
+  __device__ Real& operator[](int k) const {
+    extern __shared__ double shared_memory[];
+    return reinterpret_cast<Real*>(shared_memory)[offset + k];
+  }
+  __device__ SharedVector operator+(int k) const { return {offset + k}; }
+  __device__ Span<Real> span(int size) const { return {&(*this)[0], size}; }
+};
 
 // Every member must make the same calls. Each gets the same bits from a reduction, so a team never
 // disagrees about a branch.

@@ -7,21 +7,30 @@
 #pragma once
 
 #include "kernels/cuda/launch.hpp"
+#include "kernels/cuda/team.cuh"
 #include "kernels/cuda/warp.cuh"
 
 namespace slackness::gpu {
 
+// (diag(diagonal) + diag(weight) A) step = rhs, where row i of A begins at matrix + i pitch.
+template <class Real>
+struct TeamSystem : Team {
+  int n;
+  SharedVector<Real> diagonal, weight, rhs, step, matrix;
+  int pitch;
+  SharedVector<Real> scratch;  // team_solver_size(n) values
+};
+
 // For up to `Rows` rows in each member, and n up to `Width`.
-template <class P, int Rows, int Width>
+template <class Real, int Rows, int Width>
 class TeamElimination {
  public:
-  using Real = typename P::Value;
+  using P = TeamSystem<Real>;
 
-  // Solves (diag(diagonal) + diag(weight) A) step = rhs, where row i of A begins at matrix + i
-  // pitch. `line` is aligned as a Wide is.
-  __device__ static void solve(P& p, typename P::Vector matrix, int pitch, Real* line) {
+  __device__ static void solve(const P& p) {
+    Real* const line = &p.scratch[-p.scratch.offset & (Wide<Real>::kCount - 1)];
     TeamElimination system;
-    system.load(p, matrix, pitch);
+    system.load(p);
     system.template eliminate<Width>(p, line, 0);
 #pragma unroll
     for (int r = 0; r < Rows; ++r)
@@ -37,7 +46,7 @@ class TeamElimination {
   __device__ static int row_of(const P& p, int r) { return p.rank + r * p.members; }
 
   // A member's spare rows repeat the last one, and are never pivots.
-  __device__ void load(const P& p, typename P::Vector matrix, int pitch) {
+  __device__ void load(const P& p) {
     Real weight[Rows], diagonal[Rows];
     const Real* from[Rows];
 #pragma unroll
@@ -49,7 +58,7 @@ class TeamElimination {
       rhs_[r] = p.rhs[i];
       inverse_[r] = 0;
       // A pinned row of A may hold an infinite slope, so any finite numbers stand in for it.
-      from[r] = weight[r] == 0 ? &p.x[0] : &matrix[i * pitch];
+      from[r] = weight[r] == 0 ? &p.weight[0] : &p.matrix[i * p.pitch];
     }
 #pragma unroll
     for (int j = 0; j < Width; ++j) {
@@ -90,18 +99,25 @@ class TeamElimination {
       column_[r] = k;
     }
     p.synchronize();
-    Real row[Live];
-    read_line<Live>(line, row);
-    const Real rhs = line[Live];
-    const Real inverse = 1 / row[0];
+    const Real inverse = 1 / line[0];
+    Real factor[Rows];
 #pragma unroll
     for (int r = 0; r < Rows; ++r) {
       const bool is_pivot = row_of(p, r) == pivot;
-      const Real factor = is_pivot ? 0 : -a_[r][0] * inverse;
+      factor[r] = is_pivot ? 0 : -a_[r][0] * inverse;
       if (is_pivot) inverse_[r] = inverse;
+      rhs_[r] = kernels::multiply_add(factor[r], line[Live], rhs_[r]);
+    }
 #pragma unroll
-      for (int j = 1; j < Live; ++j) a_[r][j - 1] = kernels::multiply_add(factor, row[j], a_[r][j]);
-      rhs_[r] = kernels::multiply_add(factor, rhs, rhs_[r]);
+    for (int first = 0; first < Live; first += kEliminationStage) {
+      Real row[kEliminationStage];
+      read_line<kEliminationStage>(line + first, row);
+#pragma unroll
+      for (int j = first == 0 ? 1 : first; j < first + kEliminationStage; ++j) {
+#pragma unroll
+        for (int r = 0; r < Rows; ++r)
+          a_[r][j - 1] = kernels::multiply_add(factor[r], row[j - first], a_[r][j]);
+      }
     }
   }
 
@@ -111,19 +127,16 @@ class TeamElimination {
   int column_[Rows];
 };
 
-// For n up to 32, in a team of team_size_for(n) or more. The scratch has team_solver_size(n)
-// values.
-template <class P>
-__device__ void eliminate_in_team(P& p, typename P::Vector matrix, int pitch,
-                                  typename P::Vector scratch) {
-  using Real = typename P::Value;
-  Real* const line = &scratch[-scratch.offset & (Wide<Real>::kCount - 1)];
-  if (p.members <= 4)
-    TeamElimination<P, 3, 12>::solve(p, matrix, pitch, line);
-  else if (p.members == 8)
-    TeamElimination<P, 2, 16>::solve(p, matrix, pitch, line);
+// For n up to 32, in a team of team_size_for(n) or more. Inlined, its conditions would be hoisted
+// out of the method's loop, and take its registers.
+template <class Real>
+__noinline__ __device__ void eliminate_in_team(TeamSystem<Real> system) {
+  if (system.members <= 4)
+    TeamElimination<Real, 3, 12>::solve(system);
+  else if (system.members == 8)
+    TeamElimination<Real, 2, 16>::solve(system);
   else
-    TeamElimination<P, 1, 32>::solve(p, matrix, pitch, line);
+    TeamElimination<Real, 1, 32>::solve(system);
 }
 
 }  // namespace slackness::gpu
