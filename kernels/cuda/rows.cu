@@ -10,6 +10,8 @@ constexpr int kThreads = 64;
 // A team's problem. One that is past the end, or whose size is invalid, has no rows.
 template <class Real, int Size>
 struct Seat {
+  using Shared = Line<Real, Size>[kThreads / Size][Size + 1];
+
   WarpTeam<Size> team{threadIdx.x};
   int problem;
   bool exists;
@@ -17,14 +19,12 @@ struct Seat {
   bool has_row;
   Line<Real, Size>* lines;  // M, and one more
 
-  __device__ explicit Seat(const Chunk<Real>& chunk)
+  __device__ Seat(const Chunk<Real>& chunk, Shared& shared)
       : problem(static_cast<int>((blockIdx.x * kThreads + threadIdx.x) / Size)),
         exists(problem < static_cast<int>(chunk.inputs.count)),
         shape(exists ? chunk.shape_of(problem) : kernels::Shape{}),
-        has_row(team.rank < shape.n) {
-    __shared__ Line<Real, Size> all[kThreads / Size][Size + 1];
-    lines = all[threadIdx.x / Size];
-  }
+        has_row(team.rank < shape.n),
+        lines(shared[threadIdx.x / Size]) {}
 
   // Neighbouring lanes read neighbouring entries, and shared memory turns them into rows.
   __device__ void load_matrix(const kernels::Inputs<Real>& in) const {
@@ -47,7 +47,8 @@ template <class Real, int Size>
 __global__ void __launch_bounds__(kThreads, 1)
     pivot_kernel(const __grid_constant__ Chunk<Real> chunk) {
   const kernels::Inputs<Real>& in = chunk.inputs;
-  const Seat<Real, Size> seat(chunk);
+  __shared__ typename Seat<Real, Size>::Shared shared;
+  const Seat<Real, Size> seat(chunk, shared);
   const int i = seat.team.rank;
   seat.load_matrix(in);
   OwnRow<Real> own;
@@ -129,7 +130,8 @@ __global__ void __launch_bounds__(kThreads, 1)
     check_kernel(const __grid_constant__ Chunk<Real> chunk) {
   using Team = WarpTeam<Size>;
   const kernels::Inputs<Real>& in = chunk.inputs;
-  const Seat<Real, Size> seat(chunk);
+  __shared__ typename Seat<Real, Size>::Shared shared;
+  const Seat<Real, Size> seat(chunk, shared);
   const int i = seat.team.rank;
   seat.load_matrix(in);
   const Real x = seat.has_row ? chunk.row(chunk.points, seat.problem)[i] : 0;
