@@ -26,13 +26,16 @@ struct Seat {
         has_row(team.rank < shape.n),
         lines(shared[threadIdx.x / Size]) {}
 
-  // Neighbouring lanes read neighbouring entries, and shared memory turns them into rows.
+  // Neighbouring lanes read neighbouring entries, and shared memory turns them into rows. The last
+  // row and column are repeated, for unknowns that stay 0.
   __device__ void load_matrix(const kernels::Inputs<Real>& in) const {
-    const int count = has_row ? shape.n : 0;
-    const Real* entry = has_row ? in.m.of(problem) + team.rank : nullptr;
-    Real across[Size];
+    Real across[Size] = {};
+    if (shape.n > 0) {
+      const Real* entry = in.m.of(problem) + ::min(team.rank, shape.n - 1);
+      const std::ptrdiff_t pitch = in.pitch;
 #pragma unroll
-    for (int k = 0; k < Size; ++k, entry += in.pitch) across[k] = k < count ? *entry : 0;
+      for (int k = 0; k < Size; entry += ++k < shape.n ? pitch : 0) across[k] = *entry;
+    }
     if (in.column_major) {
       write_line<Size>(across, lines[team.rank].at);
     } else {
@@ -84,7 +87,11 @@ struct RowVerdict {
                       const typename Set::Rows& doubt, double tolerance) {
     const kernels::Fit<double> fit = set.fit(x, f);
     residual = slackness::max(residual, fit.residual);
-    clear = clear && set.is_valid() && fit.inside && set.worst_residual(x, f, doubt) <= tolerance;
+    const double size =
+        sum_over(set, [&](int r) { return slackness::abs(x[r]) + slackness::abs(f[r]); });
+    const double error = sum_over(set, [&](int r) { return doubt[r]; });
+    clear =
+        clear && set.is_valid() && fit.inside && fit.residual + set.doubt(error, size) <= tolerance;
   }
 };
 

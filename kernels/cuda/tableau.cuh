@@ -17,7 +17,7 @@
 
 namespace slackness::gpu {
 
-// A lane's part of a problem. A row beyond the problem's size is all 0.
+// A lane's part of a problem. Beyond the problem's size these are 0, and M is anything finite.
 template <class Real>
 struct OwnRow {
   Real diagonal = 0, q = 0, lower = 0, upper = 0, x = 0;
@@ -54,7 +54,7 @@ class Tableau {
         }
       }
       if (round == kMostRounds || !Team::any_in_warp(running)) break;
-      running = pivot(sum, running, kernels::pivot_capacity(n), attempt.sweeps);
+      running = pivot(sum, running, attempt.sweeps);
       judged = true;
     }
     return attempt;
@@ -77,91 +77,123 @@ class Tableau {
     return team_.all(check.accurate && within);
   }
 
-  // How far the scaled F, which is y, is on the wrong side.
-  __device__ Real violation(Real y) const {
-    const Real wrong = y > 0 ? (own_.x > own_.lower ? y : 0) : (own_.x < own_.upper ? -y : 0);
-    return slackness::abs(wrong);
-  }
+  __device__ bool is_violated() const { return y_ > 0 ? own_.x > own_.lower : own_.x < own_.upper; }
 
-  // t_ holds the row of M. Returns false for a team that was not running, or has met a ray.
-  __device__ bool pivot(const RowSum<Real>& sum, bool usable, int most_steps, int& steps) {
-    Real line[Size];
-    line_.exchange(team_.rank, weight_, line);
+  // t_ holds the row of M. Returns false for a team that was not usable, or has met a ray.
+  __device__ bool pivot(const RowSum<Real>& sum, bool usable, int& steps) {
+    Real weights[Size];
+    line_.exchange(team_.rank, weight_, weights);
 #pragma unroll
-    for (int j = 0; j < Size; ++j) t_[j] = weight_ * t_[j] * line[j];
-    Real diagonal = weight_ * own_.diagonal * weight_;
-    Real y = weight_ * sum.f;  // 0 in a basic row
-    const Real first = number_of<Real>(Team::largest(key_of(violation(y))));
+    for (int j = 0; j < Size; ++j) t_[j] = weight_ * t_[j] * weights[j];
+    diagonal_ = weight_ * own_.diagonal * weight_;
+    y_ = weight_ * sum.f;
+    basic_ = false;
+    const Real first = number_of<Real>(Team::largest(is_violated() ? key_of(y_) : 0U));
     const Real rounding = 2 * kernels::kEpsilon<Real> * weight_ * sum.terms;
-    const Real noise = Limits::kNoise * first + rounding;
+    Real noise = usable ? Limits::kNoise * first + rounding : kInfinity;
     const Real dependent_noise = Limits::kDependentNoise * first + 8 * rounding;
 
-    bool basic = false;
-    bool running = usable;
-    int driven = -1;
-    for (const int last = steps + most_steps;;) {
-      const bool independent = diagonal > Limits::kDependent;
-      const Real excess = violation(y);
-      const unsigned worst = Team::largest(
-          excess > (independent ? noise : dependent_noise) ? key_of(excess) | team_.rank : 0U);
-      running = running && steps < last && (driven >= 0 || worst > kRowBits);
-      if (!Team::any_in_warp(running)) break;
-      if (driven < 0) driven = static_cast<int>(worst & kRowBits);
+    int driven = kNone;
+    for (int left = kernels::pivot_capacity(Size); left > 0; --left) {
+      const Real size = slackness::abs(y_);
+      const bool wanted =
+          is_violated() && size > noise && (is_independent() || size > dependent_noise);
+      const unsigned worst = Team::largest(wanted ? key_of(y_) | team_.rank : 0U);
+      if (driven == kNone && worst != 0) driven = static_cast<int>(worst & kRowBits);
+      if (!Team::any_in_warp(driven != kNone)) break;
 
-      // As the driven x moves a scaled unit, a basic x or another row's y changes by `rate`.
-      const bool is_driven = team_.rank == driven;
-      const Real sign = team_.any(is_driven && y < 0) ? 1 : -1;
-      Real column = pick<Size>(t_, driven);
-      const Real rate = sign * column;
-      const bool moves = is_driven || (basic && slackness::abs(rate) > Limits::kStill);
-      const Real pace = weight_ * (is_driven ? sign : basic ? rate : 0);
-      const Real bound = pace > 0 ? own_.upper : own_.lower;
-      const Real to_bound = moves ? slackness::abs((bound - own_.x) / pace) : kInfinity;
-      const Real inverse = 1 / diagonal;
-      const Real to_zero = is_driven && independent ? slackness::abs(y) * inverse : kInfinity;
-      const bool enters = to_zero < to_bound;
-
-      // The row that stops the move hands its line, the length and -1 / d to the others.
-      const Real own_length = enters ? to_zero : to_bound;
-      const int k = static_cast<int>(~Team::largest(~(key_of(own_length) | team_.rank)) & kRowBits);
-      const bool stops = team_.rank == k;
-      __syncwarp();
-      if (stops) {
-        write_line<Size>(t_, line_.at);
-        line_.at[k] = diagonal - 1;
-        line_.at[Size] = own_length;
-        line_.at[Size + 1] = enters || basic ? -inverse : 0;
+      // Mostly nothing blocks, so the whole step is tried before any ratio test.
+      Move move = whole_move(driven);
+      const bool outside = driven != kNone && !(own_.lower <= move.x && move.x <= own_.upper);
+      if (Team::any_in_warp(outside)) {
+        shorten(move, team_.any(outside));
+        if (driven != kNone && move.row == kNone) {
+          noise = kInfinity;
+          driven = kNone;
+        }
       }
-      __syncwarp();
-      read_line<Size>(line_.at, line);
-      const Real length = line_.at[Size];
-      usable = usable && (!running || length < kInfinity);
-      running = running && usable;
-      if (running) {
-        ++steps;
-        own_.x = stops && !enters
-                     ? bound
-                     : kernels::project(own_.x + length * pace, own_.lower, own_.upper);
-        y = basic || (stops && enters) ? 0 : y + length * rate;
-        if (stops) basic = enters;
-      }
-      if (Team::any_in_warp(running && k != driven)) column = pick<Size>(t_, k);
-      if (k == driven) driven = -1;
-      const Real factor = (stops ? column + 1 : column) * line_.at[Size + 1];
-#pragma unroll
-      for (int j = 0; j < Size; ++j) t_[j] = kernels::multiply_add(factor, line[j], t_[j]);
-      diagonal = kernels::multiply_add(factor, line_.at[team_.rank], diagonal);
+      take(move);
+      steps += move.row != kNone ? 1 : 0;
+      if (move.row == driven) driven = kNone;
     }
-    return usable;
+    return team_.all(noise < kInfinity);
+  }
+
+  // The driven x moves by `step`, scaled, until `row` enters the basis or meets a bound.
+  struct Move {
+    int row;
+    bool enters;
+    Real step;
+    Real rate;    // of this lane's y, or of its x if that is basic
+    Real pace;    // of its x, unscaled
+    Real x;       // at the end
+    Real column;  // its entry in the column of `row`
+  };
+
+  __device__ bool is_independent() const { return diagonal_ > Limits::kDependent; }
+
+  // To where F is 0 in the driven row, which for a dependent one is nowhere.
+  __device__ Move whole_move(int driven) const {
+    const Real step = Team::from(driven, -y_ * (is_independent() ? 1 / diagonal_ : kInfinity));
+    const Real rate = pick<Size>(t_, driven);
+    const Real pace = team_.rank == driven ? weight_ : basic_ ? weight_ * rate : 0;
+    return {driven, true, step, rate, pace, kernels::multiply_add(step, pace, own_.x), rate};
+  }
+
+  // The ratio test, for the teams that are blocked. A ray leaves no row.
+  __device__ void shorten(Move& move, bool blocked) const {
+    const bool is_driven = team_.rank == move.row;
+    const bool moves = is_driven || (basic_ && slackness::abs(move.rate) > Limits::kStill);
+    const Real bound = (move.pace > 0) == (move.step > 0) ? own_.upper : own_.lower;
+    const Real room = moves ? slackness::abs((bound - own_.x) / move.pace) : kInfinity;
+    const bool enters = is_driven && slackness::abs(move.step) < room;
+    const Real own_length = enters ? slackness::abs(move.step) : room;
+    const int first =
+        static_cast<int>(~Team::largest(~(key_of(own_length) | team_.rank)) & kRowBits);
+    const Real length = Team::from(first, own_length);
+    if (!blocked) return;
+    move.row = length < kInfinity ? first : kNone;
+    move.enters = enters;
+    move.step = copysign(length, move.step);
+    move.x = team_.rank == first && !enters
+                 ? bound
+                 : kernels::project(own_.x + move.step * move.pace, own_.lower, own_.upper);
+    move.column = pick<Size>(t_, first);
+  }
+
+  // A row that goes from bound to bound exchanges nothing.
+  __device__ void take(const Move& move) {
+    const bool stops = team_.rank == move.row;
+    __syncwarp();
+    if (stops) {
+      write_line<Size>(t_, line_.at);
+      line_.at[team_.rank] = diagonal_ - 1;
+      line_.at[Size] = move.enters || basic_ ? -(1 / diagonal_) : 0;
+    }
+    __syncwarp();
+    if (move.row == kNone) return;
+    own_.x = move.x;
+    y_ = basic_ || (stops && move.enters) ? 0 : kernels::multiply_add(move.step, move.rate, y_);
+    if (stops) basic_ = move.enters;
+    Real line[Size];
+    read_line<Size>(line_.at, line);
+    const Real factor = (stops ? move.column + 1 : move.column) * line_.at[Size];
+#pragma unroll
+    for (int j = 0; j < Size; ++j) t_[j] = kernels::multiply_add(factor, line[j], t_[j]);
+    diagonal_ = kernels::multiply_add(factor, line_.at[team_.rank], diagonal_);
   }
 
   static constexpr Real kInfinity = kernels::kInfinity<Real>;
+  static constexpr int kNone = -1;
 
   const Team& team_;
   Line<Real, Size>& line_;
   OwnRow<Real>& own_;
   Real weight_ = 1;
   Real t_[Size];
+  Real diagonal_ = 0;  // the lane's own entry of t_
+  Real y_ = 0;         // the scaled F, which is 0 in a basic row
+  bool basic_ = false;
 };
 
 }  // namespace slackness::gpu

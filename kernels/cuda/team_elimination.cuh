@@ -86,7 +86,7 @@ class TeamElimination {
 #pragma unroll
     for (int r = 0; r < Rows; ++r) {
       const int i = row_of(p, r);
-      const unsigned key = key_of(slackness::abs(a_[r][0])) + (i == k ? kFavour : kRowBits + 1);
+      const unsigned key = key_of(a_[r][0]) + (i == k ? kFavour : kRowBits + 1);
       if (column_[r] == kNotYet) best = ::max(best, (key & ~kRowBits) | static_cast<unsigned>(i));
     }
     const int pivot = static_cast<int>(p.largest_key(best) & kRowBits);

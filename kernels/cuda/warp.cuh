@@ -8,13 +8,14 @@ namespace slackness::gpu {
 
 inline constexpr unsigned kWholeWarp = ~0U;
 
-// The high bits of a number that is not negative, which order as it does, and five low bits for a
+// The high bits of a number's size, which order as it does, and five low bits for a
 // row. One integer maximum then finds the largest number, to a part in 30,000, and its row.
 inline constexpr unsigned kRowBits = 31;
+inline constexpr unsigned kKeyBits = ~0U >> 1U & ~kRowBits;
 __device__ inline unsigned key_of(double value) {
-  return static_cast<unsigned>(__double2hiint(value)) & ~kRowBits;
+  return static_cast<unsigned>(__double2hiint(value)) & kKeyBits;
 }
-__device__ inline unsigned key_of(float value) { return __float_as_uint(value) & ~kRowBits; }
+__device__ inline unsigned key_of(float value) { return __float_as_uint(value) & kKeyBits; }
 
 template <class Real>
 __device__ Real number_of(unsigned key) {
@@ -38,6 +39,11 @@ struct WarpTeam {
   __device__ bool any(bool vote) const { return (__ballot_sync(kWholeWarp, vote) & lanes) != 0; }
   __device__ bool all(bool vote) const { return !any(!vote); }
   __device__ static bool any_in_warp(bool vote) { return __any_sync(kWholeWarp, vote) != 0; }
+
+  template <class Number>
+  __device__ static Number from(int member, Number value) {
+    return __shfl_sync(kWholeWarp, value, member, Size);
+  }
 
   template <class Number>
   __device__ static Number largest(Number value) {
@@ -113,7 +119,7 @@ struct RowSum {
 #pragma unroll
     for (int j = 0; j < Size; ++j) {
       f = kernels::multiply_add<Sum>(row[j], x[j], f);
-      terms += slackness::abs(static_cast<Sum>(row[j]) * x[j]);
+      terms = kernels::multiply_add<Sum>(slackness::abs(row[j]), slackness::abs(x[j]), terms);
     }
   }
 };
