@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _gpu
+from . import _gpu, _streams
 from ._core import DeviceArray
 
 Array = NDArray[Any] | DeviceArray
@@ -15,7 +15,6 @@ Shape = tuple[int, ...]
 COUNTS = ("sizes", "contacts")
 
 _CUDA_DEVICES = (2, 13)  # DLPack's codes for device memory and managed memory
-_DEFAULT_STREAM = 1
 
 
 def as_array(name: str, value: Any) -> Array:
@@ -43,7 +42,7 @@ def _convert(value: Any) -> Array:
         if value.__dlpack_device__()[0] not in _CUDA_DEVICES:
             return np.from_dlpack(value)
         _gpu.require()
-        return DeviceArray._from_capsule(value.__dlpack__(stream=_DEFAULT_STREAM))
+        return _streams.import_array(value)
     return np.asarray(value.toarray() if hasattr(value, "toarray") else value)
 
 
@@ -83,6 +82,10 @@ class Batch:
         if len(devices) > 1:
             raise ValueError(f"the arrays are on different GPUs: {sorted(devices)}")
         self.device = devices.pop() if devices else None
+        self.stream = 0
+        if self.device is not None:
+            self.stream = _streams.stream_of(given.values())
+            _streams.join(given.values(), self.stream)
 
     def _leading_axes(self, name: str) -> Shape:
         shape, each = self._given[name].shape, self.shapes[name]
@@ -138,11 +141,11 @@ class Batch:
         elif self.device is None:
             x = np.zeros(shape, self.dtype)
         else:
-            x = DeviceArray._zeros(shape, self.dtype.itemsize, self.device)
+            x = DeviceArray._zeros(shape, self.dtype.itemsize, self.device, self.stream)
         if "x0" in self._given or "out" in self._given:
             start = self.contiguous("x0") if "x0" in self._given else np.zeros(shape, self.dtype)
             if isinstance(x, DeviceArray):
-                x._assign(start)
+                x._assign(start, self.stream)
             else:
                 x[...] = (start.numpy() if isinstance(start, DeviceArray) else start).reshape(shape)
         return x

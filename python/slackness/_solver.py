@@ -11,7 +11,7 @@ from typing import Any, Literal, TypedDict, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _functions, _gpu, _problems
+from . import _core, _functions, _gpu, _problems, _streams
 from ._arrays import Array
 from ._functions import Function
 from ._problems import Problem
@@ -201,6 +201,7 @@ class Solver:
         self, problem: Problem, arrays: dict[str, Array], changes: dict[str, Array], reverse: bool
     ) -> NDArray[np.uint8]:
         regularity = np.zeros(problem.batch.count, np.uint8)
+        _streams.join([*arrays.values(), *changes.values()], problem.batch.stream)
         with self._lock:
             self._native_for(problem).derive(arrays, changes, reverse, regularity)
         return regularity
@@ -236,14 +237,14 @@ class Solver:
     def _native_for(self, problem: Problem) -> _core._Solver:
         batch, tape, device = problem.batch, self._tape_for(problem), self._device_for(problem)
         capacity = 0 if device < 0 else 1 << max(batch.count - 1, 0).bit_length()
-        key = (problem.n, problem.contacts, tape, batch.dtype, device, capacity)
+        key = (problem.n, problem.contacts, tape, batch.dtype, device, capacity, batch.stream)
         if self._native is None or self._native[0] != key:
             self._native = self._repeat = None  # its memory is wanted for the next
             self._size = problem.n
             kind = _core.FloatSolver if batch.dtype == np.float32 else _core.DoubleSolver
             self._native = (
                 key,
-                kind(problem.n, problem.contacts, tape, self._options, device, capacity),
+                kind(problem.n, problem.contacts, tape, self._options, device, capacity, batch.stream),
             )
         return self._native[1]
 

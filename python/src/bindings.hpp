@@ -22,6 +22,11 @@ inline std::span<Outcome> outcomes_in(const Bytes& bytes) {
   return {reinterpret_cast<Outcome*>(bytes.data()), bytes.size() / sizeof(Outcome)};
 }
 
+// Python's libraries pass a stream as its address.
+inline CUstream_st* stream_at(std::uintptr_t address) {
+  return reinterpret_cast<CUstream_st*>(address);  // NOLINT(performance-no-int-to-ptr)
+}
+
 // Throws std::runtime_error until the module is loaded.
 const GpuModule& gpu();
 

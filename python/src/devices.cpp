@@ -25,19 +25,19 @@ std::string load_gpu(const std::string& path) {
 
 struct DeviceArray {
   AnyArray array;
+  std::uintptr_t stream = 0;  // on which its values will be ready; a result's are ready on any
 
   std::vector<std::size_t> shape() const {
     return {array.shape_ptr(), array.shape_ptr() + array.ndim()};
   }
 
-  void copy(void* to, const void* from, std::size_t bytes) const {
-    if (bytes != array.nbytes()) throw std::invalid_argument("the arrays differ in size");
+  void copy(void* to, const void* from, std::size_t bytes, std::uintptr_t on) const {
     const ReleasedGil released;
-    gpu().on_device(array.device_id(), [&] { gpu().copy(to, from, bytes); });
+    gpu().on_device(array.device_id(), [&] { gpu().copy(to, from, bytes, stream_at(on)); });
   }
 };
 
-DeviceArray import_capsule(const AnyArray& array) {
+DeviceArray import_capsule(const AnyArray& array, std::uintptr_t stream) {
   if (array.dtype() != nb::dtype<double>() && array.dtype() != nb::dtype<float>())
     throw nb::type_error("it is on a GPU, and so must be float32 or float64");
   std::int64_t step = 1;
@@ -45,14 +45,16 @@ DeviceArray import_capsule(const AnyArray& array) {
        step *= static_cast<std::int64_t>(array.shape(axis)))
     if (array.size() > 0 && array.shape(axis) > 1 && array.stride(axis) != step)
       throw std::invalid_argument("it is on a GPU, and so must be contiguous");
-  return {array};
+  return {array, stream};
 }
 
-DeviceArray zeros(const std::vector<std::size_t>& shape, std::size_t item_size, int device) {
+DeviceArray zeros(const std::vector<std::size_t>& shape, std::size_t item_size, int device,
+                  std::uintptr_t stream) {
   auto memory = std::make_unique<std::shared_ptr<void>>();
   gpu().on_device(device, [&] {
     *memory =
-        gpu().allocate(std::accumulate(shape.begin(), shape.end(), item_size, std::multiplies()));
+        gpu().allocate(std::accumulate(shape.begin(), shape.end(), item_size, std::multiplies()),
+                       stream_at(stream));
   });
   void* const data = memory->get();
   const nb::capsule owner(memory.release(), [](void* held) noexcept {
@@ -95,13 +97,17 @@ void bind_devices(nb::module_& module) {
       .def_static("_from_capsule", import_capsule)
       .def_static("_zeros", zeros)
       .def("_assign",
-           [](const DeviceArray& self, const nb::object& source) {
+           [](const DeviceArray& self, const nb::object& source, std::uintptr_t stream) {
              const AnyArray from = nb::isinstance<DeviceArray>(source)
                                        ? nb::cast<const DeviceArray&>(source).array
                                        : nb::cast<AnyArray>(source);
+             if (from.nbytes() != self.array.nbytes())
+               throw std::invalid_argument("the arrays differ in size");
              if (from.data() != self.array.data())
-               self.copy(const_cast<void*>(self.array.data()), from.data(), from.nbytes());
+               self.copy(const_cast<void*>(self.array.data()), from.data(), from.nbytes(), stream);
            })
+      .def("_wait", [](const DeviceArray& self) { self.copy(nullptr, nullptr, 0, self.stream); })
+      .def_ro("_stream", &DeviceArray::stream)
       .def_prop_ro("shape",
                    [](const DeviceArray& self) { return nb::tuple(nb::cast(self.shape())); })
       .def_prop_ro("dtype",
@@ -115,7 +121,7 @@ void bind_devices(nb::module_& module) {
             const nb::object host = nb::module_::import_("numpy").attr("empty")(
                 self.h.attr("shape"), self.h.attr("dtype"));
             self.p->copy(nb::cast<nb::ndarray<>>(host).data(), self.p->array.data(),
-                         self.p->array.nbytes());
+                         self.p->array.nbytes(), self.p->stream);
             return nb::object(host);
           },
           "A copy in host memory.")

@@ -15,13 +15,14 @@ void on_device(int device, const std::function<void()>& work) {
   work();
 }
 
-std::shared_ptr<void> allocate(std::size_t bytes) {
-  const auto memory = std::make_shared<DeviceMemory>(nullptr);
+std::shared_ptr<void> allocate(std::size_t bytes, cudaStream_t stream) {
+  const auto memory = std::make_shared<DeviceMemory>(stream);
   return {memory, memory->take_zeroed<std::byte>(bytes)};
 }
 
-void copy(void* to, const void* from, std::size_t bytes) {
-  if (bytes > 0) SLACKNESS_CHECK(cudaMemcpy, to, from, bytes, cudaMemcpyDefault);
+void copy(void* to, const void* from, std::size_t bytes, cudaStream_t stream) {
+  if (bytes > 0) SLACKNESS_CHECK(cudaMemcpyAsync, to, from, bytes, cudaMemcpyDefault, stream);
+  SLACKNESS_CHECK(cudaStreamSynchronize, stream);
 }
 
 }  // namespace

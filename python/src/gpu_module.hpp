@@ -21,8 +21,9 @@ struct GpuModule {
   int (*current_device)();
   void (*on_device)(int device, const std::function<void()>& work);
   // Zeroed, on the current device.
-  std::shared_ptr<void> (*allocate)(std::size_t bytes);
-  void (*copy)(void* to, const void* from, std::size_t bytes);
+  std::shared_ptr<void> (*allocate)(std::size_t bytes, CUstream_st* stream);
+  // After all that is on the stream, and done on return. With no bytes, it only waits.
+  void (*copy)(void* to, const void* from, std::size_t bytes, CUstream_st* stream);
 };
 
 }  // namespace slackness::python

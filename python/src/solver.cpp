@@ -81,13 +81,14 @@ class BoundSolver {
  public:
   // Without a tape F is affine. A device of -1 means none.
   BoundSolver(int n, int contacts, const std::shared_ptr<tape::Tape>& tape, const nb::dict& options,
-              int device, std::size_t capacity)
+              int device, std::size_t capacity, std::uintptr_t stream)
       : device_(device),
         options_(options_from(options)),
         model_(make_model(n, contacts, tape)),
         steps_(tape ? tape->jacobian.code.size() + tape->values.code.size() : 0) {
     options_.cancel = &cancel_;
     options_.gpu_capacity = capacity;
+    options_.stream = stream_at(stream);
     const ReleasedGil released;
     on_device([&] { solver_.emplace(model_, options_); });
   }
@@ -169,9 +170,9 @@ template <class Real>
 void bind(nb::module_& module, const char* name) {
   using namespace nb::literals;
   nb::class_<BoundSolver<Real>>(module, name)
-      .def(nb::init<int, int, const std::shared_ptr<tape::Tape>&, const nb::dict&, int,
-                    std::size_t>(),
-           "n"_a, "contacts"_a, "tape"_a.none(), "options"_a, "device"_a, "capacity"_a)
+      .def(nb::init<int, int, const std::shared_ptr<tape::Tape>&, const nb::dict&, int, std::size_t,
+                    std::uintptr_t>(),
+           "n"_a, "contacts"_a, "tape"_a.none(), "options"_a, "device"_a, "capacity"_a, "stream"_a)
       .def("solve", &BoundSolver<Real>::solve)
       .def("derive", &BoundSolver<Real>::derive);
 }

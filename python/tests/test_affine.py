@@ -124,8 +124,8 @@ def test_arrays_come_through_dlpack(lcps):
 def test_device_arrays_stay_on_the_device(gpu, lcps):
     class Foreign:
         def __init__(self, values):
-            self.array = slackness.DeviceArray._zeros(values.shape, 8, 0)
-            self.array._assign(values)
+            self.array = slackness.DeviceArray._zeros(values.shape, 8, 0, 0)
+            self.array._assign(values, 0)
             self.__dlpack__, self.__dlpack_device__ = (
                 self.array.__dlpack__,
                 self.array.__dlpack_device__,
