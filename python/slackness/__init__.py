@@ -7,6 +7,7 @@ infinity. Leading axes are the batch, and broadcast as in NumPy.
 
 from . import _core
 from ._core import DeviceArray
+from ._pool import release_gpu_memory
 from ._result import Result, Status
 from ._solver import Options, Solver, solve, solve_friction, solve_lcp
 from ._symbols import TracingError
@@ -20,6 +21,7 @@ __all__ = [
     "Solver",
     "Status",
     "TracingError",
+    "release_gpu_memory",
     "solve",
     "solve_friction",
     "solve_lcp",

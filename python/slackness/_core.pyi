@@ -30,6 +30,7 @@ class DeviceArray:
 class Node: ...
 
 class Tape:
+    def fingerprint(self) -> bytes: ...
     def compare(
         self,
         x: NDArray[np.float64],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import os
 import threading
@@ -11,7 +12,7 @@ from typing import Any, Literal, TypedDict, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _functions, _gpu, _problems, _streams
+from . import _core, _functions, _gpu, _pool, _problems, _streams
 from ._arrays import Array
 from ._functions import Function
 from ._problems import Problem
@@ -54,6 +55,14 @@ class Solver:
         self._size = 0  # of the work space
         self._trace: tuple[object, _core.Tape] | None = None
         self._native: tuple[object, _core._Solver] | None = None
+        self._is_temporary = False
+
+    @classmethod
+    def _temporary(cls, options: Options) -> Solver:
+        """For a single call. On a GPU it borrows its work space."""
+        solver = cls(**options)
+        solver._is_temporary = True
+        return solver
 
     def __repr__(self) -> str:
         given = (f"{key}={value!r}" for key, value in self._options.items() if value != {})
@@ -174,7 +183,8 @@ class Solver:
         return result_of(x if out is None else out, outcomes, engine)
 
     def _solve(self, problem: Problem, arrays: dict[str, Array], outcomes: NDArray[np.void]) -> str:
-        return self._native_for(problem).solve(arrays, outcomes)
+        with self._native_for(problem) as native:
+            return native.solve(arrays, outcomes)
 
     def _solve_traced(
         self, problem: Problem, arrays: dict[str, Array], outcomes: NDArray[np.void]
@@ -202,8 +212,8 @@ class Solver:
     ) -> NDArray[np.uint8]:
         regularity = np.zeros(problem.batch.count, np.uint8)
         _streams.join([*arrays.values(), *changes.values()], problem.batch.stream)
-        with self._lock:
-            self._native_for(problem).derive(arrays, changes, reverse, regularity)
+        with self._lock, self._native_for(problem) as native:
+            native.derive(arrays, changes, reverse, regularity)
         return regularity
 
     def _device_for(self, problem: Problem) -> int:
@@ -234,19 +244,23 @@ class Solver:
             self._trace, self._calls = (key, _functions.trace(*key)), 0
         return self._trace[1]
 
-    def _native_for(self, problem: Problem) -> _core._Solver:
+    def _native_for(self, problem: Problem) -> contextlib.AbstractContextManager[_core._Solver]:
         batch, tape, device = problem.batch, self._tape_for(problem), self._device_for(problem)
         capacity = 0 if device < 0 else 1 << max(batch.count - 1, 0).bit_length()
-        key = (problem.n, problem.contacts, tape, batch.dtype, device, capacity, batch.stream)
-        if self._native is None or self._native[0] != key:
-            self._native = self._repeat = None  # its memory is wanted for the next
-            self._size = problem.n
+        place = device, capacity, batch.stream
+        key = problem.n, problem.contacts, batch.dtype, place
+
+        def make() -> _core._Solver:
             kind = _core.FloatSolver if batch.dtype == np.float32 else _core.DoubleSolver
-            self._native = (
-                key,
-                kind(problem.n, problem.contacts, tape, self._options, device, capacity, batch.stream),
-            )
-        return self._native[1]
+            return kind(problem.n, problem.contacts, tape, self._options, *place)
+
+        if self._native is None or self._native[0] != (key, tape):
+            self._native = self._repeat = None  # its memory is wanted for the next
+            if self._is_temporary and device >= 0:
+                return _pool.borrow((key, tape and tape.fingerprint(), repr(self)), make)
+            self._size = problem.n
+            self._native = (key, tape), make()
+        return contextlib.nullcontext(self._native[1])
 
 
 _last = threading.local()
@@ -256,7 +270,7 @@ def _solve_affine(arguments: dict[str, Any], options: Options) -> Result:
     """Keeps a small solver for the thread's next call, which is likely to be alike."""
     kept: tuple[Options, Solver] | None = _last.__dict__.pop("kept", None)
     if kept is None or kept[0] != options:
-        kept = copy.deepcopy(options), Solver(**options)
+        kept = copy.deepcopy(options), Solver._temporary(options)
     result = kept[1]._solve_affine(arguments)
     if kept[1]._size <= 128 and result.engine in ("cpu", "reference"):
         _last.kept = kept
@@ -340,7 +354,7 @@ def solve(
     arrays of the whole batch, and may do anything that keeps the problems apart. The rest is as in
     solve_lcp.
     """
-    return Solver(**options).solve(
+    return Solver._temporary(options).solve(
         F,
         x0,
         params,

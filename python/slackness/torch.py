@@ -159,7 +159,7 @@ def _is_differentiated(value: Any) -> bool:
 
 
 def _solve(problem: Problem, arguments: dict[str, Any], options: Options) -> Result:
-    solver = Solver(**options)
+    solver = Solver._temporary(options)
     result = solver._run(problem, None)
     x = (
         torch.from_numpy(result.x)

@@ -39,6 +39,18 @@ nb::object apply(const tape::NamedFunction& function, const nb::args& given) {
   return result.is_number() ? nb::cast(result.number()) : nb::cast(Node{graph, result});
 }
 
+// Equal for two recordings of the same F.
+nb::bytes fingerprint(const tape::Tape& tape) {
+  std::vector<double> numbers{static_cast<double>(tape.parameter_count)};
+  for (const kernels::Instruction& step : tape.values.code) {
+    for (const int field : {static_cast<int>(step.op), step.result, step.operands[0],
+                            step.operands[1], step.operands[2]})
+      numbers.push_back(field);
+    numbers.push_back(step.constant);
+  }
+  return nb::bytes(numbers.data(), numbers.size() * sizeof(double));
+}
+
 struct Recording {
   Graph graph = std::make_shared<tape::Graph>();
 
@@ -76,7 +88,7 @@ std::optional<std::pair<std::size_t, double>> compare(const tape::Tape& tape, co
 
 void bind_tape(nb::module_& module) {
   const nb::class_<Node> node(module, "Node");
-  nb::class_<tape::Tape>(module, "Tape").def("compare", compare);
+  nb::class_<tape::Tape>(module, "Tape").def("compare", compare).def("fingerprint", fingerprint);
   nb::class_<Recording>(module, "Recording")
       .def(nb::init<>())
       .def("unknown", [](const Recording& self,

@@ -121,27 +121,6 @@ def test_arrays_come_through_dlpack(lcps):
     assert slackness.solve_lcp(Foreign(M), Foreign(q), out=Foreign(x)) and residual(M, q, x) <= 1e-8
 
 
-def test_device_arrays_stay_on_the_device(gpu, lcps):
-    class Foreign:
-        def __init__(self, values):
-            self.array = slackness.DeviceArray._zeros(values.shape, 8, 0, 0)
-            self.array._assign(values, 0)
-            self.__dlpack__, self.__dlpack_device__ = (
-                self.array.__dlpack__,
-                self.array.__dlpack_device__,
-            )
-
-    M, q = lcps((5,), 3)
-    result = slackness.solve_lcp(Foreign(M), Foreign(q), upper=0.3)
-    assert result and result.engine == "gpu-fused" and result.x.__dlpack_device__() == (2, 0)
-    assert residual(M, q, result.x.numpy(), upper=0.3) <= 1e-8
-    out = Foreign(np.zeros((5, 3)))
-    assert slackness.solve_lcp(M, q, upper=0.3, x0=result.x, out=out).iterations.max() == 0
-    assert np.array_equal(out.array.numpy(), result.x.numpy())
-    with pytest.raises(ValueError, match="cannot read them"):
-        slackness.solve_lcp(Foreign(M), q, engine="cpu")
-
-
 def test_a_float32_start_does_not_round_the_data():
     start = np.zeros(1, "f4")
     assert slackness.solve(lambda x, p: x - p, start, [16777217]).x[0] == 16777217

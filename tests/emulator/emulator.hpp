@@ -14,7 +14,8 @@
 namespace emulator {
 
 struct Counters {
-  std::size_t launches = 0;  // of the program's kernels, Thrust's included
+  std::size_t launches = 0;                      // of the program's kernels, Thrust's included
+  std::map<const void*, std::size_t> by_stream;  // launches
   std::size_t threads = 0;
   // Over all warps, the PTX instructions that the warp's longest thread ran.
   std::size_t warp_instructions = 0;

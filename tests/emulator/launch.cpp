@@ -130,6 +130,7 @@ cudaError_t __cudaLaunchKernel(cudaKernel_t handle, dim3 grid, dim3 block, void*
     std::memcpy(&launch.parameters[parameter.offset], *arguments++, parameter.size);
   }
   ++emulator::counters().launches;
+  ++emulator::counters().by_stream[stream];
   emulator::counters().threads +=
       std::size_t{grid.x} * grid.y * grid.z * block.x * block.y * block.z;
   emulator::enqueue(stream, [launch = std::move(launch)] { run_grid(launch); });
