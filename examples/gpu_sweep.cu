@@ -3,9 +3,10 @@
 
 #include <cstdio>
 #include <slackness/slackness.hpp>
-#include <stdexcept>
 #include <string>
 #include <vector>
+
+#include "gpu_support.cuh"
 
 using slackness::Span;
 
@@ -26,10 +27,6 @@ namespace {
 
 constexpr int kFirms = 6;
 constexpr std::size_t kScenarios = 100;
-
-void require(cudaError_t status) {
-  if (status != cudaSuccess) throw std::runtime_error(cudaGetErrorString(status));
-}
 
 __global__ void set_up(double* cost, double* x) {
   const unsigned k = blockIdx.x * kFirms + threadIdx.x;
@@ -75,13 +72,7 @@ bool sweep(slackness::Engine engine, std::span<double> cost, std::span<double> x
   return report.all_solved() && residual <= 1e-8 && agree;
 }
 
-}  // namespace
-
-int main() try {
-  if (const slackness::GpuInfo gpu = slackness::gpu_info(); !gpu.usable()) {
-    std::printf("skipped: %s\n", gpu.problem.c_str());
-    return 77;
-  }
+bool sweep_on_both_engines() {
   constexpr std::size_t kValues = kScenarios * kFirms;
   cudaStream_t stream = nullptr;
   double* memory = nullptr;
@@ -92,8 +83,9 @@ int main() try {
     solved = sweep(engine, {memory, kValues}, {memory + kValues, kValues}, stream) && solved;
   require(cudaFree(memory));
   require(cudaStreamDestroy(stream));
-  return solved ? 0 : 1;
-} catch (const std::exception& error) {
-  std::fprintf(stderr, "%s\n", error.what());
-  return 2;
+  return solved;
 }
+
+}  // namespace
+
+int main() { return run_on_gpu(sweep_on_both_engines); }

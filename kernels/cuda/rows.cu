@@ -1,3 +1,4 @@
+#include "kernels/cuda/row_verdict.cuh"
 #include "kernels/cuda/rows.hpp"
 #include "kernels/cuda/tableau.cuh"
 
@@ -74,24 +75,6 @@ struct SharedConstraints : kernels::Constraints<Real> {
   __device__ kernels::Range share(int count) const { return {rank, count, kMostRowsInLanes}; }
   __device__ kernels::Range bounded_rows() const {
     return {this->cone_rows() + rank, this->n, kMostRowsInLanes};
-  }
-};
-
-// `clear` is whether the lane's rows are within their sets and, with their doubt, the tolerance.
-struct RowVerdict {
-  double residual = 0;
-  bool clear = true;
-
-  template <class Set>
-  __device__ void add(const Set& set, const typename Set::Rows& x, const typename Set::Rows& f,
-                      const typename Set::Rows& doubt, double tolerance) {
-    const kernels::Fit<double> fit = set.fit(x, f);
-    residual = slackness::max(residual, fit.residual);
-    const double size =
-        sum_over(set, [&](int r) { return slackness::abs(x[r]) + slackness::abs(f[r]); });
-    const double error = sum_over(set, [&](int r) { return doubt[r]; });
-    clear =
-        clear && set.is_valid() && fit.inside && fit.residual + set.doubt(error, size) <= tolerance;
   }
 };
 

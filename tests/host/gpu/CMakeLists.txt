@@ -14,11 +14,13 @@ target_link_libraries(device_tests PRIVATE slackness_engine_tests slackness_gpu_
 add_test(NAME Device.Engines COMMAND device_tests)
 set_tests_properties(Device.Engines PROPERTIES SKIP_REGULAR_EXPRESSION "PASSED  \\] 0 tests")
 
-add_test_program(emulated_gpu_sweep)
-target_link_libraries(emulated_gpu_sweep PRIVATE slackness_gpu_sweep slackness_emulator)
-add_test(NAME Emulated.Example COMMAND emulated_gpu_sweep)
-add_test(NAME Device.Example COMMAND slackness-gpu_sweep)
-set_tests_properties(Device.Example PROPERTIES SKIP_RETURN_CODE 77)
+foreach(example gpu_own_kernel gpu_sweep)
+  add_test_program(emulated_${example})
+  target_link_libraries(emulated_${example} PRIVATE slackness_${example} slackness_emulator)
+  add_test(NAME Emulated.Example_${example} COMMAND emulated_${example})
+  add_test(NAME Device.Example_${example} COMMAND slackness-${example})
+  set_tests_properties(Device.Example_${example} PROPERTIES SKIP_RETURN_CODE 77)
+endforeach()
 
 add_test_program(emulated_falling_boxes)
 target_link_libraries(emulated_falling_boxes PRIVATE slackness_falling_boxes slackness_emulator)
