@@ -17,7 +17,7 @@ if(SLACKNESS_HAS_CUDA)
   target_link_libraries(slackness_falling_boxes PUBLIC slackness_gpu_code)
   target_link_libraries(slackness-falling_boxes PRIVATE slackness::cuda)
 
-  foreach(example gpu_own_kernel gpu_sweep)
+  foreach(example gpu_graph gpu_own_kernel gpu_sweep)
     add_library(slackness_${example} OBJECT ${example}.cu)
     slackness_own_target(slackness_${example})
     target_link_libraries(slackness_${example} PUBLIC slackness_gpu_code)

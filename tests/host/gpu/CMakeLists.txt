@@ -14,7 +14,7 @@ target_link_libraries(device_tests PRIVATE slackness_engine_tests slackness_gpu_
 add_test(NAME Device.Engines COMMAND device_tests)
 set_tests_properties(Device.Engines PROPERTIES SKIP_REGULAR_EXPRESSION "PASSED  \\] 0 tests")
 
-foreach(example gpu_own_kernel gpu_sweep)
+foreach(example gpu_graph gpu_own_kernel gpu_sweep)
   add_test_program(emulated_${example})
   target_link_libraries(emulated_${example} PRIVATE slackness_${example} slackness_emulator)
   add_test(NAME Emulated.Example_${example} COMMAND emulated_${example})
