@@ -6,8 +6,8 @@
 #include <cstdio>
 #include <fstream>
 
-#include "bench/workloads/workloads.hpp"
 #include "slackness/solver.hpp"
+#include "tools/workloads/workloads.hpp"
 
 #ifdef SLACKNESS_CUDA
 #include "host/gpu/device_memory.hpp"

@@ -4,8 +4,8 @@
 #include <cstdio>
 
 #include "bench/workloads/plain.hpp"
-#include "bench/workloads/workloads.hpp"
 #include "tools/job/run.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::bench {
 namespace {

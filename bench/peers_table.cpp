@@ -7,9 +7,9 @@
 #include "bench/files_table.hpp"
 #include "bench/measure.hpp"
 #include "bench/peers/survey.hpp"
-#include "bench/workloads/workloads.hpp"
 #include "slackness/solver.hpp"
 #include "tools/io/input.hpp"
+#include "tools/workloads/workloads.hpp"
 
 extern "C" void openblas_set_num_threads(int);
 

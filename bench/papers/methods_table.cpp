@@ -5,9 +5,9 @@
 #include <sstream>
 
 #include "bench/workloads/plain.hpp"
-#include "bench/workloads/workloads.hpp"
 #include "tools/cli/results.hpp"
 #include "tools/io/output.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::papers {
 namespace {

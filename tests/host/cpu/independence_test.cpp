@@ -7,9 +7,9 @@
 #include <random>
 #include <thread>
 
-#include "bench/workloads/workloads.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

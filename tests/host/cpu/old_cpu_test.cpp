@@ -4,9 +4,9 @@
 
 #include <cstdlib>
 
-#include "bench/workloads/workloads.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -1,8 +1,8 @@
 // Mixed sizes, and starts that are warm or cold.
 #include <gmock/gmock.h>
 
-#include "bench/workloads/workloads.hpp"
 #include "tests/support/contacts.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <numeric>
 
-#include "bench/workloads/workloads.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/emulator/emulator.hpp"
 #include "tests/host/gpu/gpu_support.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/structured.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -4,13 +4,13 @@
 #include <Eigen/Core>
 
 #include "bench/workloads/trial.hpp"
-#include "bench/workloads/workloads.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/host/gpu/gpu_support.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/structured.hpp"
 #include "tests/support/variants.hpp"
 #include "tools/io/input.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

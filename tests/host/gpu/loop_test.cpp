@@ -1,8 +1,8 @@
 // What a simulation loop needs, on both GPU engines: friction, mixed sizes, starts and derivatives.
-#include "bench/workloads/workloads.hpp"
 #include "tests/host/gpu/gpu_support.hpp"
 #include "tests/support/contacts.hpp"
 #include "tools/io/input.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -3,12 +3,12 @@
 
 #include <future>
 
-#include "bench/workloads/workloads.hpp"
 #include "host/engine/backend.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/emulator/emulator.hpp"
 #include "tests/host/gpu/gpu_support.hpp"
 #include "tests/support/kinds.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

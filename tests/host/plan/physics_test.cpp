@@ -1,8 +1,8 @@
 // Simulations whose outcome is known.
 #include <gtest/gtest.h>
 
-#include "bench/workloads/stack.hpp"
 #include "examples/boxes.hpp"
+#include "tools/workloads/stack.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
-#include "bench/workloads/workloads.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -1,9 +1,9 @@
 // The same problem in other units has the same solution.
 #include <gmock/gmock.h>
 
-#include "bench/workloads/workloads.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
 #include "bench/workloads/plain.hpp"
-#include "bench/workloads/workloads.hpp"
 #include "tests/support/contacts.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -3,10 +3,10 @@
 #include <numeric>
 
 #include "bench/workloads/plain.hpp"
-#include "bench/workloads/stack.hpp"
-#include "bench/workloads/workloads.hpp"
 #include "tests/support/contacts.hpp"
 #include "tools/io/input.hpp"
+#include "tools/workloads/stack.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -3,9 +3,9 @@
 #include <Eigen/QR>
 
 #include "bench/workloads/plain.hpp"
-#include "bench/workloads/workloads.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

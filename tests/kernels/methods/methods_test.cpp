@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 
-#include "bench/workloads/workloads.hpp"
 #include "slackness/solver.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

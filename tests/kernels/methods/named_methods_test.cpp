@@ -4,10 +4,10 @@
 #include <atomic>
 #include <numeric>
 
-#include "bench/workloads/workloads.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/variants.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

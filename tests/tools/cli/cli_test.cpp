@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
-#include "bench/workloads/workloads.hpp"
 #include "tests/support/cli.hpp"
 #include "tests/support/contacts.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {

@@ -1,4 +1,4 @@
-#include "bench/workloads/stack.hpp"
+#include "tools/workloads/stack.hpp"
 
 #include <Eigen/Geometry>
 

@@ -1,4 +1,4 @@
-#include "bench/workloads/workloads.hpp"
+#include "tools/workloads/workloads.hpp"
 
 #include <Eigen/QR>
 #include <algorithm>
@@ -6,8 +6,8 @@
 #include <numbers>
 #include <stdexcept>
 
-#include "bench/workloads/stack.hpp"
 #include "tools/models/families.hpp"
+#include "tools/workloads/stack.hpp"
 
 namespace slackness::workloads {
 
