@@ -16,7 +16,19 @@ struct Binary {
   std::string_view image;
   Module module;
   bool decoded = false;
+  std::string text{};  // the PTX, which the module points into
 };
+
+// Turns products into sums in the kernels whose names hold $SLACKNESS_EMULATOR_BREAK.
+void plant_faults(std::string& ptx) {
+  const char* const broken = std::getenv("SLACKNESS_EMULATOR_BREAK");
+  if (broken == nullptr) return;
+  for (std::size_t at = 0; (at = ptx.find(".entry ", at + 1)) != std::string::npos;) {
+    if (ptx.find(broken, at) > ptx.find('(', at)) continue;
+    const std::size_t end = ptx.find("\n}", at);
+    for (std::size_t k = at; (k = ptx.find("mul.f64", k)) < end;) ptx.replace(k, 3, "add");
+  }
+}
 
 struct Kernel {
   Binary* binary = nullptr;
@@ -28,7 +40,9 @@ struct Kernel {
       const std::size_t start = binary->image.find(".version ");
       if (start == std::string_view::npos)
         throw std::runtime_error("no PTX in the object; compile with --compress-mode=none");
-      parse_ptx(binary->image.data() + start, binary->module);
+      binary->text.assign(binary->image.substr(start, binary->image.find('\0', start) - start));
+      plant_faults(binary->text);
+      parse_ptx(binary->text.c_str(), binary->module);
       binary->decoded = true;
     }
     return binary->module.functions.at(name);

@@ -2,10 +2,11 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 add_library(slackness_cli STATIC ampl_command.cpp check_command.cpp command_line.cpp listings.cpp outputs.cpp
-            progress.cpp ranks.cpp report.cpp request.cpp result_folder.cpp results.cpp solve_command.cpp summary.cpp)
+            progress.cpp ranks.cpp report.cpp request.cpp result_folder.cpp results.cpp selftest_command.cpp
+            solve_command.cpp summary.cpp)
 slackness_own_target(slackness_cli TOGETHER)
 target_compile_definitions(slackness_cli PRIVATE SLACKNESS_VERSION="${PROJECT_VERSION}")
-target_link_libraries(slackness_cli PUBLIC slackness_job PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(slackness_cli PUBLIC slackness_job PRIVATE slackness_generators CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 # CLI11 is slow to optimize, and gains nothing from it.
 set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O1)

@@ -6,6 +6,7 @@
 #include "tools/cli/ampl_command.hpp"
 #include "tools/cli/check_command.hpp"
 #include "tools/cli/listings.hpp"
+#include "tools/cli/selftest_command.hpp"
 #include "tools/cli/solve_command.hpp"
 
 namespace slackness::tools {
@@ -65,6 +66,12 @@ void declare_shared(CLI::App& app, Request& request) {
   app.add_flag("--json", request.json, "Print one JSON object instead of the summary");
 }
 
+void declare_engine(CLI::App& app, Engine& engine, const char* help) {
+  add_choice(app, "--engine", engine,
+             {Engine::automatic, Engine::cpu, Engine::reference, Engine::gpu, Engine::gpu_fused},
+             help);
+}
+
 void declare_method(CLI::App& app, RunSettings& settings) {
   using Set = InstructionSet;
   Options& options = settings.options;
@@ -76,9 +83,7 @@ void declare_method(CLI::App& app, RunSettings& settings) {
   add_optional(app, "--max-iterations", options.max_iterations, "Per problem");
   app.add_flag("--least-norm", options.least_norm,
                "Find a monotone problem's solution of least norm");
-  add_choice(app, "--engine", options.engine,
-             {Engine::automatic, Engine::cpu, Engine::reference, Engine::gpu, Engine::gpu_fused},
-             "Where to solve");
+  declare_engine(app, options.engine, "Where to solve");
   add_choice(app, "--instruction-set", options.instruction_set,
              {Set::automatic, Set::sse2, Set::avx2, Set::avx512, Set::neon},
              "For the cpu engine; the widest by default");
@@ -143,6 +148,12 @@ int dispatch(CLI::App& app, std::vector<std::string> arguments, const Surroundin
   declare_solve(*solving, request);
   CLI::App* const checking = app.add_subcommand("check", "Verify solutions from anywhere");
   declare_check(*checking, request);
+  CLI::App* const testing = app.add_subcommand(
+      "selftest", "Compare this machine's engines with the reference, and time them");
+  Engine& tested = request.settings.options.engine;
+  declare_engine(*testing, tested, "Only this one, which must be there");
+  bool quick = false;
+  testing->add_flag("--quick", quick, "A few problems of each kind");
   app.add_subcommand("models", "List the built-in models")->callback([&] { list_models(out); });
   app.add_subcommand("methods", "List the methods and their keys")->callback([&] {
     list_methods(out);
@@ -166,6 +177,7 @@ int dispatch(CLI::App& app, std::vector<std::string> arguments, const Surroundin
   for (const CLI::Option* option : app.get_subcommands().front()->parse_order())
     request.given.insert(option->get_name());
   if (checking->parsed()) return check_command(std::move(request), surroundings);
+  if (testing->parsed()) return selftest_command(tested, quick, surroundings);
   if (!solving->parsed()) return 0;
   return (for_ampl ? ampl_command : solve_command)(std::move(request), surroundings);
 }
