@@ -5,7 +5,7 @@ add_library(slackness STATIC
   cpu/arena.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp
   cpu/instruction_sets.cpp cpu/reference_algebra.cpp
   cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp
-  tape/compile.cpp tape/functions.cpp tape/graph.cpp tape/machine_code.cpp tape/model.cpp tape/spread.cpp tape/tape.cpp)
+  tape/compile.cpp tape/cuda_source.cpp tape/functions.cpp tape/graph.cpp tape/machine_code.cpp tape/model.cpp tape/spread.cpp tape/tape.cpp)
 add_library(slackness::slackness ALIAS slackness)
 slackness_own_target(slackness TOGETHER)
 target_compile_features(slackness PUBLIC cxx_std_20)

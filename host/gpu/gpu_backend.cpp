@@ -37,6 +37,7 @@ class GpuBackend final : public OnDevice<detail::Backend<Real>> {
         histories_(options.trace, memory_, stream_),
         staged_(model, function, plan_, pitch_, memory_, stream_),
         grouper_(shape_, static_cast<std::size_t>(capacity_)) {
+    function.prepare();
     const auto count = static_cast<std::size_t>(pitch_);
     const auto n = static_cast<std::size_t>(shape_.n);
     chunk_ = {.inputs = {},

@@ -9,6 +9,14 @@
 
 namespace slackness::gpu {
 
+// Those that evaluate F while solving.
+template <class Real>
+struct FunctorKernels {
+  void (*evaluate)(Chunk<Real>, Slots<Real>, List, Real*, Real*);
+  void (*differentiate)(Chunk<Real>, Slots<Real>, List);
+  void (*fused)(Chunk<Real>, FusedPlan);
+};
+
 template <class Real>
 class DeviceFunction : public detail::GpuSupport<Real> {
  public:
@@ -18,6 +26,9 @@ class DeviceFunction : public detail::GpuSupport<Real> {
 
   std::unique_ptr<detail::DerivativeBackend<Real>> make_differentiator(
       const detail::ModelData<Real>& model, const Options& options) const final;
+
+  // Called as a solver is made, on its device and before anything below.
+  virtual void prepare() const {}
 
   // The engine copies these to the device, and passes them back as Chunk::functor.
   virtual std::span<const std::byte> functor_bytes() const = 0;

@@ -62,7 +62,7 @@ class DeviceFunctor : public DeviceFunction<Real> {
   void evaluate(const Chunk<Real>& chunk, const Slots<Real>& slots, List list, Real* x, Real* f,
                 cudaStream_t stream) const override {
     const std::size_t parts = kIsAffine<Functor> ? slots.shape.n : 1;
-    launch(evaluate_kernel<Real, Functor>, parts * list.count, stream, chunk, slots, list, x, f);
+    launch(functor_kernels().evaluate, parts * list.count, stream, chunk, slots, list, x, f);
   }
 
   void differentiate([[maybe_unused]] const Chunk<Real>& chunk,
@@ -70,7 +70,7 @@ class DeviceFunctor : public DeviceFunction<Real> {
                      [[maybe_unused]] cudaStream_t stream) const override {
     if constexpr (!kIsAffine<Functor>) {
       const std::size_t parts = uses_dual_numbers() ? kDualThreads : 1;
-      launch(differentiate_kernel<Real, Functor>, parts * list.count, stream, chunk, slots, list);
+      launch(functor_kernels().differentiate, parts * list.count, stream, chunk, slots, list);
     }
   }
 
@@ -102,10 +102,19 @@ class DeviceFunctor : public DeviceFunction<Real> {
       launch(derive_kernel<Real, Functor>, derivation.chunk.inputs.count, stream, derivation);
   }
 
+ protected:
+  virtual FunctorKernels<Real> functor_kernels() const {
+    FunctorKernels<Real> own{evaluate_kernel<Real, Functor>, nullptr, fused_kernel<Real, Functor>};
+    if constexpr (!kIsAffine<Functor>) own.differentiate = differentiate_kernel<Real, Functor>;
+    return own;
+  }
+
  private:
-  static auto fused(bool friction) {
-    using WithContacts = std::conditional_t<kIsAffine<Functor>, FrictionTag, Functor>;
-    return friction ? fused_kernel<Real, WithContacts> : fused_kernel<Real, Functor>;
+  auto fused([[maybe_unused]] bool friction) const {
+    if constexpr (kIsAffine<Functor>) {
+      if (friction) return &fused_kernel<Real, FrictionTag>;
+    }
+    return functor_kernels().fused;
   }
 
   Functor functor_;

@@ -27,8 +27,9 @@ struct Counters {
   std::size_t synchronizations = 0;
   std::size_t bytes_to_device = 0;
   std::size_t bytes_to_host = 0;
-  std::size_t allocations = 0;  // of device memory, handles and descriptors
-  std::set<int> contexts;       // the devices on which a call would have made one
+  std::size_t allocations = 0;         // of device memory, handles and descriptors
+  std::set<int> contexts;              // the devices on which a call would have made one
+  std::vector<std::string> libraries;  // the PTX of each that was loaded
   std::size_t gemms = 0;
   std::size_t sparse_products = 0;
   // The batch size of each call.
@@ -38,6 +39,7 @@ struct Counters {
 // By default, the smallest device that the library supports.
 struct Settings {
   bool has_driver = true;
+  bool refuses_libraries = false;  // as a driver does that is older than their PTX
   int devices = 1;
   int failing_allocation = 0;  // the k-th from now fails, unless this is 0
   std::size_t memory = std::size_t{512} << 20U;

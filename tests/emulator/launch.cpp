@@ -52,6 +52,7 @@ struct Kernel {
 struct Registry {
   std::deque<Binary> binaries;
   std::map<const void*, Kernel> kernels;  // by the address of the host's stub
+  std::deque<std::string> names;          // of the kernels of loaded libraries
   Launch pending{};
   cudaStream_t pending_stream = nullptr;
 };
@@ -156,6 +157,34 @@ cudaError_t cudaLaunchKernel(const void* stub, dim3 grid, dim3 block, void** arg
   return __cudaLaunchKernel(reinterpret_cast<cudaKernel_t>(&registry().kernels.at(stub)), grid,
                             block, arguments, shared, stream);
 }
+
+#if CUDART_VERSION >= 12080
+cudaError_t cudaLibraryLoadData(cudaLibrary_t* library, const void* code, cudaJitOption*, void**,
+                                unsigned, cudaLibraryOption*, void**, unsigned) {
+  if (emulator::settings().refuses_libraries)
+    return emulator::last_error() = cudaErrorUnsupportedPtxVersion;
+  emulator::counters().libraries.emplace_back(static_cast<const char*>(code));
+  registry().binaries.push_back({static_cast<const char*>(code), {}});
+  *library = reinterpret_cast<cudaLibrary_t>(&registry().binaries.back());
+  return health();
+}
+
+// The handle is the address of the name, and stands for a host's stub.
+cudaError_t cudaLibraryGetKernel(cudaKernel_t* handle, cudaLibrary_t library, const char* name) {
+  char* const kept = registry().names.emplace_back(name).data();
+  registry().kernels[kept] = {reinterpret_cast<emulator::Binary*>(library), kept};
+  *handle = reinterpret_cast<cudaKernel_t>(kept);
+  return health();
+}
+
+cudaError_t cudaLibraryUnload(cudaLibrary_t library) {
+  auto* const binary = reinterpret_cast<emulator::Binary*>(library);
+  std::erase_if(registry().kernels,
+                [&](const auto& entry) { return entry.second.binary == binary; });
+  *binary = {};
+  return health();
+}
+#endif
 
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* /*stub*/) {
   *attributes = {};
