@@ -1,5 +1,5 @@
 # One set of objects, linked once to the emulator and once to NVIDIA's libraries.
-add_library(slackness_engine_tests OBJECT engines_test.cpp loop_test.cpp)
+add_library(slackness_engine_tests OBJECT engines_test.cpp in_kernel.cu in_kernel_test.cpp loop_test.cpp)
 slackness_own_target(slackness_engine_tests TOGETHER)
 target_compile_definitions(slackness_engine_tests PUBLIC SLACKNESS_CUDA)
 target_link_libraries(slackness_engine_tests PUBLIC slackness_test_support slackness_gpu_plugin)
