@@ -180,12 +180,12 @@ struct FixedShape {
   static constexpr bool affine = true;
   static constexpr bool tridiagonal = false;
 
-  static constexpr int contacts() { return Contacts; }
-  static constexpr int cone_rows() { return 3 * Contacts; }
-  static constexpr int matrix_size() { return n * n; }
-  static constexpr Range columns(int /*i*/) { return {0, n}; }
-  static constexpr int first_entry() { return 0; }
-  static constexpr int row_stride() { return n; }
+  SLACKNESS_HOST_DEVICE static constexpr int contacts() { return Contacts; }
+  SLACKNESS_HOST_DEVICE static constexpr int cone_rows() { return 3 * Contacts; }
+  SLACKNESS_HOST_DEVICE static constexpr int matrix_size() { return n * n; }
+  SLACKNESS_HOST_DEVICE static constexpr Range columns(int /*i*/) { return {0, n}; }
+  SLACKNESS_HOST_DEVICE static constexpr int first_entry() { return 0; }
+  SLACKNESS_HOST_DEVICE static constexpr int row_stride() { return n; }
 };
 
 // A problem of fixed shape holds its arrays itself.
