@@ -6,6 +6,7 @@
 
 #include "host/tape/tape.hpp"
 #include "slackness/gpu.hpp"
+#include "slackness/options.hpp"
 
 namespace slackness::python {
 
