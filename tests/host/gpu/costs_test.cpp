@@ -47,13 +47,29 @@ TEST_F(Costs, StagedWorkFallsAsProblemsFinish) {
               ::testing::AllOf(::testing::Ge(100), ::testing::Le(500)));
 }
 
-TEST_F(Costs, FusedTakesTwoLaunchesForAnyBatch) {
+TEST_F(Costs, FusedTakesFourLaunchesForAnyBatch) {
   for (const std::size_t batch : {1U, 100U}) {
     const emulator::Counters counters =
         count(Engine::gpu_fused, workloads::make_workload("spd-16", batch, 2));
-    EXPECT_EQ(counters.launches, 2U);
+    EXPECT_EQ(counters.launches, 4U);
     EXPECT_EQ(counters.synchronizations, 2U);
     EXPECT_THAT(counters.choleskys, ::testing::IsEmpty());
+  }
+}
+
+TEST_F(Costs, FusedKeepsWithinItsInstructionBudgets) {
+  constexpr std::size_t kCount = 256;
+  constexpr std::pair<const char*, std::size_t> kBudgets[] = {
+      {"spd-4", 150},       {"spd-8", 500},      {"spd-16", 1600},     {"spd-32", 6500},
+      {"contact-16", 7000}, {"nonsym-15", 2500}, {"friction-4", 4000}, {"cournot-10", 10000}};
+  emulator::settings().profiles = true;
+  for (const auto& [name, budget] : kBudgets) {
+    const emulator::Counters counters =
+        count(Engine::gpu_fused, workloads::make_workload(name, kCount, 1));
+    EXPECT_EQ(std::ranges::count(outcomes_, Status::solved, &Outcome::status), kCount);
+    EXPECT_LE(counters.warp_instructions, budget * kCount) << name;
+    std::printf("| %s | %zu | %zu | %zu |\n", name, counters.warp_instructions / kCount, budget,
+                counters.memory_sectors / kCount);
   }
 }
 

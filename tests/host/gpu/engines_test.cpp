@@ -102,7 +102,8 @@ TEST_P(Gpu, HostileBatchesKeepEveryPromise) {
 
 TEST_P(Gpu, ReportsLimitsAndTheRoundingFloor) {
   const Job contacts = workloads::make_workload("contact-16", 5, 6);
-  EXPECT_EQ(expect_agreement(contacts, false, {.max_iterations = 2})
+  // The pivots of the default method's route are not limited.
+  EXPECT_EQ(expect_agreement(contacts, false, {.method = "newton", .max_iterations = 2})
                 .report.count(Status::iteration_limit),
             5U);
   const Job huge = tools::make_job({{"M", {{1, 1}, {3}}}, {"q", {{1}, {-(1e12 + 1)}}}}, nullptr);

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "host/engine/backend.hpp"
 #include "tests/support/cli.hpp"
 #include "tests/support/contacts.hpp"
 #include "tools/workloads/workloads.hpp"
@@ -13,6 +14,19 @@ using ::testing::DoubleNear;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::Pointwise;
+
+TEST_F(Cli, SelfTestPassesOnTheCpuAndFailsForAMissingEngine) {
+  EXPECT_EQ(run({"selftest", "--quick", "--engine", "cpu"}), 0) << out_;
+  EXPECT_THAT(out_, ::testing::HasSubstr("All agree"));
+  const tools::GpuLoader none = []() -> const tools::GpuPlugin* {
+    throw detail::GpuUnavailable("unplugged");
+  };
+  const char* const arguments[] = {"slackness", "selftest", "--quick", "--engine", "gpu"};
+  std::ostringstream out;
+  EXPECT_EQ(tools::run_command_line(3, arguments, {out, out, none}), 0);
+  EXPECT_EQ(tools::run_command_line(5, arguments, {out, out, none}), 1);
+  EXPECT_THAT(out.str(), ::testing::HasSubstr("gpu: no usable GPU: unplugged"));
+}
 
 TEST_F(Cli, WritesATrace) {
   ASSERT_EQ(
