@@ -157,7 +157,9 @@ struct FusedLadder {
   template <class Visit>
   __device__ void for_each_rung(Visit& visit) const {
     if constexpr (std::is_same_v<Functor, FrictionTag>) {
-      if (shape.n == 3 && shape.contacts() == 1 && !visit(Rung<kernels::OneContact>{{}, 1})) return;
+      // OneContact is written for one thread, and only `enqueue` gives three rows a larger team.
+      const bool single = shape.n == 3 && shape.contacts() == 1 && team.members == 1;
+      if (single && !visit(Rung<kernels::OneContact>{{}, 1})) return;
       visit(Rung<kernels::AlartCurnier>{plan.friction, plan.friction_iterations});
     } else {
       if constexpr (kIsAffine<Functor>) {
