@@ -105,18 +105,21 @@ class FusedGroup {
     for (const int k : p_.share(p_.parameter_count)) p_.params[k] = in.params.of(problem_)[k];
     if constexpr (kAffine) {
       const int stride = Team::padded(p_.n);
-      for (int outer = 0; outer < p_.n; ++outer)
-        for (const int inner : p_.rows())
-          p_.entries[in.column_major ? inner * stride + outer : outer * stride + inner] =
-              in.m.of(problem_)[outer * in.pitch + inner];
+      const int across = in.column_major ? stride : 1, down = in.column_major ? 1 : stride;
+      for (const int inner : p_.rows()) {
+        const Real* from = in.m.of(problem_) + inner;
+        Real* to = &p_.entries[inner * across];
+        for (int outer = 0; outer < p_.n; ++outer, from += in.pitch, to += down) *to = *from;
+      }
     }
   }
 
   __device__ void evaluate(SharedVector<Real> x, SharedVector<Real> f) {
     if constexpr (kAffine) {
       for (const int i : p_.rows()) {
+        const Real *const row = &p_.entries[i * Team::padded(p_.n)], *const point = &x[0];
         Real sum = p_.q[i];
-        for (int j = 0; j < p_.n; ++j) sum += p_.jacobian(i, j) * x[j];
+        for (int j = 0; j < p_.n; ++j) sum += row[j] * point[j];
         f[i] = sum;
       }
     } else if (p_.rank == 0) {

@@ -58,9 +58,14 @@ struct Team {
  private:
   template <class Real, class Operation>
   __device__ Real combine(Real value, Operation operation) const {
-#pragma unroll 1
-    for (int distance = members / 2; distance > 0; distance /= 2)
+    const auto step = [&](int distance) {
       value = operation(value, __shfl_xor_sync(lanes, value, distance));
+    };
+#pragma unroll 1
+    for (int distance = members / 2; distance > 2; distance /= 2) step(distance);
+    // Small teams have so few steps that the loop would cost as much as they do.
+    if (members > 2) step(2);
+    if (members > 1) step(1);
     return value;
   }
 };
