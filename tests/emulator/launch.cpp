@@ -19,12 +19,14 @@ struct Binary {
   std::string text{};  // the PTX, which the module points into
 };
 
-// Turns products into sums in the kernels whose names hold $SLACKNESS_EMULATOR_BREAK.
+// Turns products into sums in the kernels and functions whose names hold $SLACKNESS_EMULATOR_BREAK.
 void plant_faults(std::string& ptx) {
   const char* const broken = std::getenv("SLACKNESS_EMULATOR_BREAK");
   if (broken == nullptr) return;
-  for (std::size_t at = 0; (at = ptx.find(".entry ", at + 1)) != std::string::npos;) {
-    if (ptx.find(broken, at) > ptx.find('(', at)) continue;
+  for (std::size_t at = 0; (at = ptx.find(broken, at + 1)) != std::string::npos;) {
+    const std::size_t line = ptx.rfind('\n', at);
+    const bool is_header = std::min(ptx.find(".entry", line), ptx.find(".func", line)) < at;
+    if (!is_header || ptx.find(';', at) < ptx.find('{', at)) continue;
     const std::size_t end = ptx.find("\n}", at);
     for (std::size_t k = at; (k = ptx.find("mul.f64", k)) < end;) ptx.replace(k, 3, "add");
   }

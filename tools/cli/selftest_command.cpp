@@ -128,7 +128,7 @@ int selftest_command(Engine engine, bool quick, const Surroundings& surroundings
   out << "slackness " SLACKNESS_VERSION "\n";
   print_info(out, surroundings.load_gpu);
   const std::vector<Engine> engines = engines_to_test(engine, surroundings.load_gpu);
-  out << "\nMicroseconds a problem, from host arrays and back"
+  out << "\nMicroseconds for each problem, from host arrays and back"
       << (quick ? ", in batches too small to show speed" : "") << ":\n"
       << std::left << std::setw(20) << "kind" << std::right << std::setw(9) << "problems"
       << std::setw(12) << "reference";

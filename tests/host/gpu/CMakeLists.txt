@@ -30,11 +30,15 @@ add_test(NAME Emulated.FallingBoxes COMMAND emulated_falling_boxes gpu-fused 2)
 add_test(NAME Emulated.CommandLine COMMAND slackness-emulated solve --model nash --engine gpu-fused)
 add_test(NAME Emulated.SelfTest COMMAND slackness-emulated selftest --quick)
 add_test(NAME Device.SelfTest COMMAND slackness_program selftest --quick)
-foreach(kernel pivot_kernel fused_kernel)
-  add_test(NAME Emulated.SelfTestFindsAWrong_${kernel} COMMAND slackness-emulated selftest --quick --engine gpu-fused)
-  set_tests_properties(Emulated.SelfTestFindsAWrong_${kernel} PROPERTIES
-                       ENVIRONMENT SLACKNESS_EMULATOR_BREAK=${kernel} PASS_REGULAR_EXPRESSION "self-test FAILED")
-endforeach()
+function(plant_fault engine kernel)
+  set(name Emulated.SelfTestFindsAWrong_${kernel})
+  add_test(NAME ${name} COMMAND slackness-emulated selftest --quick --engine ${engine})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT SLACKNESS_EMULATOR_BREAK=${kernel}
+                                          PASS_REGULAR_EXPRESSION "self-test FAILED" TIMEOUT 120)
+endfunction()
+plant_fault(gpu-fused pivot_kernel)
+plant_fault(gpu-fused eliminate_in_team)
+plant_fault(gpu OneOf)  # the built-in models' F
 add_test(NAME Emulated.Info COMMAND slackness-emulated info)
 set_tests_properties(Emulated.Info PROPERTIES PASS_REGULAR_EXPRESSION "compute capability 7.5")
 add_test(NAME Cli.StartsWithoutTheVendorLibraries

@@ -31,9 +31,9 @@ class CompiledTape : public ::testing::Test {
     std::vector<tape::Expr> f;
     for (const tape::NamedFunction& function : functions) {
       const int i = static_cast<int>(f.size());
-      const tape::Expr operands[] = {graph.unknown(i), graph.unknown((i + 1) % job.n) + 1,
-                                     graph.parameter(i)};
-      f.push_back(operands[0] + function.apply(operands) / 20 - operands[2]);
+      const tape::Expr operands[] = {graph.unknown(i) + (function.name == "arccosh" ? 1 : 0),
+                                     graph.unknown((i + 1) % job.n) + 1, graph.parameter(i)};
+      f.push_back(graph.unknown(i) + function.apply(operands) / 20 - operands[2]);
     }
     job.functor = tape::record(graph, f, job.n);
     for (std::size_t k = 0; k < job.count * functions.size(); ++k)
