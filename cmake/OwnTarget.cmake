@@ -15,7 +15,7 @@ function(slackness_own_target target)
   endif()
   target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${warnings}>")
   # Uncompressed, the PTX in an object can be run by the tests' emulator.
-  set(for_nvcc -Xcompiler=-Wall,-Wextra -Xptxas=--warn-on-spills -lineinfo --compress-mode=none)
+  set(for_nvcc -Xcompiler=-Wall,-Wextra -Xptxas=--warn-on-spills -lineinfo --no-compress)
   if(MAY_SPILL IN_LIST ARGN)
     list(REMOVE_ITEM for_nvcc -Xptxas=--warn-on-spills)
   endif()

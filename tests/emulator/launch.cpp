@@ -41,7 +41,7 @@ struct Kernel {
     if (!binary->decoded) {
       const std::size_t start = binary->image.find(".version ");
       if (start == std::string_view::npos)
-        throw std::runtime_error("no PTX in the object; compile with --compress-mode=none");
+        throw std::runtime_error("no PTX in the object; compile with --no-compress");
       binary->text.assign(binary->image.substr(start, binary->image.find('\0', start) - start));
       plant_faults(binary->text);
       parse_ptx(binary->text.c_str(), binary->module);
