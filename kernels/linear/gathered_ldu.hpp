@@ -33,8 +33,14 @@ class GatheredLdu {
         lower_(upper_ + pitch_ * pitch_) {}
 
   // Replaces v, which is padded, by the solution. Fails at a pivot that is not clearly positive.
+  bool solve(bool symmetric, Real* v) const {
+    if (size_ <= kLargestSmall) return solve_small(v);
+    return symmetric ? solve_left_looking<true>(v) : solve_left_looking<false>(v);
+  }
+
+ private:
   template <bool Symmetric>
-  [[gnu::noinline]] SLACKNESS_FLATTEN bool solve(Real* v) const {
+  [[gnu::noinline]] SLACKNESS_FLATTEN bool solve_left_looking(Real* v) const {
     Real* const lower = Symmetric ? upper_ : lower_;
     for (int k = 0; k < size_; ++k) {
       const int first = k / kWidth * kWidth;
@@ -56,11 +62,56 @@ class GatheredLdu {
       for (int i = first + kWidth; i < end_; i += kWidth)
         multiply_add(factor, Value::load(column + i), Value::load(v + i)).store(v + i);
     }
-    substitute_back(v);
+    substitute_back(v, pitch_);
     return true;
   }
 
- private:
+  // Right-looking, up to this size: with each pivot's row in registers, and v as the last column.
+  // It stores more, but needs no columns and no long sums.
+  static constexpr int kLargestSmall = 4 * kWidth - 1;
+
+  template <int Count = (kLargestSmall + 1) / kWidth>
+  [[gnu::noinline]] SLACKNESS_FLATTEN bool solve_small(Real* v) const {
+    if constexpr (Count > 1)
+      if (size_ < (Count - 1) * kWidth) return solve_small<Count - 1>(v);
+    constexpr int kPitch = Count * kWidth;
+    SLACKNESS_UNROLLED
+    for (int i = 0; i < kPitch; i += kWidth) {
+      for (int k = 0; k < size_; ++k) {
+        Value entries = gather(matrix_ + chosen_[k] * matrix_pitch_, i, 1);
+        if (i + kWidth == kPitch) assign(Value::is_lane(kWidth - 1), entries, Value(v[k]));
+        entries.store(upper_ + k * kPitch + i);
+      }
+    }
+    if (!eliminate<kPitch, 0>()) return false;
+    for (int k = 0; k < size_; ++k) v[k] = upper_[k * kPitch + kPitch - 1];
+    substitute_back(v, kPitch);
+    return true;
+  }
+
+  // The columns from First on.
+  template <int Pitch, int First>
+  bool eliminate() const {
+    constexpr int kLive = (Pitch - First) / kWidth;
+    for (int k = First; k < First + kWidth && k < size_; ++k) {
+      const Real pivot = upper_[k * Pitch + k];
+      if (!(pivot > kLeastPivot * matrix_[chosen_[k] * (matrix_pitch_ + 1)])) return false;
+      const Value inverse(inverses_[k] = -1 / pivot);
+      Real* const own = upper_ + k * Pitch + First;
+      Value row[kLive];
+      SLACKNESS_UNROLLED
+      for (int c = 0; c < kLive; ++c) row[c] = inverse * Value::load(own + c * kWidth);
+      for (Real* other = own + Pitch; other < upper_ + size_ * Pitch; other += Pitch) {
+        const Value factor(other[k - First]);
+        SLACKNESS_UNROLLED
+        for (int c = 0; c < kLive; ++c)
+          multiply_add(factor, row[c], Value::load(other + c * kWidth)).store(other + c * kWidth);
+      }
+    }
+    if constexpr (kLive > 1) return eliminate<Pitch, First + kWidth>();
+    return true;
+  }
+
   // Of the diagonal entry. Below it, too few digits of the solution would be left to be of use.
   static constexpr Real kLeastPivot = kIsDouble<Value> ? Real(1e-9) : Real(1e-4);
 
@@ -74,13 +125,13 @@ class GatheredLdu {
   }
 
   // A register of rows at a time: first the products with the later registers, then the triangle.
-  void substitute_back(Real* v) const {
+  void substitute_back(Real* v, int pitch) const {
     for (int first = end_ - kWidth; first >= 0; first -= kWidth) {
       Value sums[kWidth] = {};
       for (int j = end_ - kWidth; j > first; j -= kWidth) {
         SLACKNESS_UNROLLED
         for (int r = 0; r < kWidth; ++r)
-          sums[r] = multiply_add(Value::load(upper_ + (first + r) * pitch_ + j), Value::load(v + j),
+          sums[r] = multiply_add(Value::load(upper_ + (first + r) * pitch + j), Value::load(v + j),
                                  sums[r]);
       }
       Value known = sum_each(sums) - Value::load(v + first);
@@ -90,7 +141,7 @@ class GatheredLdu {
         Real sum = known.lanes[r];
         SLACKNESS_UNROLLED
         for (int c = kWidth - 1; c > r; --c)
-          sum += upper_[(first + r) * pitch_ + first + c] * solved[c];
+          sum += upper_[(first + r) * pitch + first + c] * solved[c];
         solved[r] = first + r < size_ ? sum * inverses_[first + r] : 0;
       }
       SLACKNESS_UNROLLED

@@ -68,9 +68,7 @@ struct RowBlockPivoting {
     SLACKNESS_UNROLLED
     for (int lane = 0; lane < kWidth; ++lane) chosen[size + lane] = 0;
     Value(0).store(solution + size);
-    const GatheredLdu<Value> factors(m.first, m.pitch, chosen, size, storage);
-    if (!(symmetric ? factors.template solve<true>(solution)
-                    : factors.template solve<false>(solution)))
+    if (!GatheredLdu<Value>(m.first, m.pitch, chosen, size, storage).solve(symmetric, solution))
       return false;
     for (int k = 0; k < size; ++k) p.x[chosen[k]] = solution[k] + 0;
     return true;
