@@ -69,6 +69,12 @@ class PrincipalPivoting {
 
   // Moves x towards a solution, and spoils f. If `warm`, the rows inside their bounds enter first.
   SLACKNESS_HOST_DEVICE PivotingEnd run(int most_steps, bool warm) {
+    for (bool goes_on = begin(most_steps, warm); goes_on; goes_on = settle_step()) try_step();
+    return finish();
+  }
+
+  // The parts of `run`, for a caller that lets problems take turns. True while there is a step.
+  SLACKNESS_HOST_DEVICE bool begin(int most_steps, bool warm) {
     most_steps_ = most_steps;
     for (int i = 0; i < end_; i += kWidth) {
       const Value infinity(kInfinity<Real>), x = load(p_.x, i);
@@ -77,15 +83,42 @@ class PrincipalPivoting {
       store(0, basic_, i);
       store(load(p_.diagonal, i), now_.pivots, i);
     }
-    Scan scan = look();
-    first_score_ = scan.score;
-    if (warm) scan = enter_interior();
-    PivotingEnd end = PivotingEnd::solved;
-    while (end == PivotingEnd::solved &&
-           scan.score > Limits::kNoise * Limits::kNoise * first_score_ + kLeastScore)
-      end = !has_room() ? PivotingEnd::full : drive(scan) ? PivotingEnd::solved : PivotingEnd::ray;
+    scan_ = look();
+    first_score_ = scan_.score;
+    if (warm) scan_ = enter_interior();
+    return goes_on();
+  }
+
+  // Drives the row that the last scan names. Mostly nothing blocks, so the whole step is tried
+  // before any ratio test.
+  // Given the number of registers in a row, the compiler writes it in a straight line.
+  template <int Registers = 0>
+  SLACKNESS_HOST_DEVICE void try_step() {
+    const int end = Registers > 0 ? Registers * kWidth : end_;
+    const int j = scan_.row;
+    tried_ = is_independent(j);
+    if (!tried_) return;
+    violation_ = now_.y[j];
+    const Real inverse = -1 / now_.pivots[j];
+    mark_basic(j);
+    bring_up(j, end);
+    entered_ = try_pivot(violation_ * inverse, inverse, end);
+  }
+
+  SLACKNESS_HOST_DEVICE bool settle_step() {
+    if (tried_ && !entered_.blocked) {
+      keep_pivot();
+      scan_ = entered_;
+    } else if (!take_shorter_step()) {
+      ending_ = PivotingEnd::ray;
+      return false;
+    }
+    return goes_on();
+  }
+
+  SLACKNESS_HOST_DEVICE PivotingEnd finish() const {
     write_x();
-    return end;
+    return ending_;
   }
 
   // Pivots, and moves from one bound to another.
@@ -115,6 +148,13 @@ class PrincipalPivoting {
     Lanes::store(value, to, i);
   }
 
+  // As a whole register: the load of one would have to wait for a narrower store to reach the
+  // cache.
+  SLACKNESS_HOST_DEVICE static void set(Vector to, int j, Real value) {
+    const int first = j & -kWidth;
+    store(select(Lanes::is_row(first, j), Value(value), load(to, first)), to, first);
+  }
+
   SLACKNESS_HOST_DEVICE Vector u() const { return columns_ + count_ * pitch_; }
   SLACKNESS_HOST_DEVICE bool has_room() const {
     return count_ < pivot_capacity(p_.n) && steps() < most_steps_;
@@ -124,25 +164,27 @@ class PrincipalPivoting {
   }
 
   // Writes u and v of row j in the next free place.
-  SLACKNESS_HOST_DEVICE void bring_up(int j) const {
+  SLACKNESS_HOST_DEVICE void bring_up(int j, int end) const {
     const Value scale(p_.scale[j]);
     const auto less_scale = [&](const Value& entries, int i) {
       return entries - select(Lanes::is_row(i, j), scale, Value(0));
     };
-    reduce_line<Value>(EarlierLines<Vector>{columns_, rows_, inverses_, pitch_, count_}, j, 0, end_,
+    reduce_line<Value>(EarlierLines<Vector>{columns_, rows_, inverses_, pitch_, count_}, j, 0, end,
                        [&](int i) { return less_scale(m_.column(j, i), i); });
     if constexpr (!Matrix::kSymmetric)
       reduce_line<Value>(EarlierLines<Vector>{rows_, columns_, inverses_, pitch_, count_}, j, 0,
-                         end_, [&](int i) { return less_scale(m_.row(j, i), i); });
+                         end, [&](int i) { return less_scale(m_.row(j, i), i); });
   }
-  SLACKNESS_COMPILED_ONCE SLACKNESS_HOST_DEVICE void bring_up_rarely(int j) const { bring_up(j); }
+  SLACKNESS_COMPILED_ONCE SLACKNESS_HOST_DEVICE void bring_up_rarely(int j) const {
+    bring_up(j, end_);
+  }
 
   // Of the y that y_at(i) gives.
   template <class Y>
-  SLACKNESS_HOST_DEVICE Scan scan_rows(const Y& y_at) const {
+  SLACKNESS_HOST_DEVICE Scan scan_rows(int end, const Y& y_at) const {
     typename Lanes::ArgMax worst;
     Value outside = 0;
-    for (int i = 0; i < end_; i += kWidth) {
+    for (int i = 0; i < end; i += kWidth) {
       const Value y = y_at(i);
       const Value excess = max(Value(0), max(load(low_, i) - y, y - load(high_, i)));
       outside = max(outside, min(excess, load(basic_, i)));
@@ -152,14 +194,14 @@ class PrincipalPivoting {
   }
 
   SLACKNESS_HOST_DEVICE Scan look() const {
-    return scan_rows([&](int i) { return load(now_.y, i); });
+    return scan_rows(end_, [&](int i) { return load(now_.y, i); });
   }
 
   // The next state has y + step u, and the pivots less u v / d.
-  SLACKNESS_HOST_DEVICE Scan try_pivot(Real step, Real inverse) const {
+  SLACKNESS_HOST_DEVICE Scan try_pivot(Real step, Real inverse, int end) const {
     const Vector column = u(), row = rows_ + count_ * pitch_;
     inverses_[count_] = inverse;
-    return scan_rows([&](int i) {
+    return scan_rows(end, [&](int i) {
       const Value rate = load(column, i);
       const Value y = multiply_add(Value(step), rate, load(now_.y, i));
       store(y, next_.y, i);
@@ -179,17 +221,17 @@ class PrincipalPivoting {
 
   // u lacks s_j in row j, so the step that takes F_j to 0 then takes this y_j to -s_j x_j.
   SLACKNESS_HOST_DEVICE void mark_basic(int j) const {
-    now_.y[j] -= p_.scale[j] * p_.x[j];
-    low_[j] = -p_.scale[j] * p_.upper[j];
-    high_[j] = -p_.scale[j] * p_.lower[j];
-    basic_[j] = kInfinity<Real>;
+    set(now_.y, j, now_.y[j] - p_.scale[j] * p_.x[j]);
+    set(low_, j, -p_.scale[j] * p_.upper[j]);
+    set(high_, j, -p_.scale[j] * p_.lower[j]);
+    set(basic_, j, kInfinity<Real>);
   }
 
   SLACKNESS_HOST_DEVICE void mark_other(int j, Real y) const {
-    now_.y[j] = y;
-    low_[j] = p_.x[j] < p_.upper[j] ? 0 : -kInfinity<Real>;
-    high_[j] = p_.x[j] > p_.lower[j] ? 0 : kInfinity<Real>;
-    basic_[j] = 0;
+    set(now_.y, j, y);
+    set(low_, j, p_.x[j] < p_.upper[j] ? 0 : -kInfinity<Real>);
+    set(high_, j, p_.x[j] > p_.lower[j] ? 0 : kInfinity<Real>);
+    set(basic_, j, 0);
   }
 
   // Row j becomes basic with F_j = 0, whatever the bounds say. u is its own.
@@ -197,7 +239,7 @@ class PrincipalPivoting {
     const Real inverse = -1 / now_.pivots[j];
     const Real step = now_.y[j] * inverse;
     mark_basic(j);
-    const Scan scan = try_pivot(step, inverse);
+    const Scan scan = try_pivot(step, inverse, end_);
     keep_pivot();
     return scan;
   }
@@ -209,7 +251,7 @@ class PrincipalPivoting {
     p_.x[i] = to_upper ? p_.upper[i] : p_.lower[i];
     mark_other(i, gap);
     bring_up_rarely(i);
-    const Scan scan = try_pivot(gap * inverse, inverse);
+    const Scan scan = try_pivot(gap * inverse, inverse, end_);
     keep_pivot();
     return scan;
   }
@@ -230,31 +272,27 @@ class PrincipalPivoting {
     return scan;
   }
 
-  // One step of the row that `scan` names, which then names the next. False on a ray. Mostly
-  // nothing blocks, so the whole step is tried before any ratio test.
-  SLACKNESS_HOST_DEVICE bool drive(Scan& scan) {
-    const int j = scan.row;
-    if (is_independent(j)) {
-      const Real violation = now_.y[j];
-      const Real inverse = -1 / now_.pivots[j];
-      mark_basic(j);
-      bring_up(j);
-      const Scan entered = try_pivot(violation * inverse, inverse);
-      if (!entered.blocked) {
-        keep_pivot();
-        scan = entered;
-        return true;
-      }
-      mark_other(j, violation);
-    } else if (scan.score <= Limits::kDependentNoise * Limits::kDependentNoise * first_score_) {
-      low_[j] = -kInfinity<Real>;
-      high_[j] = kInfinity<Real>;
-      scan = look();
+  SLACKNESS_HOST_DEVICE bool goes_on() {
+    if (!(scan_.score > Limits::kNoise * Limits::kNoise * first_score_ + kLeastScore)) return false;
+    if (has_room()) return true;
+    ending_ = PivotingEnd::full;
+    return false;
+  }
+
+  // False on a ray.
+  SLACKNESS_COMPILED_ONCE SLACKNESS_HOST_DEVICE bool take_shorter_step() {
+    const int j = scan_.row;
+    if (tried_) {
+      mark_other(j, violation_);
+    } else if (scan_.score <= Limits::kDependentNoise * Limits::kDependentNoise * first_score_) {
+      set(low_, j, -kInfinity<Real>);
+      set(high_, j, kInfinity<Real>);
+      scan_ = look();
       return true;
     } else {
       bring_up_rarely(j);
     }
-    return drive_until_blocked(scan);
+    return drive_until_blocked(scan_);
   }
 
   struct Blocker {
@@ -310,7 +348,7 @@ class PrincipalPivoting {
       ++flips_;
       scan = look();
     } else {
-      now_.y[blocker.row] = blocker.at_upper ? low_[blocker.row] : high_[blocker.row];
+      set(now_.y, blocker.row, blocker.at_upper ? low_[blocker.row] : high_[blocker.row]);
       leave(blocker.row, blocker.at_upper);
     }
     return true;
@@ -336,6 +374,11 @@ class PrincipalPivoting {
   int flips_ = 0;
   int most_steps_ = 0;
   Real first_score_ = 0;
+  PivotingEnd ending_ = PivotingEnd::solved;
+  Scan scan_{};
+  bool tried_ = false;  // the whole step, which gave the next two
+  Real violation_ = 0;
+  Scan entered_{};
 };
 
 }  // namespace slackness::kernels
