@@ -1,14 +1,8 @@
-// One problem at a time, straight from the caller's arrays, with the lanes along its rows. Block
-// pivoting comes first where its guess is likely to be right, then Dantzig's pivoting, and then
-// Lemke's.
+// The route along the rows. A pivot is a long chain of steps that wait for each other, so a few
+// small problems take their pivots in turn, and their chains overlap. None changes another's bits.
 #pragma once
 
-#include "host/cpu/arena.hpp"
-#include "host/cpu/route.hpp"
-#include "kernels/control/answer_check.hpp"
-#include "kernels/steps/complementary_pivoting.hpp"
-#include "kernels/steps/principal_pivoting.hpp"
-#include "kernels/steps/row_block_pivoting.hpp"
+#include "host/cpu/row_solver.hpp"
 
 namespace slackness::host {
 
@@ -18,273 +12,69 @@ class RowRoute {
   using Real = kernels::RealOf<Value>;
 
   RowRoute(int largest, Arena& arena)
-      : vectors_(arena.take<Real>((Vectors::kCount + 2) * room(largest))),
-        transposed_(arena.take<Real>(room(largest) * room(largest))),
-        factors_(arena.take<Real>(kernels::pivoting_storage<Value>(largest + 1) +
-                                  kernels::GatheredLdu<Value>::storage(largest))),
-        chosen_(arena.take<int>(3 * room(largest))) {}
+      : solvers_{{largest, arena},
+                 {smaller(largest), arena},
+                 {smaller(largest), arena},
+                 {smaller(largest), arena}} {}
 
   // Returns how many members are left.
   [[gnu::noinline]] SLACKNESS_FLATTEN int run(const RoutePass<Real>& pass, int count) {
     const kernels::Inputs<Real>& in = *pass.inputs;
-    p_ = Vectors(in.n, Lanes::padded(in.n), vectors_);
-    known_ = nullptr;
+    const int together = in.n > kLargestInTurn ? 1 : kMostInTurn;
+    for (int k = 0; k < together && k < count; ++k) solvers_[k].begin_pass(in);
     int left = 0;
-    for (int k = 0; k < count; ++k) {
-      const int member = pass.members[k];
-      const bool has_next = k + 1 < count && in.m.stride != 0;
-      ahead_.next = reinterpret_cast<const char*>(
-          has_next ? in.m.of(pass.problem(pass.members[k + 1])) : nullptr);
-      ahead_.end = has_next ? ahead_.next + sizeof(Real) * static_cast<std::size_t>(in.n * in.pitch)
-                            : nullptr;
-      if (pass.is_cancelled() || !solve(pass, member)) pass.members[left++] = member;
+    int first = 0;
+    for (; first < count && !pass.is_cancelled(); first += together) {
+      const int used = count - first < together ? count - first : together;
+      RowSolver<Value>* pivoting[kMostInTurn];
+      int running = 0;
+      for (int k = 0; k < used; ++k) {
+        const int later = first + k + together;
+        pivoting[running] = &solvers_[k];
+        running += solvers_[k].begin(pass, pass.members[first + k],
+                                     later < count && in.m.stride != 0
+                                         ? in.m.of(pass.problem(pass.members[later]))
+                                         : nullptr);
+      }
+      if (running > 0) pivot_in_turn(pivoting, running, (in.n + Value::kWidth - 1) / Value::kWidth);
+      for (int k = 0; k < used; ++k)
+        if (!solvers_[k].finish(pass, pass.members[first + k]))
+          pass.members[left++] = pass.members[first + k];
     }
+    for (; first < count; ++first) pass.members[left++] = pass.members[first];
     return left;
   }
 
  private:
-  using Lanes = kernels::RowLanes<Value>;
-  using Vectors = kernels::RowVectors<Real*>;
-  using Rows = kernels::DenseRows<Value>;
-  static constexpr int kWidth = Value::kWidth;
-  // A later round of pivoting starts from the last one's x with fresh factors, which refines it.
-  // One such round nearly always does; a problem that needs many is the ladder's.
-  static constexpr int kMostRounds = 4;
-  // From a cold start at a corner, single pivots are cheaper than sweeps up to this size.
-  static constexpr int kLargestUnswept = 64;
-  static constexpr int kLargestUnsweptNonsymmetric = 19;
+  static constexpr int kMostInTurn = 4;
+  // Beyond this the factors of all leave the first cache, and taking turns loses.
+  static constexpr int kLargestInTurn = 40;
 
-  static constexpr std::size_t room(int n) {
-    return static_cast<std::size_t>(Lanes::padded(n)) + kWidth;
+  static constexpr int smaller(int n) { return n < kLargestInTurn ? n : kLargestInTurn; }
+
+  // Rows of up to eight registers have code of their own, and 0 stands for any length.
+  template <int Registers = 8>
+  static void pivot_in_turn(RowSolver<Value>** solvers, int running, int registers) {
+    if constexpr (Registers > 0)
+      if (registers != Registers) return pivot_in_turn<Registers - 1>(solvers, running, registers);
+    take_turns<Registers>(solvers, running);
   }
 
-  // The next problem's M is fetched a little at a time, so that nothing waits for the memory.
-  struct Ahead {
-    const char *next = nullptr, *end = nullptr;
-
-    void fetch(int lines) {
-      for (; lines > 0 && next < end; --lines, next += 64) __builtin_prefetch(next, 0, 2);
-    }
-  };
-
-  template <bool Symmetric>
-  struct Matrix {
-    static constexpr bool kSymmetric = Symmetric;
-    Rows rows, columns;
-    Ahead* ahead;
-
-    Value row(int j, int i) const { return rows.at(j, i); }
-    // About half of the columns are wanted.
-    Value column(int j, int i) const {
-      if (i == 0) ahead->fetch(rows.n * static_cast<int>(sizeof(Real)) / 32 + 1);
-      return (Symmetric ? rows : columns).at(j, i);
-    }
-  };
-  template <bool Symmetric>
-  using Pivoting = kernels::PrincipalPivoting<Value, Real*, Matrix<Symmetric>>;
-
-  enum class Fit : std::uint8_t {
-    wrong,
-    accurate,
-    uncertain,  // only rounding keeps it from being certain, and the ladder weighs that
-    certain,
-  };
-
-  struct Start {
-    bool valid;
-    bool zero;       // so that F is q
-    bool cold;       // the point of the box that is nearest to 0
-    bool corner;     // every x is on a bound
-    bool solves;     // if it is 0
-    bool one_sided;  // every x has a lower bound, and no other
-  };
-
-  bool solve(const RoutePass<Real>& pass, int member) {
-    const kernels::Inputs<Real>& in = *pass.inputs;
-    const std::size_t problem = pass.problem(member);
-    take_matrix(in, problem);
-    const Start start = take_vectors(in, problem);
-    if (!start.valid) return false;
-    iterations_ = 0;
-    evaluations_ = start.zero && !start.solves ? 1 : 0;
-    Fit fit = evaluations_ == 0 ? evaluate(pass.tolerance) : Fit::wrong;
-    if (fit < Fit::uncertain && pass.routing == Routing::any && suits_block_steps(start)) {
-      fit = take_block_steps(pass.tolerance, start);
-      if (fit < Fit::uncertain) {
-        take_vectors(in, problem);
-        if (!start.zero) evaluate(pass.tolerance);
+  template <int Registers>
+  [[gnu::noinline]] SLACKNESS_FLATTEN static void take_turns(RowSolver<Value>** solvers,
+                                                             int running) {
+    while (running > 0) {
+      for (int k = 0; k < running; ++k) solvers[k]->template try_step<Registers>();
+      int still = 0;
+      for (int k = 0; k < running; ++k) {
+        solvers[still] = solvers[k];
+        still += solvers[k]->settle_step();
       }
+      running = still;
     }
-    if (fit < Fit::uncertain && pass.routing != Routing::lemke) fit = pivot(pass, !start.cold);
-    if (fit == Fit::wrong && pass.routing != Routing::dantzig && start.one_sided)
-      fit = take_lemkes_steps(pass, problem);
-    if (fit == Fit::wrong) return false;
-    for (int i = 0; i < p_.n; i += kWidth)
-      Value::load(p_.x + i).store_first(in.x_of(problem) + i, p_.n - i);
-    if (fit == Fit::certain)
-      pass.accept(member, iterations_, evaluations_, residual_);
-    else
-      pass.records[member].cheap_iterations = iterations_;
-    return fit == Fit::certain;
   }
 
-  bool suits_block_steps(const Start& start) const {
-    if (!start.cold) return true;
-    const int unswept = !start.corner ? kWidth
-                        : symmetric_  ? kLargestUnswept
-                                      : kLargestUnsweptNonsymmetric;
-    return p_.n > unswept && kernels::RowBlockPivoting<Value>{p_, rows_}.is_weakly_coupled();
-  }
-
-  [[gnu::noinline]] SLACKNESS_FLATTEN Fit take_block_steps(const kernels::Tolerance& tolerance,
-                                                           const Start& start) {
-    const kernels::RowBlockPivoting<Value> method{p_, rows_};
-    const int lines =
-        p_.n * static_cast<int>(sizeof(Value)) / 256 + 1;  // so that four sweeps fetch all
-    if (start.cold) iterations_ += method.sweep([&] { ahead_.fetch(lines); });
-    for (int step = 0; step < kernels::kMostBlockSteps + p_.n / 32; ++step) {
-      if (!method.step(symmetric_, chosen_, p_.weight + Lanes::padded(p_.n), factors_)) break;
-      ++iterations_;
-      if (const Fit fit = evaluate(tolerance); fit >= Fit::uncertain) return fit;
-    }
-    return Fit::wrong;
-  }
-
-  Fit pivot(const RoutePass<Real>& pass, bool warm) {
-    Fit fit = Fit::wrong;
-    for (int round = 0; round < kMostRounds; ++round) {
-      const int most = pass.most_pivots - iterations_;
-      const kernels::PivotingEnd end = symmetric_ ? run_pivoting<true>(most, warm || round > 0)
-                                                  : run_pivoting<false>(most, warm || round > 0);
-      if (end == kernels::PivotingEnd::ray) return Fit::wrong;
-      fit = evaluate(pass.tolerance);
-      if (fit >= Fit::uncertain || (fit == Fit::accurate && round > 0)) break;
-      if (fit == Fit::wrong && end == kernels::PivotingEnd::solved && symmetric_) {
-        symmetric_ = false;
-        known_ = nullptr;  // the next problem must begin as this one did
-      }
-    }
-    return fit;
-  }
-
-  template <bool Symmetric>
-  [[gnu::noinline]] SLACKNESS_FLATTEN kernels::PivotingEnd run_pivoting(int most_steps, bool warm) {
-    if (!Symmetric) need_columns();
-    Pivoting<Symmetric> pivoting(p_, {rows_, columns_, &ahead_}, factors_);
-    const kernels::PivotingEnd end = pivoting.run(most_steps, warm);
-    iterations_ += pivoting.steps();
-    return end;
-  }
-
-  [[gnu::noinline]] SLACKNESS_FLATTEN Fit take_lemkes_steps(const RoutePass<Real>& pass,
-                                                            std::size_t problem) {
-    take_vectors(*pass.inputs, problem);
-    Value largest = 0;
-    for (int i = 0; i < p_.n; i += kWidth) {
-      Value::load(p_.lower + i).store(p_.x + i);
-      largest = max(largest, abs(Value::load(p_.lower + i)));
-    }
-    if (any(largest > 0))
-      if (const Fit fit = evaluate(pass.tolerance); fit != Fit::wrong) return fit;
-    need_columns();
-    kernels::ComplementaryPivoting<Value> lemke(p_, rows_, columns_, factors_, chosen_);
-    const bool ended = lemke.run(pass.most_pivots - iterations_);
-    iterations_ += lemke.steps();
-    return ended || lemke.steps() == 0 ? evaluate(pass.tolerance) : Fit::wrong;
-  }
-
-  void need_columns() {
-    if (columns_.first == nullptr) columns_ = rows_.transposed(transposed_);
-  }
-
-  // A shared M is looked at once.
-  void take_matrix(const kernels::Inputs<Real>& in, std::size_t problem) {
-    const Real* const m = in.m.of(problem);
-    if (m == known_) return;
-    known_ = m;
-    rows_ = {m, in.pitch, p_.n};
-    columns_ = in.column_major ? rows_ : Rows{};
-    if (in.column_major) rows_ = columns_.transposed(transposed_);
-    for (int i = 0; i < p_.n; i += kWidth) p_.set_diagonal(rows_.diagonal(i), i);
-    // A guess from three pairs, which the check of the answer would expose. The two sides of
-    // J H^-1 J' differ by rounding.
-    Real asymmetry = 0;
-    Real size = 0;
-    for (int i = 1; i < (p_.n < 4 ? p_.n : 4); ++i) {
-      asymmetry += __builtin_fabs(m[i] - m[i * in.pitch]);
-      size += __builtin_fabs(m[i]) + __builtin_fabs(m[i * in.pitch]);
-    }
-    symmetric_ = asymmetry <= 500 * kernels::kEpsilon<Real> * size;
-  }
-
-  Start take_vectors(const kernels::Inputs<Real>& in, std::size_t problem) const {
-    using Mask = kernels::MaskOf<Value>;
-    const auto view = [&](const kernels::Input<Real>& input) {
-      return Rows{input.data == nullptr ? nullptr : input.of(problem), 0, p_.n};
-    };
-    const Rows q = view(in.q), x = view(in.starts()), lowers = view(in.lower),
-               uppers = view(in.upper);
-    Mask valid = true, zero = true, cold = true, corner = true, solves = true, one_sided = true;
-    for (int i = 0; i < p_.n; i += kWidth) {
-      const Value none =
-          select(Value::lanes_below(p_.n - i), Value(kernels::kInfinity<Real>), Value(0));
-      const Value lower = lowers.first == nullptr ? Value(0) : lowers.at(0, i);
-      const Value upper = uppers.first == nullptr ? none : uppers.at(0, i);
-      const Value constant = q.at(0, i);
-      const Value start = kernels::repair_start(x.at(0, i), lower, upper) + Value(0);
-      valid = valid && kernels::is_valid_box(lower, upper) && kernels::is_finite(constant);
-      zero = zero && start == 0;
-      cold = cold && start == kernels::project(Value(0), lower, upper);
-      corner = corner && (start == lower || start == upper);
-      solves = solves && kernels::row_residual(start, constant, lower, upper) == 0;
-      one_sided = one_sided && upper == none && kernels::is_finite(lower);
-      lower.store(p_.lower + i);
-      upper.store(p_.upper + i);
-      start.store(p_.x + i);
-      constant.store(p_.f + i);
-      constant.store(p_.q + i);
-    }
-    return {!any(!valid), !any(!zero), !any(!cold), !any(!corner), !any(!solves), !any(!one_sided)};
-  }
-
-  // Sets f and residual_. It reads all of M, so it also finds any number that is not finite.
-  [[gnu::noinline]] SLACKNESS_FLATTEN Fit evaluate(const kernels::Tolerance& tolerance) {
-    ++evaluations_;
-    kernels::AnswerCheck<Value> check(tolerance, p_.n, p_.n / kWidth + 6);
-    const Real* const point = p_.x;
-    for (int i = 0; i < p_.n; i += kWidth) {
-      Value totals[2];
-      rows_.sum_rows(i, totals, [&](Value* sums, const Value& entries, int j) {
-        const Value x = Value::load(point + j);
-        sums[0] = multiply_add(entries, x, sums[0]);
-        sums[1] = multiply_add(abs(entries), abs(x), sums[1]);
-      });
-      ahead_.fetch(p_.n * static_cast<int>(sizeof(Value)) / 128);
-      const Value q = Value::load(p_.q + i);
-      const Value f = select(Value::lanes_below(p_.n - i), q + totals[0], Value(0));
-      f.store(p_.f + i);
-      check.add(Value::load(point + i), f, q, abs(q) + totals[1], Value::load(p_.lower + i),
-                Value::load(p_.upper + i));
-    }
-    if (any(!check.accurate)) return Fit::wrong;
-    residual_ = largest_of_lanes(check.residual);
-    if (!any(check.worst > check.allowed(tolerance, Value(largest_of_lanes(check.largest_q)))))
-      return Fit::certain;
-    return residual_ <= tolerance.absolute / 2 ? Fit::uncertain : Fit::accurate;
-  }
-
-  Real* const vectors_;
-  Real* const transposed_;
-  Real* const factors_;
-  int* const chosen_;
-  Vectors p_{0, 0, nullptr};
-  const Real* known_ = nullptr;  // the matrix that the next three describe
-  Rows rows_, columns_;          // the columns are made when they are wanted
-  bool symmetric_ = false;
-  Ahead ahead_;
-  int iterations_ = 0;
-  int evaluations_ = 0;
-  Real residual_ = 0;
+  RowSolver<Value> solvers_[kMostInTurn];
 };
 
 }  // namespace slackness::host
