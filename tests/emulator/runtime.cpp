@@ -1,5 +1,6 @@
 // The CUDA runtime's device and memory calls.
 #include <cstring>
+#include <limits>
 #include <string_view>
 #include <vector>
 
@@ -61,9 +62,10 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) 
 }
 
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {
-  require(attribute == cudaDevAttrMaxSharedMemoryPerBlockOptin,
-          "a device attribute that is not emulated");
-  *value = settings().shared_memory_opt_in;
+  // Older versions of Thrust ask for the last two.
+  const std::map<cudaDeviceAttr, int> known = {{cudaDevAttrMaxSharedMemoryPerBlockOptin, settings().shared_memory_opt_in},
+     {cudaDevAttrMaxGridDimX, std::numeric_limits<int>::max()}, {cudaDevAttrMaxSharedMemoryPerBlock, 48 << 10}};
+  if (require(known.contains(attribute), "a device attribute that is not emulated")) *value = known.at(attribute);
   return health();
 }
 
