@@ -20,7 +20,7 @@ class RowRoute {
   // Returns how many members are left.
   [[gnu::noinline]] SLACKNESS_FLATTEN int run(const RoutePass<Real>& pass, int count) {
     const kernels::Inputs<Real>& in = *pass.inputs;
-    const int together = in.n > kLargestInTurn ? 1 : kMostInTurn;
+    const int together = in.n > kLargestInTurn ? 1 : in.n > 24 ? 2 : kMostInTurn;
     for (int k = 0; k < together && k < count; ++k) solvers_[k].begin_pass(in);
     int left = 0;
     int first = 0;
@@ -47,7 +47,8 @@ class RowRoute {
 
  private:
   static constexpr int kMostInTurn = 4;
-  // Beyond this the factors of all leave the first cache, and taking turns loses.
+  // Their matrices and factors must share the first cache: four fit up to n = 24, and two up to
+  // this.
   static constexpr int kLargestInTurn = 40;
 
   static constexpr int smaller(int n) { return n < kLargestInTurn ? n : kLargestInTurn; }
