@@ -143,7 +143,7 @@ class RowSolver {
 
   bool suits_block_steps(const Start& start) const {
     if (!start.cold) return true;
-    const int unswept = !start.corner ? kWidth
+    const int unswept = !start.corner ? kWidth - 1
                         : symmetric_  ? kLargestUnswept
                                       : kLargestUnsweptNonsymmetric;
     return p_.n > unswept && kernels::RowBlockPivoting<Value>{p_, rows_}.is_weakly_coupled();
@@ -155,6 +155,8 @@ class RowSolver {
     const int lines =
         p_.n * static_cast<int>(sizeof(Value)) / 256 + 1;  // so that four sweeps fetch all
     if (start.cold) iterations_ += method.sweep([&] { ahead_.fetch(lines); });
+    // The first guess goes by x alone. With a stiff M, a small error in x gives F any sign.
+    for (int i = 0; i < p_.n; i += kWidth) Value(0).store(p_.f + i);
     for (int step = 0; step < kernels::kMostBlockSteps + p_.n / 32; ++step) {
       if (!method.step(symmetric_, chosen_, p_.weight + Lanes::padded(p_.n), factors_)) break;
       ++iterations_;

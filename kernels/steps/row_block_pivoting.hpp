@@ -37,7 +37,6 @@ struct RowBlockPivoting {
         prefetch();
       }
     }
-    for (int i = 0; i < p.n; i += kWidth) Value(0).store(p.f + i);
     return sweeps;
   }
 
