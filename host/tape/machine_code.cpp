@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdlib>
+#include <type_traits>
 #include <vector>
 
 #include "slackness/detail/lane_primitives.hpp"
@@ -33,22 +34,17 @@ namespace x86 = asmjit::x86;
 using kernels::Instruction;
 using kernels::Op;
 
-// The code is AVX2. It takes a wider register of lanes in parts, since its operands are in memory.
-constexpr int kPartBytes = 32;
 // Beyond this the code would take longer to make than most solves, and offsets could overflow.
 constexpr std::size_t kMostInstructions = std::size_t{1} << 20U;
 
-// The tape's registers stay in memory, and ymm0 keeps the last result for the step that mostly
-// follows it. Constants, unknowns and parameters are read where they are.
-template <class Real>
+// The tape's registers stay in memory, and vector 0 keeps the last result for the step that mostly
+// follows it. Constants, unknowns and parameters are read where they are. `Bytes` is 32 for AVX2,
+// or 64 for AVX-512.
+template <class Real, int Bytes>
 class Emitter {
  public:
-  Emitter(asmjit::CodeHolder& code, const Program& program, int stride,
-          std::vector<Real>& constants)
-      : a_(&code),
-        stride_(stride),
-        constants_(constants),
-        places_(static_cast<std::size_t>(program.registers)) {}
+  Emitter(asmjit::CodeHolder& code, const Program& program, std::vector<Real>& constants)
+      : a_(&code), constants_(constants), places_(static_cast<std::size_t>(program.registers)) {}
 
   // The function takes x, the parameters, the outputs, the registers and the constants.
   void emit(const Program& program, int columns) {
@@ -65,12 +61,14 @@ class Emitter {
 
  private:
   using Id = x86::Inst::Id;
-  static constexpr int kWidth = kPartBytes / sizeof(Real);
+  static constexpr int kWidth = Bytes / sizeof(Real);
+  using Vector = std::conditional_t<Bytes == 64, x86::Zmm, x86::Ymm>;
+  static constexpr Vector kResult{0}, kSpare{1}, kMask{2}, kOther{3};
   using Math = detail::LaneMath<Real, kWidth>;
   static constexpr x86::Gp kX = x86::rbx, kParams = x86::r12, kOutputs = x86::r13,
                            kRegisters = x86::r14, kConstants = x86::r15;
   // The predicates of vcmp.
-  static constexpr int kEqual = 0, kLess = 1, kAtMost = 2, kUnordered = 3;
+  static constexpr int kEqual = 0, kLess = 1, kAtMost = 2, kUnordered = 3, kUnequal = 4;
 
   static constexpr Id pick(Id for_double, Id for_float) {
     return kernels::kIsDouble<Real> ? for_double : for_float;
@@ -83,31 +81,32 @@ class Emitter {
                       kMin = pick(x86::Inst::kIdVminpd, x86::Inst::kIdVminps),
                       kMax = pick(x86::Inst::kIdVmaxpd, x86::Inst::kIdVmaxps),
                       kCompare = pick(x86::Inst::kIdVcmppd, x86::Inst::kIdVcmpps),
-                      kBlend = pick(x86::Inst::kIdVblendvpd, x86::Inst::kIdVblendvps);
+                      kBlend = pick(x86::Inst::kIdVblendvpd, x86::Inst::kIdVblendvps),
+                      kMaskedBlend = pick(x86::Inst::kIdVblendmpd, x86::Inst::kIdVblendmps),
+                      kMove = pick(x86::Inst::kIdVmovupd, x86::Inst::kIdVmovups);
 
   static void atan2_of_lanes(const Real* y, const Real* x, Real* angle) {
     for (int lane = 0; lane < kWidth; ++lane) angle[lane] = std::atan2(y[lane], x[lane]);
   }
 
-  x86::Mem at(const x86::Gp& array, int index) const {
-    return x86::ymmword_ptr(array, index * stride_);
+  static x86::Mem at(const x86::Gp& array, int index) {
+    return x86::ptr(array, index * Bytes, Bytes);
   }
   x86::Mem& place(int index) { return places_[static_cast<std::size_t>(index)]; }
 
   x86::Mem constant(Real value) {
     constants_.insert(constants_.end(), kWidth, value);
-    return x86::ymmword_ptr(kConstants,
-                            static_cast<int>((constants_.size() - kWidth) * sizeof(Real)));
+    return at(kConstants, static_cast<int>(constants_.size()) / kWidth - 1);
   }
 
-  // In a register: ymm0 if it is there already, and else `spare`.
-  x86::Ymm fetch(int index, const x86::Ymm& spare) {
-    if (index == last_) return x86::ymm0;
+  // In a register: kResult if it is there already, and else `spare`.
+  Vector fetch(int index, const Vector& spare) {
+    if (index == last_) return kResult;
     a_.vmovups(spare, place(index));
     return spare;
   }
   asmjit::Operand operand(int index) {
-    return index == last_ ? asmjit::Operand(x86::ymm0) : asmjit::Operand(place(index));
+    return index == last_ ? asmjit::Operand(kResult) : asmjit::Operand(place(index));
   }
 
   void emit(const Instruction& step, int columns) {
@@ -116,7 +115,7 @@ class Emitter {
       const int index = columns == 0
                             ? step.result
                             : (step.result >> kBits) * columns + step.result % (1 << kBits);
-      a_.vmovups(at(kOutputs, index), fetch(step.operands[0], x86::ymm1));
+      a_.vmovups(at(kOutputs, index), fetch(step.operands[0], kSpare));
     } else if (step.op < Op::output) {
       place(step.result) = step.op == Op::constant
                                ? constant(static_cast<Real>(step.constant))
@@ -127,7 +126,7 @@ class Emitter {
           step.op == Op::pow || step.op == Op::atan2 || (step.op < Op::abs && step.op != Op::sqrt);
       is_call ? call(step) : compute(step);
       place(step.result) = at(kRegisters, step.result);
-      if (!is_call) a_.vmovups(place(step.result), x86::ymm0);
+      if (!is_call) a_.vmovups(place(step.result), kResult);
       last_ = is_call ? -1 : step.result;
     }
   }
@@ -147,25 +146,43 @@ class Emitter {
     a_.call(x86::rax);
   }
 
-  // As kernels::compute, into ymm0.
+  void compare(const Vector& a, const asmjit::Operand& b, int predicate) {
+    a_.emit(kCompare, Bytes == 64 ? asmjit::Operand(x86::k1) : asmjit::Operand(kMask), a, b,
+            predicate);
+  }
+  // The result is `value` where the last comparison holds, and else `otherwise`.
+  void blend(const asmjit::Operand& value, const Vector& otherwise) {
+    if constexpr (Bytes == 64)
+      a_.k(x86::k1).emit(kMaskedBlend, kResult, otherwise, value);
+    else
+      a_.emit(kBlend, kResult, otherwise, value, kMask);
+  }
+  void blend_with_zero(const asmjit::Operand& value) {
+    if constexpr (Bytes == 64)
+      a_.k(x86::k1).z().emit(kMove, kResult, value);
+    else
+      a_.emit(x86::Inst::kIdVandps, kResult, kMask, value);
+  }
+
+  // As kernels::compute, into kResult.
   void compute(const Instruction& step) {
-    const x86::Ymm result = x86::ymm0, mask = x86::ymm2, a = fetch(step.operands[0], x86::ymm1);
+    const Vector result = kResult, a = fetch(step.operands[0], kSpare);
     const auto b = [&] { return operand(step.operands[1]); };
     switch (step.op) {
       case Op::sqrt:
         a_.emit(kRoot, result, a);
         break;
       case Op::abs:
-        a_.vmovups(mask, sign_);
-        a_.vandnps(result, mask, a);
+        a_.vmovups(kOther, sign_);
+        a_.vandnps(result, kOther, a);
         break;
       case Op::negate:
         a_.vxorps(result, a, sign_);
         break;
       case Op::finite_slope:
-        a_.emit(kMultiply, mask, a, zero_);
-        a_.emit(kCompare, mask, mask, zero_, kEqual);
-        a_.vandps(result, mask, a);
+        a_.emit(kMultiply, kOther, a, zero_);
+        compare(kOther, zero_, kEqual);
+        blend_with_zero(a);
         break;
       case Op::add:
         a_.emit(kAdd, result, a, b());
@@ -180,45 +197,40 @@ class Emitter {
         a_.emit(kDivide, result, a, b());
         break;
       case Op::chain:
-        a_.emit(kCompare, mask, a, zero_, kEqual);
+        compare(a, zero_, kUnequal);
         a_.emit(kMultiply, result, a, b());
-        a_.vandnps(result, mask, result);
+        blend_with_zero(result);
         break;
       case Op::min:
       case Op::max: {
         // The instruction passes on a NaN in its second operand only.
-        const x86::Ymm other = fetch(step.operands[1], x86::ymm3);
-        a_.emit(kCompare, mask, other, other, kUnordered);
-        a_.emit(step.op == Op::min ? kMin : kMax, result, other, a);
-        a_.vorps(result, result, mask);
+        const Vector other = fetch(step.operands[1], kOther);
+        compare(other, other, kUnordered);
+        a_.emit(step.op == Op::min ? kMin : kMax, kSpare, other, a);
+        blend(other, kSpare);
         break;
       }
       case Op::select:
-        a_.emit(kCompare, mask, a, zero_, kEqual);
-        a_.emit(kBlend, result, fetch(step.operands[1], x86::ymm3), operand(step.operands[2]),
-                mask);
+        compare(a, zero_, kEqual);
+        blend(operand(step.operands[2]), fetch(step.operands[1], kOther));
         break;
       default:
-        a_.emit(kCompare, mask, a, b(),
-                step.op == Op::less      ? kLess
-                : step.op == Op::at_most ? kAtMost
-                                         : kEqual);
-        a_.vandps(result, mask, one_);
+        compare(a, b(), step.op == Op::less ? kLess : step.op == Op::at_most ? kAtMost : kEqual);
+        blend_with_zero(one_);
     }
   }
 
   x86::Assembler a_;
-  int stride_;  // between registers of lanes, in bytes
   std::vector<Real>& constants_;
   std::vector<x86::Mem> places_;  // where each of the tape's registers has its value
-  int last_ = -1;                 // the one that ymm0 also holds
+  int last_ = -1;                 // the one that kResult also holds
   const x86::Mem zero_ = constant(0), one_ = constant(1), sign_ = constant(-Real{0});
 };
 
 template <class Real>
 class Assembled final : public MachineCode<Real> {
  public:
-  Assembled(const Program& program, int lanes, int columns) : lanes_(lanes) {
+  Assembled(const Program& program, int lanes, int columns) {
     struct Faults final : asmjit::ErrorHandler {
       bool any = false;
       void handleError(asmjit::Error /*code*/, const char* /*message*/,
@@ -229,8 +241,10 @@ class Assembled final : public MachineCode<Real> {
     asmjit::CodeHolder code;
     code.init(runtime_.environment());
     code.setErrorHandler(&faults);
-    Emitter<Real>(code, program, lanes * static_cast<int>(sizeof(Real)), constants_)
-        .emit(program, columns);
+    if (lanes * sizeof(Real) == 64)
+      Emitter<Real, 64>(code, program, constants_).emit(program, columns);
+    else
+      Emitter<Real, 32>(code, program, constants_).emit(program, columns);
     if (faults.any || runtime_.add(&entry_, &code) != asmjit::kErrorOk) entry_ = nullptr;
   }
 
@@ -241,12 +255,10 @@ class Assembled final : public MachineCode<Real> {
 #endif
   void
   run(const Real* x, const Real* params, Real* outputs, Real* registers) const override {
-    for (int lane = 0; lane < lanes_; lane += kPartBytes / static_cast<int>(sizeof(Real)))
-      entry_(x + lane, params + lane, outputs + lane, registers + lane, constants_.data());
+    entry_(x, params, outputs, registers, constants_.data());
   }
 
  private:
-  int lanes_;
   asmjit::JitRuntime runtime_;
   std::vector<Real> constants_;
   void (*entry_)(const Real*, const Real*, Real*, Real*, const Real*) = nullptr;
@@ -263,8 +275,13 @@ std::unique_ptr<MachineCode<Real>> MachineCode<Real>::compile(
   const auto is_far = [&](const Instruction& step) {
     return step.op == Op::parameter && step.operands[0] > 1 << 24;
   };
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") ||
-      lanes * sizeof(Real) % kPartBytes != 0 || program.code.size() > kMostInstructions ||
+  const bool has_registers = lanes * sizeof(Real) == 64
+                                 ? __builtin_cpu_supports("avx512dq") &&
+                                       __builtin_cpu_supports("avx512bw") &&
+                                       __builtin_cpu_supports("avx512vl")
+                                 : lanes * sizeof(Real) == 32 && __builtin_cpu_supports("avx2") &&
+                                       __builtin_cpu_supports("fma");
+  if (!has_registers || program.code.size() > kMostInstructions ||
       std::ranges::any_of(program.code, is_far))
     return nullptr;
   auto code = std::make_unique<Assembled<Real>>(program, lanes, columns);

@@ -11,7 +11,8 @@ template <class Real>
 class MachineCode {
  public:
   // For registers of `lanes` numbers. The outputs are a matrix's if `columns` is not 0. Null where
-  // the interpreter has to serve: without asmjit or AVX2, or if executable memory is refused.
+  // the interpreter has to serve: without asmjit, AVX2 or such registers, or if executable memory
+  // is refused.
   static std::unique_ptr<MachineCode> compile(const Program& program, int lanes, int columns);
 
   virtual ~MachineCode() = default;

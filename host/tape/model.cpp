@@ -8,14 +8,6 @@ namespace {
 using detail::dispatch;
 using detail::view_as;
 
-bool has_wide_registers() {
-#ifdef __x86_64__
-  return __builtin_cpu_supports("avx512f");
-#else
-  return false;
-#endif
-}
-
 template <class Real>
 class TapeFunction final : public detail::Function<Real> {
  public:
@@ -26,7 +18,6 @@ class TapeFunction final : public detail::Function<Real> {
     };
     is_dense_ = std::ranges::count_if(tape_->jacobian.code, is_output) == std::ptrdiff_t{n_} * n_;
     for (Compiled& compiled : compiled_) {
-      if (compiled.lanes * sizeof(Real) == 64 && !has_wide_registers()) continue;
       compiled.values = MachineCode<Real>::compile(tape_->values, compiled.lanes, 0);
       compiled.jacobian = MachineCode<Real>::compile(tape_->jacobian, compiled.lanes, n_);
     }
@@ -68,8 +59,8 @@ class TapeFunction final : public detail::Function<Real> {
         {change, n_});
   }
 
-  void evaluate_plainly(const double* x, const double* params, double* f,
-                        double* scratch) const override {
+  SLACKNESS_FLATTEN void evaluate_plainly(const double* x, const double* params, double* f,
+                                          double* scratch) const override {
     with(scratch).template operator()<double>({x, n_}, {params, count_}, {f, n_});
   }
 

@@ -34,7 +34,6 @@ SharedTape random_tape(models::Random& random, const NamedFunction& last) {
 
 template <class Real>
 void expect_the_interpreters_values(int lanes) {
-  constexpr int kPart = 32 / sizeof(Real);
   models::Random random(1);
   for (int round = 0; round < 8; ++round) {
     for (const NamedFunction& function : named_functions()) {
@@ -42,7 +41,7 @@ void expect_the_interpreters_values(int lanes) {
       for (const int columns : {0, kUnknowns}) {
         const auto code = MachineCode<Real>::compile(columns == 0 ? tape->values : tape->jacobian,
                                                      lanes, columns);
-        if (!code) GTEST_SKIP() << "this build or processor has no machine code for tapes";
+        if (!code) GTEST_SKIP() << "this build or processor has no such machine code";
         // Three unknowns, the parameter, nine outputs, and the registers.
         std::vector<Real> all(static_cast<std::size_t>(lanes * (13 + tape->registers())));
         constexpr double kSpecial[] = {0, 1, -1, NAN, INFINITY};
@@ -53,11 +52,11 @@ void expect_the_interpreters_values(int lanes) {
                   all.data() + 13 * lanes);
 
         for (int lane = 0; lane < lanes; ++lane) {
-          alignas(32) std::array<Real, 4096> expected{};
-          ASSERT_LE(kPart * (13 + tape->registers()), 4096);
-          for (int k = 0; k < 4 * kPart; ++k)
-            expected.data()[k] = all.data()[k / kPart * lanes + lane];
-          detail::dispatch<Real>(kPart, [&]<class T>() {
+          alignas(64) std::array<Real, 8192> expected{};
+          ASSERT_LE(lanes * (13 + tape->registers()), 8192);
+          for (int k = 0; k < 4 * lanes; ++k)
+            expected.data()[k] = all.data()[k / lanes * lanes + lane];
+          detail::dispatch<Real>(lanes, [&]<class T>() {
             T* const numbers = detail::view_as<T>(expected.data());
             const kernels::TapeFunctor functor{tape->values.span(), tape->jacobian.span(),
                                                numbers + 13};
@@ -67,7 +66,7 @@ void expect_the_interpreters_values(int lanes) {
               functor.jacobian<T>({numbers, 3}, {numbers + 3, 1}, {numbers + 4, 3, 3, 1});
           });
           for (int k = 4; k < 13; ++k) {
-            const Real ours = all.data()[k * lanes + lane], wanted = expected.data()[k * kPart];
+            const Real ours = all.data()[k * lanes + lane], wanted = expected.data()[k * lanes];
             ASSERT_TRUE(ours == wanted || (std::isnan(ours) && std::isnan(wanted)))
                 << function.name << ": " << ours << " against " << wanted;
           }
@@ -77,10 +76,13 @@ void expect_the_interpreters_values(int lanes) {
   }
 }
 
-TEST(MachineCode, ComputesWhatTheInterpreterDoes) {
+TEST(MachineCode, ComputesWhatTheInterpreterDoesWithAvx2) {
   expect_the_interpreters_values<double>(4);
-  expect_the_interpreters_values<double>(8);
   expect_the_interpreters_values<float>(8);
+}
+
+TEST(MachineCode, ComputesWhatTheInterpreterDoesWithAvx512) {
+  expect_the_interpreters_values<double>(8);
   expect_the_interpreters_values<float>(16);
 }
 
