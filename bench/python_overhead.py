@@ -78,14 +78,17 @@ def main() -> None:
     params[:, 1] = 10
     params[:, 2] = [1.2, 1, 0.9, 0.6, 1.5, 1, 0.7, 1.1, 0.95, 0.75]
     x0 = np.ones(10)
-    compare(
-        "cournot-10, traced",
-        lambda: slackness.solve(cournot, x0, params, params_ndim=2, **options),
-        {"params": params, "x0": x0},
-        "--model=cournot",
-    )
+    solver = slackness.Solver(**options)
+    once = functools.partial(slackness.solve, **options)
+    for name, solve in (("traced in each call", once), ("traced once by a Solver", solver.solve)):
+        compare(
+            f"cournot-10, {name}",
+            functools.partial(solve, cournot, x0, params, params_ndim=2),
+            {"params": params, "x0": x0},
+            "--model=cournot",
+        )
 
-    one, solver = (M[0, :2, :2].copy(), q[0, :2].copy()), slackness.Solver(**options)
+    one = M[0, :2, :2].copy(), q[0, :2].copy()
     for name, call in (("solve_lcp", slackness.solve_lcp), ("Solver.solve_lcp", solver.solve_lcp)):
         best = min(timeit.repeat(functools.partial(call, *one), number=1000, repeat=20))
         print(f"| one call of {name}, n = 2 | | {1e3 * best:.1f} | |")
