@@ -32,6 +32,7 @@ add_test_program(cpu_tests
   kernels/methods/friction_test.cpp kernels/methods/least_norm_test.cpp kernels/methods/methods_test.cpp kernels/methods/named_methods_test.cpp
   kernels/sets/sets_test.cpp
   kernels/steps/steps_test.cpp
+  kernels/verify/verify_test.cpp
   tools/cli/cli_test.cpp tools/cli/released_files_test.cpp
   tools/io/ampl_test.cpp tools/io/fclib_test.cpp tools/io/io_test.cpp tools/io/text_files_test.cpp
   tools/models/models_test.cpp

@@ -29,6 +29,12 @@ TEST(Cone, ProjectsEachRegionAndItsEdges) {
   EXPECT_THAT(projected({1, 1e200, 1e200}, 0.5), ElementsAre(0, 0, 0));
 }
 
+TEST(Cone, WithoutFrictionItIsARayAndNotALine) {
+  EXPECT_TRUE(Cone{0}.contains({1, 0, 0}));
+  EXPECT_FALSE(Cone{0}.contains({-1, 0, 0}));
+  EXPECT_FALSE(Cone{0}.surely_contains({-1, 0, 0}));
+}
+
 TEST(Cone, ProjectionInFloatIsInsideInExactArithmetic) {
   models::Random random(3);
   for (int trial = 0; trial < 2000; ++trial) {

@@ -19,6 +19,12 @@ std::vector<double> npy_values(const char* type, const io::Shape& shape, const s
   return io::parse_npy(io::npy_header(type, shape) + body).values;
 }
 
+TEST(Npy, ReadsBigEndianDoubles) {
+  using namespace std::string_literals;
+  EXPECT_THAT(parse_npy(npy_header(">f8", {1}) + "\x3f\xf8\0\0\0\0\0\0"s).values,
+              ::testing::ElementsAre(1.5));
+}
+
 TEST(Npy, HeaderIsWhatNumpyWrites) {
   const std::string text = "{'descr': '<f8', 'fortran_order': False, 'shape': (3,), }";
   EXPECT_EQ(io::npy_header("<f8", {3}),
