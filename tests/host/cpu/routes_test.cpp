@@ -51,6 +51,15 @@ TEST(Routes, AWarmStartTakesOneStepAndASolvedOneNone) {
   }
 }
 
+// The solution moves by 1%, so F at the start is large and of any sign.
+TEST(Routes, AWarmStartTakesOneStepHoweverStiffMIs) {
+  Job job = workloads::make_workload("ill-24", 30, 2);
+  const auto n = static_cast<std::size_t>(job.n);
+  job.x0 = solve(job).x;
+  for (std::size_t k = 0; k < job.x0.size(); ++k) job.x0[k] *= k % n % 2 == 0 ? 1.01 : 0.99;
+  for (const Outcome& outcome : solve(job).outcomes) EXPECT_EQ(outcome.iterations, 1);
+}
+
 TEST(Routes, AWarmStartMayHaveMoreFreeRowsThanMHasRank) {
   Job job = workloads::make_workload("contact-20", 50, 3);
   std::ranges::fill(job.x0, 0.5);
