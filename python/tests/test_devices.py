@@ -42,7 +42,10 @@ class Emulator:
         array = OnDevice(np.zeros_like(values), stream=stream)
         array.source = values
         tensor = ctypes.pythonapi.PyCapsule_GetPointer
-        tensor.restype, tensor.argtypes = ctypes.POINTER(ctypes.c_void_p), [ctypes.py_object, ctypes.c_char_p]
+        tensor.restype, tensor.argtypes = (
+            ctypes.POINTER(ctypes.c_void_p),
+            [ctypes.py_object, ctypes.c_char_p],
+        )
         capsule = array.array.__dlpack__()
         to, on = ctypes.c_void_p(tensor(capsule, b"dltensor")[0]), ctypes.c_void_p(stream)
         source, size = ctypes.c_void_p(values.ctypes.data), ctypes.c_size_t(values.nbytes)

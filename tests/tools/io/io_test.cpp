@@ -19,12 +19,6 @@ std::vector<double> npy_values(const char* type, const io::Shape& shape, const s
   return io::parse_npy(io::npy_header(type, shape) + body).values;
 }
 
-TEST(Npy, ReadsBigEndianDoubles) {
-  using namespace std::string_literals;
-  EXPECT_THAT(parse_npy(npy_header(">f8", {1}) + "\x3f\xf8\0\0\0\0\0\0"s).values,
-              ::testing::ElementsAre(1.5));
-}
-
 TEST(Npy, HeaderIsWhatNumpyWrites) {
   const std::string text = "{'descr': '<f8', 'fortran_order': False, 'shape': (3,), }";
   EXPECT_EQ(io::npy_header("<f8", {3}),
@@ -33,6 +27,7 @@ TEST(Npy, HeaderIsWhatNumpyWrites) {
 
 TEST(Npy, ReadsRealTypesInEitherByteOrder) {
   EXPECT_THAT(npy_values("<f8", {}, "\0\0\0\0\0\0\xF8\x3F"s), ElementsAre(1.5));
+  EXPECT_THAT(npy_values(">f8", {}, "\x3F\xF8\0\0\0\0\0\0"s), ElementsAre(1.5));
   EXPECT_THAT(npy_values(">f4", {1}, "\xC0\x20\0\0"s), ElementsAre(-2.5));
   EXPECT_THAT(npy_values("<f2", {3}, "\0\xBE\0\x7C\1\0"s), ElementsAre(-1.5, INFINITY, 0x1p-24));
   EXPECT_THAT(npy_values(">i2", {2}, "\xFF\xFE\1\0"s), ElementsAre(-2, 256));
