@@ -63,9 +63,12 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) 
 
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {
   // Older versions of Thrust ask for the last two.
-  const std::map<cudaDeviceAttr, int> known = {{cudaDevAttrMaxSharedMemoryPerBlockOptin, settings().shared_memory_opt_in},
-     {cudaDevAttrMaxGridDimX, std::numeric_limits<int>::max()}, {cudaDevAttrMaxSharedMemoryPerBlock, 48 << 10}};
-  if (require(known.contains(attribute), "a device attribute that is not emulated")) *value = known.at(attribute);
+  const std::map<cudaDeviceAttr, int> known = {
+      {cudaDevAttrMaxSharedMemoryPerBlockOptin, settings().shared_memory_opt_in},
+      {cudaDevAttrMaxGridDimX, std::numeric_limits<int>::max()},
+      {cudaDevAttrMaxSharedMemoryPerBlock, 48 << 10}};
+  if (require(known.contains(attribute), "a device attribute that is not emulated"))
+    *value = known.at(attribute);
   return health();
 }
 
