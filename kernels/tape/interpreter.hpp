@@ -94,7 +94,7 @@ SLACKNESS_HOST_DEVICE T compute(Op op, const Operand& operand) {
     case Op::select:
       return select(a == T(0), operand(2), operand(1));
     default:
-      return a;
+      return operand(0);
   }
 }
 

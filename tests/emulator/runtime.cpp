@@ -89,7 +89,9 @@ cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
 cudaError_t cudaMalloc(void** pointer, std::size_t bytes) {
   require_no_capture("an allocation during capture");
   int& countdown = settings().failing_allocation;
-  if ((countdown > 0 && --countdown == 0) || bytes_in_use() + bytes > settings().memory)
+  const bool fails = countdown == 1;
+  if (countdown > 0) --countdown;
+  if (fails || bytes_in_use() + bytes > settings().memory)
     return last_error() = cudaErrorMemoryAllocation;
   ++counters().allocations;
   *pointer = allocate(bytes, current_device());
