@@ -41,7 +41,8 @@ struct InputCheck {
     }
     for (const int k : p.share(p.parameter_count)) valid = valid && p.params[k] == p.params[k];
     if (p.cone_rows() > 0) valid = enter_cones(p) && valid;
-    if (p.affine) valid = inspect_affine(p) && valid;
+    if constexpr (!requires { p.mixtures; })  // an island was inspected as it was loaded
+      if (p.affine) valid = inspect_affine(p) && valid;
 
     p.tolerance = Value(tolerance.absolute);
     // Where x is in tiny units, the tolerance alone would reach across the whole solution.

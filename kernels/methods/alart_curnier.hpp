@@ -192,10 +192,14 @@ struct AlartCurnier {
   template <class P, class Value, int Rows>
   SLACKNESS_HOST_DEVICE static void pose_row(P& p, int i, int first,
                                              const Block<Value, Rows>& slope) {
-    const auto row = p.own_matrix + i * p.n;
     Value scaled[Rows];
     SLACKNESS_UNROLLED
     for (int k = 0; k < Rows; ++k) scaled[k] = slope[k] * Work<P>(p).rho[first + k];
+    if constexpr (requires { p.mixtures; }) {
+      p.mix_row(i, first, scaled, slope, p.state.loop.pull - 1);
+      return;
+    }
+    const auto row = p.own_matrix + i * p.n;
     for (int j = 0, n = p.n; j < n; ++j) {
       Value entry = scaled[Rows - 1] * p.jacobian(first + Rows - 1, j);
       SLACKNESS_UNROLLED
