@@ -2,8 +2,8 @@ add_library(slackness STATIC
   api/callback.cpp api/check.cpp api/differentiator.cpp api/model.cpp api/names.cpp api/saved_problem.cpp api/solver.cpp
   plan/catalogue.cpp plan/default_ladder.cpp plan/plan.cpp plan/recipes.cpp plan/settings.cpp
   engine/histories.cpp engine/size_grouper.cpp engine/validate.cpp
-  cpu/arena.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp
-  cpu/instruction_sets.cpp cpu/reference_algebra.cpp
+  cpu/arena.cpp cpu/contact_graph.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp
+  cpu/instruction_sets.cpp cpu/island.cpp cpu/island_route.cpp cpu/reference_algebra.cpp
   cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp
   tape/compile.cpp tape/cuda_source.cpp tape/functions.cpp tape/graph.cpp tape/machine_code.cpp tape/model.cpp tape/spread.cpp tape/tape.cpp)
 add_library(slackness::slackness ALIAS slackness)
@@ -43,12 +43,13 @@ endif()
 set(arithmetic -ffp-contract=off -fno-math-errno)
 target_compile_options(slackness PRIVATE ${arithmetic})
 
-set_source_files_properties(cpu/reference_algebra.cpp cpu/single_runner.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(cpu/contact_graph.cpp cpu/island.cpp cpu/island_route.cpp cpu/reference_algebra.cpp
+                            cpu/single_runner.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 # Optimized even in a debug build: a helper that is not inlined could be shared between sets.
 function(add_vector_path set arch)
-  add_library(slackness_${set}_math OBJECT cpu/lane_math.cpp)
+  add_library(slackness_${set}_math OBJECT cpu/block_algebra.cpp cpu/lane_math.cpp)
   foreach(real double float)
     add_library(slackness_${set}_${real} OBJECT cpu/route_path.cpp cpu/vector_path.cpp)
     target_compile_definitions(slackness_${set}_${real} PRIVATE SLACKNESS_REAL=${real})

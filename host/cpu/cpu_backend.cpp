@@ -108,8 +108,12 @@ class CpuBackend final : public detail::Backend<Real> {
     std::unique_ptr<Routes<Real>> routes(reference_ || plan_.routing == Routing::none
                                              ? nullptr
                                              : code_.new_routes(std::min(n, kLargestRouted)));
-    return std::make_unique<Worker<Real>>(model, plan_, std::move(routes), std::move(lanes),
-                                          std::move(single));
+    const int contacts = shape_of(model).contacts();
+    std::unique_ptr<IslandRoute> islands;
+    if (routes && contacts > IslandRoute::kMostOnLanes)
+      islands = std::make_unique<IslandRoute>(contacts, plan_, code_.block_algebra());
+    return std::make_unique<Worker<Real>>(model, plan_, std::move(routes), std::move(islands),
+                                          std::move(lanes), std::move(single));
   }
 
   const Plan plan_;

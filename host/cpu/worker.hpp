@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "host/cpu/arena.hpp"
+#include "host/cpu/island_route.hpp"
 #include "host/cpu/route.hpp"
 #include "host/cpu/runner.hpp"
 #include "host/engine/host_checker.hpp"
@@ -27,12 +28,13 @@ class alignas(64) Worker {
                                    kLargestChunk);
   }
 
-  // `routes` and `lanes` may be null.
+  // `routes`, `islands` and `lanes` may be null.
   Worker(const detail::ModelData<Real>& model, const Plan& plan,
-         std::unique_ptr<Routes<Real>> routes, std::unique_ptr<Runner<Real>> lanes,
-         std::unique_ptr<Runner<Real>> single)
+         std::unique_ptr<Routes<Real>> routes, std::unique_ptr<IslandRoute> islands,
+         std::unique_ptr<Runner<Real>> lanes, std::unique_ptr<Runner<Real>> single)
       : plan_(plan),
         routes_(std::move(routes)),
+        islands_(std::move(islands)),
         lanes_(std::move(lanes)),
         single_(std::move(single)),
         checker_memory_(model) {
@@ -84,6 +86,9 @@ class alignas(64) Worker {
   // Returns how many members are left for the ladder.
   int take_routes(const kernels::Inputs<Real>& inputs, std::size_t first, int count) {
     const int most = plan_.rules.max_iterations;
+    // A history needs the ladder's iterates.
+    if (islands_ && IslandRoute::takes(inputs) && inputs.tracer.count == 0)
+      return take_islands(inputs, first, count);
     if (!routes_ || (inputs.cone_rows() > 0 && inputs.n > 3) || inputs.n < 1 ||
         inputs.n > kLargestRouted || most == 0)
       return count;
@@ -97,6 +102,27 @@ class alignas(64) Worker {
     const int left = routes_->run(pass, count);
     trace_points(inputs, first, count);
     return left;
+  }
+
+  // The islands have been up every rung, so only bad data and answers that narrowly fail are left.
+  int take_islands(const kernels::Inputs<Real>& inputs, std::size_t first, int count) {
+    Chunk chunk{*this, inputs, first, false, 0};
+    for (int member = 0; member < count; ++member) {
+      const std::size_t problem = chunk.problem(member);
+      Real *const point = row(points_, member), *const best = row(best_, member);
+      if (const auto attempt = islands_->solve(inputs, problem, point)) {
+        std::copy_n(point, n_, inputs.x_of(problem));
+        const kernels::Decision decision =
+            chunk.policy.review(problem, *attempt, point, records_[member], best);
+        if (decision == kernels::Decision::final) continue;
+        if (attempt->ending == kernels::Ending::stopped) {
+          chunk.policy.conclude(problem, records_[member], best);
+          continue;
+        }
+      }
+      members_[chunk.selected++] = member;
+    }
+    return chunk.selected;
   }
 
   // A route keeps no iterates, so a history gets the points before and after it.
@@ -193,6 +219,7 @@ class alignas(64) Worker {
 
   const Plan& plan_;
   std::unique_ptr<Routes<Real>> routes_;
+  std::unique_ptr<IslandRoute> islands_;
   std::unique_ptr<Runner<Real>> lanes_;
   std::unique_ptr<Runner<Real>> single_;
   CheckerMemory<Real> checker_memory_;
