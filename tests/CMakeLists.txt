@@ -21,7 +21,7 @@ endfunction()
 add_test_program(cpu_tests
   bench/papers_test.cpp bench/trust_test.cpp
   host/api/api_test.cpp host/api/trace_test.cpp
-  host/cpu/independence_test.cpp host/cpu/routes_test.cpp
+  host/cpu/independence_test.cpp host/cpu/islands_test.cpp host/cpu/routes_test.cpp
   host/engine/sizes_test.cpp host/engine/structured_test.cpp
   host/plan/physics_test.cpp host/plan/success_test.cpp
   host/tape/machine_code_test.cpp

@@ -43,6 +43,11 @@ TEST(Allocation, NoneOnTheBlockedPath) {
         solve_without_allocating(job.model<double>(), job, {.engine = engine}).all_solved());
 }
 
+TEST(Allocation, NoneOnIslands) {
+  const Job job = friction_job(36, 12, 20, 1);
+  EXPECT_TRUE(solve_without_allocating(job.model<double>(), job, {}).all_solved());
+}
+
 TEST(Allocation, NoneOnTheNonlinearLadder) {
   const Job job = tools::make_job({}, &models::built_in_model("billups"));
   EXPECT_TRUE(solve_without_allocating(job.model<double>(), job, {}).all_solved());
