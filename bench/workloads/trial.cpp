@@ -213,6 +213,8 @@ Trial make_trial(std::uint64_t seed, std::size_t most, int largest) {
   job.count = 1 + static_cast<std::size_t>(
                       random.below(static_cast<int>(most) / std::max(job.n * job.n / 64, 1) + 1));
   job.most_contacts = kind == Kind::friction ? 1 + random.below(job.n / 3) : 0;
+  // Many contacts and nothing else take a route of their own.
+  if (job.most_contacts > 8 && random.below(2) == 0) job.n = 3 * job.most_contacts;
   job.functor = models::Affine{kind == Kind::tridiagonal};
   if (kind == Kind::rooted) {
     job.functor = rooted_tape(job.n);
