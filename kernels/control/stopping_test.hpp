@@ -51,6 +51,9 @@ struct StoppingTest {
   // A row whose terms all vanish at the solution never gets a small share of them. It looks like a
   // row in tiny units, which Newton's method settles in this many steps.
   static constexpr int kGrace = 4;
+  // A start gets no such steps, so its normwise error must be this few roundings, as after them.
+  // And an affine row can vanish only if its q does.
+  static constexpr double kSettled = 4;
   // The backward error, in roundings, that a stable solve reaches.
   static constexpr double kFloor = 256;
 
@@ -115,7 +118,10 @@ struct StoppingTest {
     // Where the solution is 0, all terms vanish together.
     const Mask collapsed =
         point.size <= backward * p.first_size && p.first_size > 0 && p.largest_q == 0;
-    assign(within && (error.normwise <= backward || collapsed), grade, P::code(Grade::normwise));
+    const Value at_start =
+        select(!Mask(p.affine) || p.smallest_q == 0, Value(kSettled * kEpsilon<Value>), Value(0));
+    const Value allowed = select(p.iterations == 0, at_start, backward);
+    assign(within && (error.normwise <= allowed || collapsed), grade, P::code(Grade::normwise));
     assign(open && small_f && error.componentwise <= Value(kFloor * kEpsilon<Value>), grade,
            P::code(Grade::at_floor));
     assign(within && error.componentwise <= backward, grade, P::code(Grade::accurate));

@@ -43,6 +43,16 @@ double share_with_four_digits(const Result& expected, const Result& result, cons
   return same / static_cast<double>(result.outcomes.size());
 }
 
+// Row 0 is within the tolerance at the start only because its units are tiny.
+TEST(Units, AStartIsNotKeptForItsOtherRowsSake) {
+  const std::vector<float> m{0.011F, 0, 0, 0.0015F}, q{-1e-4F, -0.34F}, lower{-INFINITY, 224},
+      upper{INFINITY, 224};
+  std::vector<float> x{0.017F, 224};
+  Solver<float> solver(affine_model<float>(2), {.engine = Engine::reference});
+  EXPECT_TRUE(solver.solve({.M = m, .q = q, .lower = lower, .upper = upper, .x = x}).all_solved());
+  EXPECT_NEAR(x[0], 1e-4 / 0.011, 1e-6);
+}
+
 TEST(Units, DoNotChangeTheSolution) {
   for (const std::string name : {"spd-16", "nonsym-15", "box-16", "friction-1"}) {
     const Job plain = workloads::make_workload(name, 500, 3);
