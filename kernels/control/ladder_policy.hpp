@@ -82,8 +82,12 @@ class LadderPolicy {
     if (attempt.ending == Ending::converged && attempt.grade >= record.grade)
       return verify(problem, point, record, best);
 
-    if (is_better(attempt.grade, attempt.residual, record) || !is_finite(record.residual))
-      keep(point, attempt.grade, attempt.residual, record, best);
+    // A repeat may miss its lower aim, and yet mend the answer that failed verification.
+    const double tolerance = rules_.tolerance.absolute;
+    const bool mends = record.grade == Grade::normwise && attempt.grade == Grade::rough &&
+                       attempt.residual <= tolerance && record.residual > tolerance;
+    if (mends || is_better(attempt.grade, attempt.residual, record) || !is_finite(record.residual))
+      keep(point, mends ? record.grade : attempt.grade, attempt.residual, record, best);
     if (attempt.ending == Ending::refuted)
       return conclude(problem, record, best, Status::unsolvable);
     if (record.iterations >= rules_.max_iterations || is_hopeless(problem, record, best))

@@ -3,6 +3,7 @@
 
 #include "kernels/verify/infeasibility.hpp"
 #include "tests/support/solving.hpp"
+#include "tools/workloads/workloads.hpp"
 
 namespace slackness::testing {
 namespace {
@@ -17,6 +18,12 @@ TEST(RelativeTolerance, HasToHoldInEveryRow) {
   EXPECT_TRUE(holds({999.9999, 999.9999}));
   EXPECT_FALSE(holds({999, 999.9999}));
   EXPECT_FALSE(holds({999.9999, 999}));
+}
+
+// This method's iterates leave the box, and the step back into it spoils many answers by a little.
+TEST(Repeat, IsKeptIfItMendsAnAnswerWithoutReachingItsAim) {
+  const Job job = workloads::make_workload("kojima-shindo", 300, 1);
+  EXPECT_GE(verified_share(job, solve(job, {.method = "gauss-newton-modified"})), 0.96);
 }
 
 // F is the constant q, and x >= 0.
