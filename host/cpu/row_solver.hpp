@@ -89,7 +89,7 @@ class RowSolver {
   // One such round nearly always does; a problem that needs many is the ladder's.
   static constexpr int kMostRounds = 4;
   // From a cold start at a corner, single pivots are cheaper than sweeps up to this size.
-  static constexpr int kLargestUnswept = 64;
+  static constexpr int kLargestUnswept = sizeof(Value) == 64 ? 96 : 64;
   static constexpr int kLargestUnsweptNonsymmetric = 19;
 
   static constexpr std::size_t room(int n) {
