@@ -43,7 +43,8 @@ constexpr Case kCases[] = {{"auto", "spd-8"},
                            {"gauss-newton", "cournot-10"},
                            {"gauss-newton-modified", "kojima-shindo"},
                            {"msor-gauss-newton", "nonsym-15"},
-                           {"lemke", "contact-8"}};
+                           {"lemke", "contact-8"},
+                           {"dantzig", "contact-8"}};
 
 // Throws if the library calls a problem solved that is not.
 tools::Result checked_run(const tools::Job& job, const Options& options, int passes) {
