@@ -104,8 +104,25 @@ void IslandRoute::climb() {
   for (const Rung& rung : plan_.ladder)
     if (rung.domain == Domain::cones)
       run_newton(std::get<AlartCurnier>(rung.method), rung.iterations, start_, rung.origin);
+  enter_cones();
   if (!has_answer(total_.ending) && !is_near() && total_.iterations < plan_.rules.max_iterations)
     make_failure_usable();
+}
+
+// The verification moves an answer into its cones, which can spoil it if M is stiff. Going on from
+// there now is much cheaper than on the dense ladder afterwards.
+void IslandRoute::enter_cones() {
+  constexpr int kRepeats = 3, kSteps = 8;
+  for (int repeat = 0; repeat < kRepeats && total_.ending == Ending::converged; ++repeat) {
+    bool inside = true;
+    kernels::for_each_cone<double>(island_.problem(), [&](const auto& cone, int first) {
+      inside = inside && cone.surely_contains(block_of(cone, best_, first));
+    });
+    if (inside) return;
+    total_.ending = Ending::running;
+    run_newton({}, kSteps, best_);
+    if (!has_answer(total_.ending)) total_.ending = Ending::converged;
+  }
 }
 
 // Huge impulses also drown in their own rounding, but are nowhere near a solution.

@@ -34,6 +34,7 @@ class IslandRoute {
   bool is_near() const;
   bool is_over() const;
   void polish();
+  void enter_cones();
   void run_newton(const kernels::AlartCurnier& method, int iterations, const double* start,
                   kernels::Origin origin = {});
   template <class Start, class Iterate>
