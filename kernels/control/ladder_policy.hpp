@@ -85,7 +85,8 @@ class LadderPolicy {
     // A repeat may miss its lower aim, and yet mend the answer that failed verification.
     const double tolerance = rules_.tolerance.absolute;
     const bool mends = record.grade == Grade::normwise && attempt.grade == Grade::rough &&
-                       attempt.residual <= tolerance && record.residual > tolerance;
+                       attempt.residual <= tolerance && record.residual > tolerance &&
+                       is_beside(point, best);
     if (mends || is_better(attempt.grade, attempt.residual, record) || !is_finite(record.residual))
       keep(point, mends ? record.grade : attempt.grade, attempt.residual, record, best);
     if (attempt.ending == Ending::refuted)
@@ -118,6 +119,16 @@ class LadderPolicy {
   }
 
  private:
+  // Where x is in tiny units, a far point is within the tolerance too.
+  SLACKNESS_HOST_DEVICE bool is_beside(const Real* point, const Real* other) const {
+    Real distance = 0, size = 0;
+    for (int i = 0; i < in_.n; ++i) {
+      distance = max(distance, abs(point[i] - other[i]));
+      size = max(size, abs(other[i]));
+    }
+    return distance <= rules_.tolerance.backward() * size;
+  }
+
   SLACKNESS_HOST_DEVICE Decision verify(std::size_t problem, Real* point, Record& record,
                                         Real* best) {
     const Assessment result = confine_and_assess(problem, point);

@@ -9,6 +9,12 @@
 namespace slackness::testing {
 namespace {
 
+// Their x is in tiny units, and a later rung passes by a wrong point that is within the tolerance.
+TEST(Trust, AFarPointDoesNotDisplaceAnAccurateOne) {
+  for (const std::uint64_t seed : {19801U, 44764U})
+    EXPECT_EQ(workloads::run_trial(workloads::make_trial(seed, 400, 80)).fault, "") << seed;
+}
+
 TEST(Trust, HostileBatchesKeepEveryPromise) {
   Report total;
   int certificates = 0;
