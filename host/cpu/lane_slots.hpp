@@ -98,7 +98,9 @@ class LaneSlots {
         p_.step,
         own ? typename Problem::Mask(system == kernels::System::normal) : p_.symmetric,
         p_.affine && !own,
-        p_.tridiagonal && !own};
+        p_.tridiagonal && !own,
+        p_.contacts() > 2  // a third contact on a body is redundant
+    };
     lanes_.solve(linear, p_.solving);
   }
 

@@ -55,7 +55,7 @@ class SmallLu {
   static constexpr std::size_t analyse(const Pattern& /*pattern*/) { return kLargest; }
   // Two lanes do not repay the time to compile it.
   static Mask takes(const LinearSystem<Value>& system) {
-    return sizeof(Value) > 16 && system.n <= kLargest;
+    return sizeof(Value) > 16 && system.n <= kLargest && !system.needs_exchanges;
   }
 
   SmallLu(const LinearSystem<Value>& system, Value* scratch) : s_(system), negated_(scratch) {}

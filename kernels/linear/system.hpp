@@ -36,6 +36,7 @@ struct LinearSystem {
   MaskOf<Value> symmetric = false;  // the matrix, to the last bit
   bool finite = false;              // the matrix is known to be
   bool tridiagonal = false;         // its rows are then stored as (below, on, above the diagonal)
+  bool needs_exchanges = false;     // of rows, most likely
 };
 
 // LU keeps a pivot that is this share of its column's largest entry. A step can multiply an entry
