@@ -47,6 +47,11 @@ set_source_files_properties(cpu/contact_graph.cpp cpu/island.cpp cpu/island_rout
                             cpu/single_runner.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
+# With the thread sanitizer, Clang 19 takes many minutes over the AVX-512 code. AVX2 runs the same source.
+if(SLACKNESS_WITHOUT_AVX512)
+  target_compile_definitions(slackness PRIVATE SLACKNESS_WITHOUT_AVX512)
+endif()
+
 # Optimized even in a debug build: a helper that is not inlined could be shared between sets.
 function(add_vector_path set arch)
   add_library(slackness_${set}_math OBJECT cpu/block_algebra.cpp cpu/lane_math.cpp)
@@ -63,7 +68,9 @@ function(add_vector_path set arch)
     # xsimd's exp converts a NaN to an integer, and then discards it.
     target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitize>:-fno-sanitize=float-cast-overflow>)
     target_link_libraries(${target} PRIVATE slackness_xsimd)
-    target_sources(slackness PRIVATE $<TARGET_OBJECTS:${target}>)
+    if(part STREQUAL math OR NOT (set STREQUAL avx512 AND SLACKNESS_WITHOUT_AVX512))
+      target_sources(slackness PRIVATE $<TARGET_OBJECTS:${target}>)
+    endif()
   endforeach()
 endfunction()
 

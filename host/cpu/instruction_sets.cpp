@@ -22,11 +22,13 @@ std::vector<VectorCode<Real>> available_code() {
 #if defined(__x86_64__)
   __builtin_cpu_init();
   const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  std::vector<VectorCode<Real>> code;
+#ifndef SLACKNESS_WITHOUT_AVX512
   const bool avx512 = avx2 && __builtin_cpu_supports("avx512f") &&
                       __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512dq") &&
                       __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
-  std::vector<VectorCode<Real>> code;
   if (avx512) code.push_back(code_for<InstructionSet::avx512, Real>());
+#endif
   if (avx2) code.push_back(code_for<InstructionSet::avx2, Real>());
   code.push_back(code_for<InstructionSet::sse2, Real>());
   return code;
