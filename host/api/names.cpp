@@ -1,3 +1,4 @@
+#include "slackness/contacts.hpp"
 #include "slackness/options.hpp"
 #include "slackness/outcome.hpp"
 
@@ -17,6 +18,8 @@ std::string_view to_string(Status status) {
       status, {"not_run", "solved", "iteration_limit", "stalled", "rounding_floor", "unsolvable",
                "invalid_data", "undefined"});
 }
+
+std::string_view to_string(FrictionLaw law) { return name_of(law, {"coulomb", "convex", "box"}); }
 
 std::string_view to_string(Engine engine) {
   return name_of(engine, {"auto", "cpu", "reference", "gpu", "gpu-fused"});
