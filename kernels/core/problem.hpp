@@ -219,6 +219,23 @@ struct BareProblem : ShapeType, Storage<VectorType, ShapeType>, Progress<ValueTy
     return columns(i).contains(j) ? jacobian(i, j) : Value(0);
   }
 
+  // Row i of own_matrix becomes `mix` times the Jacobian's rows from `first` on, plus `own` in the
+  // columns from there on.
+  template <template <class, int> class Block, int Rows>
+  SLACKNESS_HOST_DEVICE void mix_row(int i, int first, const Block<Value, Rows>& mix,
+                                     const Block<Value, Rows>& own) {
+    const auto row = this->own_matrix + i * n;
+    for (int j = 0, size = n; j < size; ++j) {
+      Value entry = mix[Rows - 1] * jacobian(first + Rows - 1, j);
+      SLACKNESS_UNROLLED
+      for (int k = Rows - 2; k >= 0; --k)
+        entry = multiply_add(mix[k], jacobian(first + k, j), entry);
+      row[j] = entry;
+    }
+    SLACKNESS_UNROLLED
+    for (int k = 0; k < Rows; ++k) row[first + k] += own[k];
+  }
+
   SLACKNESS_HOST_DEVICE static Value code(Ending why) { return Value(static_cast<int>(why)); }
   SLACKNESS_HOST_DEVICE static Value code(Grade grade) { return Value(static_cast<int>(grade)); }
   SLACKNESS_HOST_DEVICE Mask running() const { return this->ending == code(Ending::running); }

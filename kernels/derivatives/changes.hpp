@@ -21,7 +21,7 @@ struct Changes {
   }
 };
 
-inline constexpr int kSensitivityVectors = 16;
+inline constexpr int kSensitivityVectors = 19;
 
 // The scratch for one problem.
 inline std::size_t sensitivity_values(const Shape& shape) {

@@ -23,11 +23,11 @@ namespace slackness::kernels {
 
 // For a model that is not affine, `Function` has, both at the solution, jacobian(problem, matrix)
 // and along(problem, a change of the parameters, the change of F).
-template <class Real, class Function>
+template <class Real, class Function, class Solved = Inputs<Real>>
 class Sensitivity {
  public:
   // `scratch` has sensitivity_values.
-  SLACKNESS_HOST_DEVICE Sensitivity(const Inputs<Real>& solved, const Changes<Real>& changes,
+  SLACKNESS_HOST_DEVICE Sensitivity(const Solved& solved, const Changes<Real>& changes,
                                     std::size_t problem, const Function& function,
                                     Span<Real> scratch)
       : in_(solved),
@@ -186,13 +186,13 @@ class Sensitivity {
   SLACKNESS_HOST_DEVICE bool classify_cone(const Cone& cone, int first, Span<const double> f) {
     Real stiffest = 0;
     for (const int i : block(first)) stiffest = max(stiffest, stiffness_of(i));
-    const Real rho = 1 / stiffest;
+    const auto own = cone.stiffness(make_block(cone, [&](int) { return stiffest; }));
     const auto map = cone.linearize(make_block(
-        cone, [&](int r) { return static_cast<Real>(x_[first + r] - rho * f[first + r]); }));
+        cone, [&](int r) { return static_cast<Real>(x_[first + r] - f[first + r] / own[r]); }));
     for (int r = 0; map.active && r < Cone::kRows; ++r) {
       const int i = first + r;
       for (int k = 0; k < Cone::kRows; ++k) slope(i, first + k) = map.slope[r][k];
-      vector(kRho)[i] = rho;
+      vector(kRho)[i] = 1 / own[r];
       vector(kByParameter)[i] = map.by_parameter[r];
       vector(kFree)[free_count_++] = static_cast<Real>(i);
     }
@@ -206,7 +206,7 @@ class Sensitivity {
       for (int b = 0; b < free_count_; ++b) {
         const int j = free_row(b);
         Real entry = block(i).contains(j) ? (i == j ? 1 : 0) - slope(i, j) : 0;
-        for (const int k : block(i)) entry += slope(i, k) * vector(kRho)[i] * jacobian(k, j);
+        for (const int k : block(i)) entry += slope(i, k) * vector(kRho)[k] * jacobian(k, j);
         lu.at(a, b) = entry;
       }
     }
@@ -237,7 +237,7 @@ class Sensitivity {
       solution[a] = is_in_cone(i) && params != nullptr
                         ? vector(kByParameter)[i] * params[parameter_of_cone(i)]
                         : 0;
-      for (const int k : block(i)) solution[a] -= slope(i, k) * vector(kRho)[i] * df[k];
+      for (const int k : block(i)) solution[a] -= slope(i, k) * vector(kRho)[k] * df[k];
     }
     if (least_norm_) {
       solve_least_norm(lu, solution, false);
@@ -262,7 +262,7 @@ class Sensitivity {
     for (int i = 0; i < n_; ++i) by_f[i] = 0;
     for (int a = 0; a < free_count_; ++a) {
       const int i = free_row(a);
-      for (const int k : block(i)) by_f[k] -= slope(i, k) * vector(kRho)[i] * solution[a];
+      for (const int k : block(i)) by_f[k] -= slope(i, k) * vector(kRho)[k] * solution[a];
       if (is_in_cone(i) && params != nullptr)
         params[parameter_of_cone(i)] += vector(kByParameter)[i] * solution[a];
     }
@@ -347,7 +347,7 @@ class Sensitivity {
     }
   }
 
-  const Inputs<Real>& in_;
+  const Solved& in_;
   const Changes<Real>& changes_;
   const Inputs<Real>& arrays_;
   const Function& function_;

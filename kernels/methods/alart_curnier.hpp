@@ -65,18 +65,17 @@ struct AlartCurnier {
     group.each(UpdateCentre{});
   }
 
-  // rho_i = 1 / M_ii, which gives x and rho F the same units. Rows that share a rho take the least.
+  // rho_i is about 1 / M_ii, which gives x and rho F the same units.
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(Scale, P& p) const {
     const Work<P> work(p);
     for_each_set<typename P::Value>(p, [&]<class Set>(const Set& set, int first) {
-      const auto own = make_block(set, [&](int r) { return stiffness(p, first + r); });
-      auto shared = own[Set::kRows - 1];
-      for (int r = Set::kClampedRows; r < Set::kRows; ++r) shared = max(shared, own[r]);
+      const auto own =
+          set.stiffness(make_block(set, [&](int r) { return stiffness(p, first + r); }));
       SLACKNESS_UNROLLED
       for (int r = 0; r < Set::kRows; ++r) {
-        work.stiffness[first + r] = r < Set::kClampedRows ? own[r] : shared;
-        work.rho[first + r] = 1 / work.stiffness[first + r];
+        work.stiffness[first + r] = own[r];
+        work.rho[first + r] = 1 / own[r];
       }
     });
     p.state.loop.place(p, work.centre, p.fresh);
@@ -192,23 +191,13 @@ struct AlartCurnier {
   template <class P, class Value, int Rows>
   SLACKNESS_HOST_DEVICE static void pose_row(P& p, int i, int first,
                                              const Block<Value, Rows>& slope) {
-    Value scaled[Rows];
+    Block<Value, Rows> mix, own;
     SLACKNESS_UNROLLED
-    for (int k = 0; k < Rows; ++k) scaled[k] = slope[k] * Work<P>(p).rho[first + k];
-    if constexpr (requires { p.mixtures; }) {
-      p.mix_row(i, first, scaled, slope, p.state.loop.pull - 1);
-      return;
+    for (int k = 0; k < Rows; ++k) {
+      mix[k] = slope[k] * Work<P>(p).rho[first + k];
+      own[k] = (p.state.loop.pull - 1) * slope[k];
     }
-    const auto row = p.own_matrix + i * p.n;
-    for (int j = 0, n = p.n; j < n; ++j) {
-      Value entry = scaled[Rows - 1] * p.jacobian(first + Rows - 1, j);
-      SLACKNESS_UNROLLED
-      for (int k = Rows - 2; k >= 0; --k)
-        entry = multiply_add(scaled[k], p.jacobian(first + k, j), entry);
-      row[j] = entry;
-    }
-    SLACKNESS_UNROLLED
-    for (int k = 0; k < Rows; ++k) row[first + k] += (p.state.loop.pull - 1) * slope[k];
+    p.mix_row(i, first, mix, own);
   }
 };
 

@@ -87,6 +87,17 @@ struct Box {
     return select(is_finite(distance), distance * f[0], Value(0));
   }
 
+  SLACKNESS_HOST_DEVICE Rows stiffness(const Rows& own) const { return own; }
+
+  SLACKNESS_HOST_DEVICE Mask pins(int /*row*/) const { return lower == upper; }
+
+  template <class Visit>
+  SLACKNESS_HOST_DEVICE void for_each_barrier(const Visit& visit) const {
+    if (pins(0)) return;
+    if (is_finite(lower)) visit(Barrier<Value, 1>{1, -lower});
+    if (is_finite(upper)) visit(Barrier<Value, 1>{-1, upper});
+  }
+
   SLACKNESS_HOST_DEVICE Linearization<Value, kRows> linearize(const Rows& z) const {
     return {.active = lower < z[0] && z[0] < upper,
             .image = {{kernels::project(z[0], lower, upper)}},

@@ -14,6 +14,9 @@ inline constexpr RealOf<Value> kJustInside = 1 - 8 * kEpsilon<Value>;
 template <class Value>
 inline constexpr RealOf<Value> kUnderflow = kIsDouble<Value> ? 1e-150 : 1e-18;
 
+// A narrower cone has hardly any interior. The Newton steps that follow a path remove this much.
+inline constexpr double kNarrowestBarrier = 1e-4;
+
 template <class Value>
 struct CoulombCone {
   static constexpr int kRows = 3;
@@ -48,11 +51,8 @@ struct CoulombCone {
              select(inside, r[1], shrink * r[1]), select(inside, r[2], shrink * r[2])}};
   }
 
-  // Entries of the residual up to `reach` put r at most 3 reach from the cone, in the 1-norm.
   SLACKNESS_HOST_DEVICE Rows snap(const Rows& r, const Value& reach) const {
-    const Rows inside = project(r);
-    const auto near = sum_over(*this, [&](int k) { return abs(r[k] - inside[k]); }) <= 4 * reach;
-    return make_block(*this, [&](int k) { return select(near, inside[k], r[k]); });
+    return snap_into_cone(*this, r, reach);
   }
 
   // The largest entry of |r - project(r - w)|, with w = v + mu |v_t| e_n. Infinite on overflow.
@@ -89,11 +89,7 @@ struct CoulombCone {
 
   SLACKNESS_HOST_DEVICE Value worst_residual(const Rows& r, const Rows& v,
                                              const Rows& v_error) const {
-    const Value error = max(v_error[0], max(v_error[1], v_error[2]));
-    const Value size = max(abs(r[0]), tangential(r)) + max(abs(v[0]), tangential(v));
-    // However fast it moves, a contact that clearly opens has no doubt about its zero force.
-    const auto opens = r[0] == 0 && r[1] == 0 && r[2] == 0 && v[0] >= error;
-    return residual(r, v) + select(opens, Value(0), doubt(error, size));
+    return worst_residual_in_cone(*this, r, v, v_error, v[0] >= v_error[0]);
   }
 
   // An error in v moves w by up to 1 + mu times as much, and the projection enlarges nothing.
@@ -102,6 +98,19 @@ struct CoulombCone {
   }
 
   SLACKNESS_HOST_DEVICE Value gap(const Rows& r, const Rows& v) const { return r[0] * v[0]; }
+
+  SLACKNESS_HOST_DEVICE Rows stiffness(const Rows& own) const {
+    const Value shared = max(own[2], own[1]);
+    return {{own[0], shared, shared}};
+  }
+
+  SLACKNESS_HOST_DEVICE Mask pins(int row) const { return row > 0 && mu == 0; }
+
+  template <class Visit>
+  SLACKNESS_HOST_DEVICE void for_each_barrier(const Visit& visit) const {
+    if (mu == 0) return visit(Barrier<Value, 1>{1});
+    visit(Barrier<Value, 3, 1, Axis::slipping>{max(mu, Value(kNarrowestBarrier))});
+  }
 
   // Alart and Curnier's map. It clamps the normal part at 0, and projects the tangent on the disc
   // whose radius is mu times that. On the rim of the disc this takes the derivative of sliding, and

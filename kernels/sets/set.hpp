@@ -3,7 +3,7 @@
 //
 //   is_valid()                     whether its data describe a set
 //   contains(x)                    and surely_contains(x), which allows for rounding
-//   project(x)                     the nearest point that it surely contains
+//   project(x)                     a point near x that it surely contains, and x itself if it can
 //   snap(x, reach)                 project(x) if x is within a residual of `reach`, or else x
 //   residual(x, f)                 0 exactly where the law holds; x and f are finite
 //   fit(x, f)                      that and surely_contains(x) at once, for the inner loop
@@ -11,12 +11,15 @@
 //   worst_residual(x, f, f_error)  the most that it can truly be, if f is off by up to f_error
 //   doubt(f_error, size)           a bound on that excess, for any x and f of entries up to `size`
 //   gap(x, f)                      the block's share of the complementarity gap
-//   linearize(z)                   a map P, and its derivative, such that the law is x = P(x - rho
-//   f)
+//   linearize(z)                   a map P and its derivative; the law is x = P(x - rho f)
+//   stiffness(own)                 a 1 / rho for each row that suits P, and is at least `own`
+//   for_each_barrier(visit)        the set as Lorentz cones, for an interior-point method
+//   pins(r)                        whether the set leaves row r just one value
 //
-// The first kClampedRows rows of P only clamp their own entry, and each may have its own rho. The
-// other rows share one.
+// The first kClampedRows rows of P only clamp their own entry.
 #pragma once
+
+#include <cstdint>
 
 #include "slackness/detail/value.hpp"
 
@@ -68,6 +71,52 @@ SLACKNESS_HOST_DEVICE Value scaled_residual(const Set& set, const typename Set::
                                         f);
 }
 
+// For a cone's `snap`. Entries of the residual up to `reach` put x at most kRows reach from the
+// cone, in the 1-norm.
+template <class Set, class Value>
+SLACKNESS_HOST_DEVICE typename Set::Rows snap_into_cone(const Set& set, const typename Set::Rows& x,
+                                                        const Value& reach) {
+  const auto inside = set.project(x);
+  const auto near =
+      sum_over(set, [&](int r) { return abs(x[r] - inside[r]); }) <= (Set::kRows + 1) * reach;
+  return make_block(set, [&](int r) { return select(near, inside[r], x[r]); });
+}
+
+// For a cone's `worst_residual`. However fast it moves, a contact that clearly opens has no doubt
+// about its zero force.
+template <class Set, class Rows = typename Set::Rows>
+SLACKNESS_HOST_DEVICE auto worst_residual_in_cone(const Set& set, const Rows& r, const Rows& v,
+                                                  const Rows& v_error, bool opens) {
+  auto error = v_error[0];
+  for (int k = 1; k < Set::kRows; ++k) error = max(error, v_error[k]);
+  const auto force = sum_over(set, [&](int k) { return abs(r[k]); });
+  const auto size = force + sum_over(set, [&](int k) { return abs(v[k]); });
+  return set.residual(r, v) + (opens && force == 0 ? 0 : set.doubt(error, size));
+}
+
+// What the axis of a barrier has to do with the first row of F.
+enum class Axis : std::uint8_t {
+  plain,     // its multiplier is that row
+  slipping,  // that row, plus the length of the other multipliers
+  borrowed,  // nothing: the set has another barrier for that row
+};
+
+// Asks that (slope x_0 + offset, widths_k x_(First + k)) lie in a Lorentz cone of `Size` entries.
+template <class Value, int Size, int First = 1, Axis Kind = Axis::plain>
+struct Barrier {
+  static constexpr int kSize = Size;
+  static constexpr int kFirst = First;
+  static constexpr Axis kAxis = Kind;
+
+  Value slope;
+  Value offset = 0;
+  const Value* widths = nullptr;  // null: all 1
+
+  SLACKNESS_HOST_DEVICE Value width(int k) const {
+    return widths == nullptr ? Value(1) : widths[k];
+  }
+};
+
 template <class Value>
 struct Fit {
   Value residual;
@@ -76,11 +125,11 @@ struct Fit {
 
 template <class Value, int Rows>
 struct Linearization {
-  MaskOf<Value> active;            // where not, P is constant near z
-  Block<Value, Rows> image;        // P(z)
-  Block<Value, Rows> slope[Rows];  // where active, the rows of P'(z)
-  Block<Value, Rows> by_parameter;
-  Value margin;  // the distance of z from a kink of P
+  MaskOf<Value> active;             // where not, P is constant near z
+  Block<Value, Rows> image;         // P(z)
+  Block<Value, Rows> slope[Rows];   // where active, the rows of P'(z)
+  Block<Value, Rows> by_parameter;  // of P, if the set has just one coefficient
+  Value margin;                     // the distance of z from a kink of P
 };
 
 }  // namespace slackness::kernels
