@@ -10,12 +10,16 @@
 
 namespace slackness::kernels {
 
-inline constexpr int kLargestBlock = CoulombCone<double>::kRows;
+inline constexpr int kLargestBlock = 6;  // a RollingCone
 
-// The sets of the leading rows, which have no bounds.
+// The sets of the contacts' rows, which have no bounds. They are leading triples under Coulomb's
+// law, unless the problem has the ListedSets of kernels/sets/listed.hpp.
 template <class Value, class Problem, class Visit>
 SLACKNESS_HOST_DEVICE void for_each_cone(const Problem& p, const Visit& visit) {
-  for (const int c : p.share(p.contacts())) visit(CoulombCone<Value>{p.params[c]}, 3 * c);
+  if constexpr (requires { p.listed; })
+    p.listed.for_each(visit);
+  else
+    for (const int c : p.share(p.contacts())) visit(CoulombCone<Value>{p.params[c]}, 3 * c);
 }
 
 template <class Value, class Problem, class Visit>
