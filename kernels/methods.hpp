@@ -6,6 +6,7 @@
 #include "kernels/methods/active_set.hpp"
 #include "kernels/methods/alart_curnier.hpp"
 #include "kernels/methods/averaged_projection.hpp"
+#include "kernels/methods/cone_interior_point.hpp"
 #include "kernels/methods/contraction.hpp"
 #include "kernels/methods/dantzig.hpp"
 #include "kernels/methods/gap_descent.hpp"
@@ -25,9 +26,10 @@
 
 namespace slackness::kernels {
 
-using Method = std::variant<ActiveSet, Newton, Proximal, Lemke, Dantzig, OneContact, AlartCurnier,
-                            LeastNorm, PengDescent, SmoothingNewton, PNormDescent, GapDescent,
-                            GapNewton<LemkeSubsolver>, GapNewton<GaussSeidelSubsolver>, Projection,
-                            Sor, TikhonovSor, Contraction, AveragedProjection, GaussNewton>;
+using Method =
+    std::variant<ActiveSet, Newton, Proximal, Lemke, Dantzig, OneContact, AlartCurnier,
+                 ConeInteriorPoint, LeastNorm, PengDescent, SmoothingNewton, PNormDescent,
+                 GapDescent, GapNewton<LemkeSubsolver>, GapNewton<GaussSeidelSubsolver>, Projection,
+                 Sor, TikhonovSor, Contraction, AveragedProjection, GaussNewton>;
 
 }  // namespace slackness::kernels

@@ -48,6 +48,7 @@ class Group {
   void evaluate_trial() { slots_.evaluate_trial(); }
   void differentiate() { slots_.differentiate(); }
   void solve(kernels::System system) { slots_.solve(system); }
+  void solve_again(kernels::System system) { slots_.solve(system); }
 
  private:
   kernels::Problem<Value, Value*, Prefetcher<Value>, Method> p_{};

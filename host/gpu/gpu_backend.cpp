@@ -127,6 +127,7 @@ class GpuBackend final : public OnDevice<detail::Backend<Real>> {
     SLACKNESS_CHECK(cudaDeviceGetAttribute, &shared_memory_limit_,
                     cudaDevAttrMaxSharedMemoryPerBlockOptin, device_);
     function_.allow_shared_memory(shared_memory_limit_);
+    plan_.crowded.clear();  // many steps in one launch cost less than a few staged ones
   }
 
   void check_bounds(const host::Call<Real>& call) const {
@@ -228,7 +229,7 @@ class GpuBackend final : public OnDevice<detail::Backend<Real>> {
   const Engine engine_;
   const DeviceFunction<Real>& function_;
   const kernels::Shape shape_;
-  const host::Plan plan_;
+  host::Plan plan_;
   const int capacity_;
   const int pitch_;
   DeviceMemory memory_;

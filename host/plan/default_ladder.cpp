@@ -8,6 +8,7 @@ namespace slackness::host {
 namespace {
 
 using kernels::ActiveSet;
+using kernels::AlartCurnier;
 using kernels::Lemke;
 using kernels::Newton;
 using kernels::Origin;
@@ -72,18 +73,35 @@ Ladder affine_rungs(int n) {
   return ladder;
 }
 
-Ladder friction_rungs() {
-  using kernels::AlartCurnier;
+// The first path leaves from near the start, and the others from 0. Wedged bodies need impulses far
+// beyond q, hence the 1000. A path that succeeds takes 10 to 30 steps, and from the end of one that
+// stops short Newton's method takes 1 to 3.
+void add_interior_paths(Ladder& ladder) {
+  using kernels::ConeInteriorPoint;
+  constexpr ConeInteriorPoint kPaths[] = {{1, 0}, {1, 10}, {10, 3}, {1000, 0}, {10, 30}, {0.1, 0}};
+  for (int tried = 0; const ConeInteriorPoint& path : kPaths) {
+    ladder.push_back({path, 60, {tried == 0 ? Origin::given : Origin::zero}});
+    ladder.push_back({AlartCurnier{}, 8, {Origin::best}});
+    if (++tried == 2) ladder.push_back({ConeInteriorPoint{.refuting = true}, 20, {Origin::zero}});
+  }
+}
+
+void add_proximal_rungs(Ladder& ladder) {
   // A pull as strong as the diagonal makes each subproblem nearly separate contacts.
   const AlartCurnier cautious{
       .rule = {.first_pull = 1, .accuracy = 0.6, .inner_steps = 12, .relax = 0.4, .tighten = 3},
       .patience = 200};
   AlartCurnier restarted;
   restarted.rule.first_pull = 0.1;
-  Ladder ladder{
-      {kernels::OneContact{}, 1}, {AlartCurnier{}, 400}, {cautious, 1500, {Origin::zero}}};
+  ladder.push_back({cautious, 1500, {Origin::zero}});
   for (int seed = 0; seed < 4; ++seed)
     ladder.push_back({restarted, 400, {Origin::scattered, seed, seed % 2 == 0 ? 1.0 : 100.0}});
+}
+
+Ladder friction_rungs() {
+  Ladder ladder{{kernels::OneContact{}, 1}, {AlartCurnier{}, 400}};
+  add_interior_paths(ladder);
+  add_proximal_rungs(ladder);
   for (Rung& rung : ladder) rung.domain = Domain::cones;
   ladder.front().domain = Domain::one_contact;
   return ladder;
@@ -105,6 +123,18 @@ Ladder default_ladder(const kernels::Shape& shape) {
   for (const Rung& rung : shape.affine ? affine_rungs(shape.n) : nonlinear_rungs())
     ladder.push_back(rung);
   add_restarts(ladder, shape);
+  return ladder;
+}
+
+// Newton's method settles most soft or warm problems in a few steps, and wanders on the rest. The
+// first steps often raise the error, so less patience would lose soft ones.
+Ladder crowded_ladder() {
+  AlartCurnier hasty{.patience = 3};
+  hasty.rule.first_pull = 1e-3;
+  Ladder ladder{{hasty, 12}};
+  add_interior_paths(ladder);
+  ladder.push_back({AlartCurnier{}, 400});
+  add_proximal_rungs(ladder);
   return ladder;
 }
 

@@ -27,6 +27,7 @@ bool Rung::runs_on_lanes() const {
 
 std::span<const Rung> Plan::rungs_for(const kernels::Shape& shape) const {
   if (shape.n == 0) return {};
+  if (shape.contacts() > kFewContacts && !crowded.empty()) return crowded;
   const auto first_for = [&](Domain domain) {
     return std::ranges::lower_bound(ladder, domain, {}, &Rung::domain);
   };
@@ -57,6 +58,7 @@ kernels::Tolerance tolerance_of(bool is_double, const Options& options) {
 Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& options) {
   Plan plan = plan_of_method(shape, options);
   plan.cancel = options.cancel;
+  if (shape.contacts() > kFewContacts) plan.crowded = crowded_ladder();
   plan.rules.tolerance = tolerance_of(is_double, options);
   if (options.max_iterations.value_or(0) < 0)
     throw std::invalid_argument("the iteration limit must not be negative");

@@ -36,9 +36,13 @@ using Ladder = std::vector<Rung>;
   if (cancel != nullptr && cancel->load(std::memory_order_relaxed)) throw_cancelled();
 }
 
+// Up to here, Newton's method on whole problems is quickest.
+inline constexpr int kFewContacts = 8;
+
 struct Plan {
   Ladder ladder;
   Routing routing = Routing::none;
+  Ladder crowded{};  // if not empty, it takes the place of `ladder` beyond kFewContacts
   kernels::Rules rules{};
   // If not empty, the method needs a lower bound and no upper one on each unknown, and this says
   // so.
@@ -58,6 +62,7 @@ Plan make_plan(const kernels::Shape& shape, bool is_double, const Options& optio
 
 // The ladder of the method "auto".
 Ladder default_ladder(const kernels::Shape& shape);
+Ladder crowded_ladder();
 Ladder least_norm_ladder(const kernels::Shape& shape);
 
 }  // namespace slackness::host

@@ -186,6 +186,7 @@ struct StagedGroup {
   }
   void differentiate() { stage.differentiate(); }
   void solve(kernels::System system) { stage.solve(system); }
+  void solve_again(kernels::System system) { stage.solve(system); }
 };
 
 template <class Real, class Method>

@@ -1,219 +1,253 @@
-// Coulomb friction: a primal-dual interior-point method, with Mehrotra's predictor and corrector.
+// Contacts: a primal-dual interior-point method, with Mehrotra's predictor and corrector.
 //
-// With r = D x and D = diag(1 / mu, 1, 1) / sqrt(mobility), the law asks for orthogonal x and s in
-// the Lorentz cone, with
-//
-//   gap = D (M r + q) + theta |s_t| e_0 - s = 0   at theta = 1.
-//
-// The method follows x o s = tau e_0 towards tau = 0. Redundant contacts do not slow it down. But
-// the law is not convex, so the path can fold back; with theta = 0 it would be. It needs a group
-// that keeps its factors, so only islands take it.
+// Each set is a few Lorentz cones, with a point x and a multiplier s in each; see BarrierPair. The
+// method follows x o s = tau e_0 towards tau = 0, and redundant contacts do not slow it down. But
+// Coulomb's law is not convex, so the path can fold back. With theta = 0 it would be.
 #pragma once
 
-#include <span>
-#include <utility>
+#include <cstddef>
 
 #include "kernels/core/scaling.hpp"
-#include "kernels/sets/lorentz.hpp"
+#include "kernels/sets/table.hpp"
+#include "kernels/steps/barrier_pair.hpp"
 #include "kernels/steps/line_search.hpp"
+#include "kernels/verify/contact_infeasibility.hpp"
 
 namespace slackness::kernels {
 
-class ConeInteriorPoint {
- public:
-  struct Path {
-    double lift;  // how far into the cones the start moves, in units of max|Dq|
-    double lag;   // theta = 1 - lag sqrt(tau) / max|Dq|, and at least 0
+struct ConeInteriorPoint {
+  double lift =
+      1;  // how far into the cones the start moves, in units of the largest multiplier for q
+  double lag = 0;  // theta = 1 - lag sqrt(tau) in those units, and at least 0
+  // Leaves out friction. If that problem has no solution either, the steps turn into a certificate.
+  bool refuting = false;
+
+  static constexpr bool kRunsOnLanes = false;
+  static Footprint footprint(std::size_t n) { return {(4 + kBarrierValues) * n, true}; }
+
+  template <class P>
+  struct Work {
+    typename P::Vector scale, gap, directions, pairs;  // scale_i = 1 / sqrt(M_ii)
+
+    SLACKNESS_HOST_DEVICE explicit Work(const P& p)
+        : scale(p.work), gap(scale + p.n), directions(gap + p.n), pairs(directions + 2 * p.n) {}
   };
 
-  struct Contact {
-    double normal, tangent;  // of D
-    Lorentz x, s, gap;
-    Lorentz slip;   // (0, s_t / |s_t|)
-    double speed;   // |s_t|
-    double inside;  // the determinant of x
-    ConeScaling w;
-    Lorentz v;                 // W x
-    double over_v, over_axis;  // 1 / its determinant, and 1 / v_0
-    Lorentz pull, dx[2], ds[2];
-
-    Lorentz scaled(const double* rows) const {
-      return {normal * rows[0], tangent * rows[1], tangent * rows[2]};
-    }
-    Lorentz unscaled(const double* rows) const {
-      return {rows[0] / normal, rows[1] / tangent, rows[2] / tangent};
-    }
-    // The y with v o y = b.
-    Lorentz divided(const Lorentz& b) const {
-      const double first = v.mirrored().dot(b) * over_v;
-      return {first, (b.a - first * v.a) * over_axis, (b.b - first * v.b) * over_axis};
-    }
+  template <class Real>
+  struct State {
+    Real unit, count;  // of the multipliers; of the barriers
+    Real tau, theta, sigma;
+    Real weight;  // of a proximal term
+    Real reach;   // the longest step along the chosen direction, up to 2
+    int chosen;
+    Patience<Real> progress;
   };
 
-  ConeInteriorPoint(const Path& path, std::span<Contact> contacts)
-      : path_(path), contacts_(contacts) {}
+  struct Start {};
+  struct Settle {};
+  struct Predict {};
+  struct Correct {};
+  struct Centre {};
+  struct Move {};
+  struct Conclude {};
 
   template <class Group>
-  void start(Group& group) {
-    // A cone without friction has no interior. The Newton steps that follow remove this much.
-    constexpr double kLeastMu = 1e-4;
-    auto& p = group.problem();
-    bool warm = false;
-    for_each([&](Contact& c, int i) {
-      c.tangent = sqrt(3 / (stiffness(p, i) + stiffness(p, i + 1) + stiffness(p, i + 2)));
-      c.normal = c.tangent / max(p.params[i / 3], kLeastMu);
-      const Lorentz q = c.scaled(p.q + i);
-      size_ = max(size_, max(abs(q.axis), max(abs(q.a), abs(q.b))));
-      warm = warm || p.x[i] > 0;
-    });
-    for_each([&](Contact& c, int i) {
-      c.x = c.unscaled(p.x + i);
-      c.s = (warm ? 1 : 0) * c.scaled(p.f + i);
-      c.s.axis += c.s.radius();
-      for (Lorentz* point : {&c.x, &c.s})
-        point->axis = max(point->axis, point->radius()) + path_.lift * size_;
-    });
-    progress_.restart(true);
-    move_to_x(group);
+  void start(Group& group) const {
+    group.each(Start{});
+    group.evaluate_trial();
+    group.each(Settle{});
   }
 
   template <class Group>
-  void iterate(Group& group) {
-    constexpr double kPatience = 12;      // steps in which the residual has to fall by a tenth
-    constexpr double kToBoundary = 0.95;  // of the longest step
-    auto& p = group.problem();
-    double tau = 0;
-    for_each([&](const Contact& c, int) { tau += c.x.dot(c.s); });
-    tau /= static_cast<double>(contacts_.size());
-    const double level = sqrt(tau) / size_;
-    theta_ = max(1 - path_.lag * level, 0.0);
-    if (!pose_system(p)) return p.give_up(true);
-    group.factorize();
+  void iterate(Group& group) const {
+    group.each(Predict{});
+    group.solve(System::general);
+    group.each(Correct{});
+    group.solve_again(System::general);
+    group.each(Centre{});
+    if (group.any_solving()) group.solve_again(System::general);
+    group.each(Move{});
+    group.evaluate_trial();
+    group.each(Conclude{});
+  }
 
-    // sigma = (the mean of x . s after the predictor's step / tau)^3
-    const double predicted =
-        min(direction(group, 0, [](const Contact&) { return Lorentz{}; }), 1.0);
-    double reached = 0;
-    for_each([&](const Contact& c, int) {
-      reached += (c.x + predicted * c.dx[0]).dot(c.s + predicted * c.ds[0]);
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(Start, P& p) const {
+    using Real = typename P::Value;
+    const Work<P> work(p);
+    auto& state = p.state = {};
+    state.progress.restart(true);
+    bool warm = false;
+    for_each_set<Real>(p, [&]<class Set>(const Set& set, int first) {
+      const auto own = make_block(set, [&](int r) { return stiffness(p, first + r); });
+      for (int r = 0; r < Set::kRows; ++r) work.scale[first + r] = 1 / sqrt(own[r]);
+      state.unit =
+          max(state.unit, work.scale[first] * abs(Set::kRows > 1 ? p.q[first] : p.f[first]));
+      warm = warm || p.x[first] != 0;
+      for_each_pair(p, set, first, [&](auto pair) {
+        pair.choose_unit(own);
+        for (const Real entry : pair.multiplier_for(block_of(set, p.q, first)).at)
+          state.unit = max(state.unit, abs(entry));
+        state.count += 1;
+      });
     });
-    const double sigma = pow(reached / static_cast<double>(contacts_.size()) / tau, 3);
-    int chosen = 1;
-    double reach = direction(group, 1, [&](const Contact& c) {
-      const Lorentz scaled = c.w(c.dx[0]);
-      return Lorentz{sigma * tau, 0, 0} + scaled.times(c.v + scaled);
+    for_each_set<Real>(p, [&]<class Set>(const Set& set, int first) {
+      auto r = block_of(set, p.x, first);
+      const auto f = make_block(set, [&](int k) { return warm ? p.f[first + k] : 0; });
+      for_each_pair(p, set, first,
+                    [&](auto pair) { pair.start(r, f, Real(lift) * state.unit, Set::kRows > 1); });
+      for (int k = 0; k < Set::kRows; ++k) p.set_trial(first + k, r[k]);
     });
-    // The second-order term misleads near a fold, where mere centring may get further.
-    if (reach < 0.5) {
-      const double centred =
-          direction(group, 0, [&](const Contact&) { return Lorentz{max(sigma, 0.5) * tau, 0, 0}; });
-      if (centred > reach) chosen = 0;
-      reach = max(reach, centred);
+    p.give_up(state.count == 0);
+  }
+
+  // (M + weight diag(M) + the barriers' blocks) dr = the barriers' pulls - gap, aiming at tau = 0.
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(Predict, P& p) const {
+    using Real = typename P::Value;
+    // M is singular, and W^2 vanishes where a contact sticks.
+    constexpr Real kLeastWeight = kIsDouble<Real> ? 1e-12 : 1e-6;
+    const Work<P> work(p);
+    auto& state = p.state;
+    state.tau = mean(p, [](const auto& pair) { return pair.product(); });
+    state.theta = max(1 - Real(lag) * level(p), Real(0));
+    bool inside = true;
+    for_each_set<Real>(p, [&]<class Set>(const Set& set, int first) {
+      typename Set::Rows gap = block_of(set, p.f, first), block[Set::kRows] = {};
+      for_each_pair(p, set, first,
+                    [&](auto pair) { inside = pair.linearize(state.theta, gap, block) && inside; });
+      SLACKNESS_UNROLLED
+      for (int r = 0; r < Set::kRows; ++r) {
+        const int i = first + r;
+        const Real scale = work.scale[i];
+        auto own = make_block(set, [&](int k) { return scale * block[r][k]; });
+        own[r] += (state.weight + kLeastWeight) / scale;
+        p.mix_row(i, first, make_block(set, [&](int k) { return k == r ? scale : 0; }), own);
+        const bool pinned = set.pins(r) || (refuting && r > 0);
+        p.diagonal[i] = pinned ? 1 : 0;
+        p.weight[i] = pinned ? 0 : 1;
+        work.gap[i] = gap[r];
+      }
+    });
+    aim(p, 0, [](const auto& pair) { return pair.centring(0); });
+    p.end(!inside, Ending::stopped);
+    p.solving = p.running();
+  }
+
+  // sigma = (the mean of x . s after the predictor's step / tau)^3
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(Correct, P& p) const {
+    auto& state = p.state;
+    const auto step = min(follow(p, 0), typename P::Value(1));
+    const auto share =
+        mean(p, [&](const auto& pair) { return pair.product_after(step, 0); }) / state.tau;
+    state.sigma = share * share * share;
+    aim(p, 1, [&](const auto& pair) { return pair.corrector(state.sigma * state.tau); });
+  }
+
+  // The second-order term misleads near a fold, where mere centring may get further.
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(Centre, P& p) const {
+    auto& state = p.state;
+    state.chosen = 1;
+    state.reach = follow(p, 1);
+    p.solving = p.running() && state.reach < 0.5;
+    if (!p.solving) return;
+    const auto target = max(state.sigma, typename P::Value(0.5)) * state.tau;
+    aim(p, 0, [&](const auto& pair) { return pair.centring(target); });
+  }
+
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(Move, P& p) const {
+    using Real = typename P::Value;
+    constexpr Real kPatience = 12;      // steps in which the residual has to fall by a tenth
+    constexpr Real kToBoundary = 0.95;  // of the longest step
+    auto& state = p.state;
+    if (const Real centred = p.solving ? follow(p, 0) : 0; centred > state.reach) {
+      state.chosen = 0;
+      state.reach = centred;
     }
-    const double step = min(kToBoundary * reach, 1.0);
-    take_step(chosen, step);
+    p.solving = false;
+    const Real step = min(kToBoundary * state.reach, Real(1));
+    for_each_pair(p, [&](auto pair) { pair.move(step, state.chosen); });
+    const auto direction = Work<P>(p).directions + state.chosen * p.n;
+    for (const int i : p.rows()) p.set_trial(i, p.x[i] + step * direction[i]);
+    if (refuting) return p.end(refutes_contacts(p, direction), Ending::refuted);
     // Short steps mean a nearly singular matrix. A proximal weight carries x past the fold.
-    weight_ = step < 0.4 ? max(3 * weight_, 0.03 * level) : 0.3 * weight_;
-    p.give_up(progress_.observe(p.iterations > 1, p.best_residual, 0.9) >= kPatience);
-    move_to_x(group);
+    state.weight =
+        step < 0.4 ? max(3 * state.weight, Real(0.03) * level(p)) : Real(0.3) * state.weight;
+    p.give_up(state.progress.observe(p.iterations > 0, p.best_residual, 0.9) >= kPatience);
+  }
+
+  // The lifted start is no step.
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(Settle, P& p) const {
+    p.conclude_trial(p.running());
+    p.iterations = 0;
+  }
+
+  template <class P>
+  SLACKNESS_HOST_DEVICE void operator()(Conclude, P& p) const {
+    p.conclude_trial(p.running());
   }
 
  private:
-  template <class Visit>
-  void for_each(const Visit& visit) {
-    for (int i = 0; Contact & c : contacts_) visit(c, std::exchange(i, i + 3));
+  template <class P, class Set, class Visit>
+  SLACKNESS_HOST_DEVICE void for_each_pair(const P& p, const Set& set, int first,
+                                           const Visit& visit) const {
+    auto values = Work<P>(p).pairs + first * kBarrierValues;
+    const auto take = [&]<class Kind>(const Kind& barrier) {
+      visit(BarrierPair<P, Kind>(barrier, values));
+      values = values + BarrierPair<P, Kind>::kValues;
+    };
+    if (Set::kRows > 1 && refuting) return take(Barrier<typename P::Value, 1>{1});
+    set.for_each_barrier(take);
   }
 
-  template <class Group>
-  void move_to_x(Group& group) {
-    auto& p = group.problem();
-    for_each([&](const Contact& c, int i) {
-      for (int r = 0; r < 3; ++r) p.set_trial(i + r, (r == 0 ? c.normal : c.tangent) * c.x[r]);
-    });
-    group.evaluate_trial();
-    p.conclude_trial(true);
+  template <class P, class Visit>
+  SLACKNESS_HOST_DEVICE void for_each_pair(const P& p, const Visit& visit) const {
+    for_each_set<typename P::Value>(
+        p, [&](const auto& set, int first) { for_each_pair(p, set, first, visit); });
   }
 
-  // B y, where B = I - theta e_0 (0, s_t / |s_t|)' is minus the derivative of the gap by s.
-  Lorentz bent(const Contact& c, const Lorentz& y) const {
-    return {y.axis - theta_ * c.slip.dot(y), y.a, y.b};
+  template <class P, class Term>
+  SLACKNESS_HOST_DEVICE typename P::Value mean(const P& p, const Term& term) const {
+    typename P::Value sum = 0;
+    for_each_pair(p, [&](const auto& pair) { sum += term(pair); });
+    return sum / p.state.count;
   }
 
-  // The matrix is D M + (weight I + B W^2) D^-1, for the step in r. False if rounding has put a
-  // point outside its cone.
   template <class P>
-  bool pose_system(P& p) {
-    constexpr double kLeastWeight =
-        1e-12;  // M is singular, and W^2 vanishes where a contact sticks
-    bool inside = true;
-    for_each([&](Contact& c, int i) {
-      c.speed = c.s.radius();
-      c.slip = (c.speed > 0 ? 1 / c.speed : 0) * Lorentz{0, c.s.a, c.s.b};
-      c.inside = c.x.determinant();
-      const double of_x = sqrt(c.inside), of_s = sqrt((c.s.axis - c.speed) * (c.s.axis + c.speed));
-      inside = inside && of_x > 0 && of_s > 0;
-      c.w = ConeScaling::between(c.x, of_x, c.s, of_s);
-      c.v = c.w(c.x);
-      c.over_v = 1 / (of_x * of_s);
-      c.over_axis = 1 / c.v.axis;
-      c.gap = c.scaled(p.f + i) - c.s + Lorentz{theta_ * c.speed, 0, 0};
-      auto& rows = p.mixtures[i / 3];
-      constexpr Lorentz kUnits[] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+  SLACKNESS_HOST_DEVICE static typename P::Value level(const P& p) {
+    return sqrt(p.state.tau) / p.state.unit;
+  }
+
+  // Writes the right-hand side of one of the two directions.
+  template <class P, class Target>
+  SLACKNESS_HOST_DEVICE void aim(P& p, int which, const Target& target) const {
+    const Work<P> work(p);
+    for_each_set<typename P::Value>(p, [&]<class Set>(const Set& set, int first) {
+      auto rhs = make_block(set, [&](int r) { return -work.gap[first + r]; });
+      for_each_pair(p, set, first,
+                    [&](auto pair) { pair.aim(which, target(pair), p.state.theta, rhs); });
       SLACKNESS_UNROLLED
-      for (int k = 0; k < 3; ++k) {
-        const double scale = k == 0 ? c.normal : c.tangent;
-        const Lorentz column =
-            (1 / scale) * (bent(c, c.w(c.w(kUnits[k]))) + (weight_ + kLeastWeight) * kUnits[k]);
-        SLACKNESS_UNROLLED
-        for (int r = 0; r < 3; ++r) {
-          rows.own[r][k] = column[r];
-          rows.mix[r][k] = r == k ? scale : 0;
-        }
-      }
-    });
-    return inside;
-  }
-
-  // Solves v o (W dx + W^-1 ds) = target - v o v, which gives ds = pull - W^2 dx, together with the
-  // linearized gap. Returns the longest step within the cones, up to 2.
-  template <class Group, class Target>
-  double direction(Group& group, int which, const Target& target) {
-    auto& p = group.problem();
-    for_each([&](Contact& c, int i) {
-      c.pull = c.w(c.divided(target(c))) - c.s;
-      const Lorentz rhs = bent(c, c.pull) - c.gap;
-      for (int r = 0; r < 3; ++r) p.rhs[i + r] = rhs[r];
-    });
-    group.substitute();
-    double soonest = 0.5;
-    for_each([&](Contact& c, int i) {
-      const Lorentz dx = c.dx[which] = c.unscaled(p.step + i);
-      const Lorentz ds = c.ds[which] = c.pull - c.w(c.w(dx));
-      // x leaves at a root of its determinant. s does when s_0 - |s_t|, the normal velocity, is 0.
-      const double b = c.x.mirrored().dot(dx);
-      const double by_x = (sqrt(max(b * b - c.inside * dx.mirrored().dot(dx), 0.0)) - b) / c.inside;
-      soonest = max(soonest, max(by_x, (c.slip.dot(ds) - ds.axis) / (c.s.axis - c.speed)));
-    });
-    return 1 / soonest;
-  }
-
-  // s_0 takes up the curvature of |s_t|, which would otherwise reopen the gap.
-  void take_step(int which, double step) {
-    for_each([&](Contact& c, int) {
-      const Lorentz& ds = c.ds[which];
-      const double normal = c.s.axis - c.speed + step * (ds.axis - c.slip.dot(ds));
-      c.x = c.x + step * c.dx[which];
-      c.s = c.s + step * ds;
-      c.s.axis = normal + c.s.radius();
+      for (int r = 0; r < Set::kRows; ++r)
+        p.rhs[first + r] = p.weight[first + r] * work.scale[first + r] * rhs[r];
     });
   }
 
-  const Path path_;
-  const std::span<Contact> contacts_;
-  double size_ = 0;  // max|Dq|
-  double theta_ = 1;
-  double weight_ = 0;
-  Patience<double> progress_{};
+  // Takes p.step as that direction. Returns the longest step within the cones, up to 2.
+  template <class P>
+  SLACKNESS_COMPILED_ONCE SLACKNESS_HOST_DEVICE typename P::Value follow(P& p, int which) const {
+    auto direction = Work<P>(p).directions + which * p.n;
+    typename P::Value haste = 0.5;
+    for_each_set<typename P::Value>(p, [&](const auto& set, int first) {
+      const auto dr = block_of(set, p.step, first);
+      assign_block(true, direction, first, dr);
+      for_each_pair(p, set, first, [&](auto pair) { haste = max(haste, pair.follow(which, dr)); });
+    });
+    return 1 / haste;
+  }
 };
 
 }  // namespace slackness::kernels
