@@ -26,24 +26,36 @@ struct InputCheck {
   template <class P>
   SLACKNESS_HOST_DEVICE void operator()(P& p) const {
     using Value = typename P::Value;
-    typename P::Mask valid = true;
     for (const int i : p.share(p.cone_rows())) {
       p.lower[i] = Value(-kInfinity<Value>);
       p.upper[i] = Value(kInfinity<Value>);
     }
+    typename P::Mask valid = place_start(p);
+    for (const int k : p.share(p.parameter_count)) valid = valid && p.params[k] == p.params[k];
+    if (p.affine) valid = inspect_affine(p) && valid;
+    reset_progress(p, valid);
+  }
+
+  // These two are enough for a problem whose data were inspected as they were loaded. The first
+  // returns whether the sets are valid.
+  template <class P>
+  SLACKNESS_HOST_DEVICE typename P::Mask place_start(P& p) const {
+    typename P::Mask valid = true;
     for (const int i : p.rows()) {
       valid = valid && is_valid_box(p.lower[i], p.upper[i]);
-      const Value start =
+      const typename P::Value start =
           repair_start(start_of(i, p.x[i], p.lower[i], p.upper[i]), p.lower[i], p.upper[i]);
       const auto kept = typename P::Mask(origin.kind == Origin::unprojected) && is_finite(p.x[i]);
       assign(p.fresh && !kept, p.x[i], start);
       assign(p.fresh, p.best[i], start);
     }
-    for (const int k : p.share(p.parameter_count)) valid = valid && p.params[k] == p.params[k];
     if (p.cone_rows() > 0) valid = enter_cones(p) && valid;
-    if constexpr (!requires { p.mixtures; })  // an island was inspected as it was loaded
-      if (p.affine) valid = inspect_affine(p) && valid;
+    return valid;
+  }
 
+  template <class P>
+  SLACKNESS_HOST_DEVICE void reset_progress(P& p, const typename P::Mask& valid) const {
+    using Value = typename P::Value;
     p.tolerance = Value(tolerance.absolute);
     // Where x is in tiny units, the tolerance alone would reach across the whole solution.
     p.reach = p.tolerance;

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/control/usable_impulses.hpp"
 #include "kernels/core/inputs.hpp"
 #include "kernels/core/tolerance.hpp"
 #include "kernels/sets/table.hpp"
@@ -111,14 +112,37 @@ class LadderPolicy {
       }
     }
     if (result.solved) return finish(problem, Status::solved, result.residual, point, record);
-    const double residual =
-        result.residual > rules_.tolerance.absolute ? result.residual : result.pessimistic;
     const Status status =
-        known == Status::not_run ? diagnose(problem, point, residual, record) : known;
-    return finish(problem, status, residual, point, record);
+        known == Status::not_run
+            ? diagnose(problem, point, result.shown(rules_.tolerance.absolute), record)
+            : known;
+    Real* const spare = point == best ? in_.x_of(problem) : best;
+    if (in_.cone_rows() > 0 && status != Status::rounding_floor && rules_.max_iterations > 0 &&
+        prefers_sweeps(in_.constraints(problem), DenseRows{in_, problem},
+                       status == Status::iteration_limit, point, spare)) {
+      point = spare;
+      result = confine_and_assess(problem, point);
+    }
+    if (result.solved) return finish(problem, Status::solved, result.residual, point, record);
+    return finish(problem, status, result.shown(rules_.tolerance.absolute), point, record);
   }
 
  private:
+  struct DenseRows {
+    const Inputs<Real>& in;
+    std::size_t problem;
+    int n = in.n;
+    double largest_q = in.largest_q(problem);
+
+    SLACKNESS_HOST_DEVICE Real velocity(int i, const Real* x) const {
+      return static_cast<Real>(plain_sum(in.q.of(problem)[i], in.row_of_m(problem, i), x).value);
+    }
+    SLACKNESS_HOST_DEVICE Real stiffness(int i) const {
+      const Real diagonal = in.row_of_m(problem, i)[i];
+      return diagonal > 0 ? diagonal : 1;
+    }
+  };
+
   // Where x is in tiny units, a far point is within the tolerance too.
   SLACKNESS_HOST_DEVICE bool is_beside(const Real* point, const Real* other) const {
     Real distance = 0, size = 0;

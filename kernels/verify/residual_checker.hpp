@@ -18,12 +18,28 @@ struct Assessment {
   int worst_row = 0;
   bool solved = false;  // by a tolerance, if one was given
 
+  // A failure never reports a residual within the tolerance.
+  SLACKNESS_HOST_DEVICE double shown(double tolerance) const {
+    return residual > tolerance ? residual : pessimistic;
+  }
+
   SLACKNESS_HOST_DEVICE void add(int row, double its_residual) {
     if (its_residual > residual) worst_row = row;
     residual = max(residual, its_residual);
     pessimistic = max(pessimistic, its_residual);
   }
 };
+
+// The most that it can be, for the relative tolerance. Where x changes nothing, its distance from a
+// bound has no measure, and F itself must vanish.
+template <class Set, class Rows = typename Set::Rows>
+SLACKNESS_HOST_DEVICE double residual_in_units_of_f(const Set& set, const Rows& x, const Rows& f,
+                                                    const Rows& doubt, double stiffness) {
+  if (!(stiffness > 0 && is_finite(stiffness)))
+    return sum_over(set, [&](int r) { return abs(f[r]) + doubt[r]; });
+  return set.scaled(stiffness).worst_residual(
+      make_block(set, [&](int r) { return stiffness * x[r]; }), f, doubt);
+}
 
 inline constexpr int kCheckerVectors = 5;  // of n doubles, as scratch
 
@@ -126,14 +142,9 @@ class ResidualChecker {
       if (worst_residual_of(set, first) <= tolerance.absolute) return;
       double stiffness = 0;
       for (int r = 0; r < Set::kRows; ++r) stiffness = max(stiffness, stiffness_[first + r]);
-      const auto f = block_of(set, f_, first), doubt = block_of(set, doubt_, first);
-      // Where x changes nothing, its distance from a bound has no measure, and F itself must
-      // vanish.
       const double residual =
-          stiffness > 0 && is_finite(stiffness)
-              ? set.scaled(stiffness).worst_residual(
-                    make_block(set, [&](int r) { return stiffness * x_[first + r]; }), f, doubt)
-              : sum_over(set, [&](int r) { return abs(f[r]) + doubt[r]; });
+          residual_in_units_of_f(set, block_of(set, x_, first), block_of(set, f_, first),
+                                 block_of(set, doubt_, first), stiffness);
       met = met && is_finite(pending_[first]) && residual <= tolerance.relative * pending_[first];
     });
     return met;
