@@ -120,9 +120,12 @@ class BlockLu {
     for (int i = 0; i < m.count; ++i) {
       Pivot& pivot = pivot_of(m, i);
       Value block[3][3];
-      pivot.alone = !spread(&rows[i].mix[0][0], 3, block);
+      const RowMixture& row = rows[i];
+      const bool leans = row.partner != 0 && (spread(&row.beside.own[0][0], 3, block) ||
+                                              spread(&row.beside.mix[0][0], 3, block));
+      pivot.alone = !spread(&row.diagonal.mix[0][0], 3, block) && !leans;
       if (pivot.alone) {
-        pivot.factorize(rows[i].own);
+        pivot.factorize(row.diagonal.own);
         continue;
       }
       for_each_register(m.segments, i, [&](int j, int) {
@@ -130,15 +133,29 @@ class BlockLu {
             block, m.entries + 3 * i * m.pitch + j, m.pitch, [](int) { return Value(0); },
             m.work + j, m.pitch);
       });
+      if (leans) add_partner(m, i, row);
       eliminate_earlier(m, i);
       double diagonal[3][3];
       SLACKNESS_UNROLLED
       for (int k = 0; k < 9; ++k)
         diagonal[k / 3][k % 3] =
-            rows[i].own[k / 3][k % 3] + m.work[k / 3 * m.pitch + 3 * i + k % 3];
+            row.diagonal.own[k / 3][k % 3] + m.work[k / 3 * m.pitch + 3 * i + k % 3];
       pivot.factorize(diagonal);
       keep_row(m, i, pivot);
     }
+  }
+
+  static void add_partner(const BlockRows& m, int i, const RowMixture& row) {
+    const int first = 3 * (i + row.partner);
+    Value block[3][3];
+    spread(&row.beside.mix[0][0], 3, block);
+    for_each_register(m.segments, i, [&](int j, int) {
+      combine(
+          block, m.entries + first * m.pitch + j, m.pitch,
+          [&](int r) { return Value::load(m.work + r * m.pitch + j); }, m.work + j, m.pitch);
+    });
+    for (int k = 0; k < 9; ++k)
+      m.work[k / 3 * m.pitch + first + k % 3] += row.beside.own[k / 3][k % 3];
   }
 
   // U is kept negated, so row i gains L_ik U_k for each earlier k.

@@ -14,6 +14,10 @@ struct RowLists {
   int* items;
 };
 
+struct BlockPosition {
+  int row, column;
+};
+
 struct BlockRows {
   int count;  // of block rows
   int pitch;  // of `entries` and `work`, in whole segments
@@ -31,9 +35,15 @@ struct BlockRows {
   static constexpr int kPivotValues = 16;
 };
 
-// The system is (diag(own) + diag(mix) M) x = b, with a block of each for every block row.
+// The system is (Own + Mix M) x = b. A block row of Own and of Mix has a block on the diagonal, and
+// may have a second beside it. Such partners have the same segments.
 struct RowMixture {
-  double own[3][3], mix[3][3];
+  struct Part {
+    double own[3][3], mix[3][3];
+  };
+  Part diagonal;
+  int partner;  // -1, 1, or 0 for none
+  Part beside;
 };
 
 // Vectors are padded to the pitch, with finite numbers.
