@@ -62,6 +62,10 @@ Model<Real>::Model(detail::ModelData<Real> data) : data_(std::move(data)) {
                                 std::to_string(data_.size) + " has 0 to " +
                                 std::to_string(data_.size / 3) + " contacts, not " +
                                 std::to_string(data_.contacts));
+  if (data_.dofs < 0 || data_.dofs > kMaxDofs)
+    throw std::invalid_argument("a model has 0 to " + std::to_string(kMaxDofs) +
+                                " degrees of freedom, not " + std::to_string(data_.dofs));
+  if (data_.law > FrictionLaw::box) throw std::invalid_argument("this friction law is unknown");
   if (data_.parameter_count < 0 || data_.parameter_count > kMaxParameters)
     throw std::invalid_argument("a model has 0 to " + std::to_string(kMaxParameters) +
                                 " parameters, not " + std::to_string(data_.parameter_count));

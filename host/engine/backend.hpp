@@ -120,6 +120,17 @@ Residence residence_of(const Placed& gpu, const Batch<Real>& batch) {
   return farthest;
 }
 
+// For a contact_model. Waits for the stream if it may still be writing an array.
+template <class Real>
+void require_on_host(const Placed& gpu, const Batch<Real>& batch) {
+  Residence farthest = residence_of(gpu, batch);
+  for (const Array<Real>& array : {batch.H, batch.J, batch.compliance})
+    farthest = std::max(farthest, gpu.residence_of(array.size() == 0 ? nullptr : array.data()));
+  if (farthest == Residence::device)
+    throw std::invalid_argument("a contact_model needs its arrays in host memory");
+  if (farthest != Residence::host) gpu.wait_for_stream();
+}
+
 // Either may be null. The CPU gets no device memory, and other memory only once the stream has
 // written it.
 template <class AnyBackend>

@@ -4,47 +4,12 @@
 #include <stdexcept>
 #include <string>
 
+#include "host/engine/input_reader.hpp"
+
 namespace slackness::host {
 namespace {
 
 using std::to_string;
-
-template <class Real>
-void check_orientation(const Array<Real>& array, const char* name, std::size_t each,
-                       std::size_t or_else) {
-  const std::size_t inner = array.inner_size();
-  if (inner == 0 || inner == each || inner == or_else) return;
-  const std::string along = array.column_major() ? "column" : "row";
-  throw std::invalid_argument(std::string(name) + " is a " + along +
-                              "-major Eigen matrix, so each " + along + " must hold " +
-                              to_string(each) + " values, not " + to_string(inner));
-}
-
-// Finds out whether an array is per problem or shared.
-template <class Real>
-struct InputReader {
-  kernels::Place each;  // problem
-  kernels::Place total;
-  bool packed;
-  bool optional;
-
-  kernels::Input<Real> operator()(const Array<Real>& array, const char* name,
-                                  std::size_t kernels::Place::* kind, bool used = true) const {
-    const std::size_t one = used ? each.*kind : 0;
-    if (array.size() == 0 && (one == 0 || optional)) return {};
-    if (one == 0)
-      throw std::invalid_argument(std::string(name) + " was given, but this model takes none");
-    if (kind != &kernels::Place::entry && !packed) check_orientation(array, name, one, one);
-    if (array.size() == one && !packed) return {array.data(), 0};
-    if (array.size() == total.*kind) return {array.data(), one};
-    const std::string has = name + (" has " + to_string(array.size())) + " values; it needs ";
-    if (packed)
-      throw std::invalid_argument(has + to_string(total.*kind) + " for the sizes in offsets");
-    throw std::invalid_argument(has + to_string(one) + " for each of the " +
-                                to_string(total.problem) + " problems in x, or " + to_string(one) +
-                                " shared by all");
-  }
-};
 
 void check_length(std::size_t length, const char* name, std::size_t count) {
   if (length != 0 && length != count)
@@ -99,12 +64,21 @@ void check_sizes(const Layout& layout, const kernels::Shape& model, std::size_t 
   }
 }
 
+void check_problem_number(std::size_t problem, std::size_t count) {
+  if (problem >= count)
+    throw std::invalid_argument("there is no problem " + to_string(problem) + "; x holds " +
+                                to_string(count));
+}
+
 template <class Real>
 Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& batch, bool optional) {
   using kernels::Place;
   const kernels::Shape shape = shape_of(model);
   const Layout layout{batch.sizes, batch.offsets, batch.contacts};
   const auto n = static_cast<std::size_t>(model.size);
+  if (!model.is_contact_model && (batch.H.size() + batch.J.size() + batch.compliance.size() +
+                                  batch.kinds.size() + batch.M_pattern.row_starts.size()) > 0)
+    throw std::invalid_argument("H, J, compliance, kinds and patterns need a contact_model");
   const std::size_t count = count_problems(batch, n);
   check_may_differ(layout, model.is_dense());
   if (layout.is_mixed()) check_sizes(layout, shape, count);
@@ -154,9 +128,7 @@ template <class Real>
 kernels::Inputs<Real> one_problem(const detail::ModelData<Real>& model, const Batch<Real>& batch,
                                   std::size_t problem) {
   const auto [inputs, layout] = validate(model, batch);
-  if (problem >= inputs.count)
-    throw std::invalid_argument("there is no problem " + to_string(problem) + "; x holds " +
-                                to_string(inputs.count));
+  check_problem_number(problem, inputs.count);
   kernels::Inputs<Real> one = cut(inputs, layout.place_of(problem, inputs), 1);
   one.resize(layout.shape_of(problem, inputs), layout.is_packed());
   return one;

@@ -20,6 +20,8 @@ kernels::Shape shape_of(const detail::ModelData<Real>& model) {
 void check_sizes(const Layout& layout, const kernels::Shape& model, std::size_t count,
                  std::size_t first = 0);
 
+void check_problem_number(std::size_t problem, std::size_t count);
+
 // Throws std::invalid_argument. It reads no number but the sizes, and allocates only to throw. With
 // `optional`, any input may be left out.
 template <class Real>

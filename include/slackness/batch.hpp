@@ -9,6 +9,7 @@
 #include <stdexcept>
 #include <type_traits>
 
+#include "slackness/contacts.hpp"
 #include "slackness/outcome.hpp"
 
 namespace slackness {
@@ -88,6 +89,18 @@ struct Batch {
 
   // Optional, one per problem: where it is not 0, the start is 0 whatever x holds.
   std::span<const std::uint8_t> cold{};
+
+  // The rest is for a contact_model, and in host memory.
+  //
+  // In the place of M, which is then J H^-1 J'. H is symmetric and positive definite. A problem
+  // with fewer degrees of freedom than the model leaves the others 0 in both.
+  Array<Real> H{};           // dofs x dofs
+  Array<Real> J{};           // n x dofs
+  Array<Real> compliance{};  // optional, n: added to the diagonal of M
+  // Optional, n: says which rows are contacts, anywhere among the others. `mu` then has n values
+  // too, of which those of the friction rows are read.
+  std::span<const RowKind> kinds{};
+  SparsityPattern M_pattern{}, H_pattern{}, J_pattern{};  // left out, that matrix is dense
 };
 
 }  // namespace slackness

@@ -30,6 +30,7 @@ namespace slackness {
 // model, and for a functor or callback with a derivative-free method.
 inline constexpr int kMaxDenseSize = 4096;
 inline constexpr int kMaxSize = 65536;
+inline constexpr int kMaxDofs = 16384;  // of a contact_model
 
 // Cheap to copy, and safe to share between solvers and threads.
 template <class Real = double>
@@ -83,6 +84,18 @@ Model<Real> affine_model(int size) {
 template <class Real = double>
 Model<Real> friction_model(int size, int contacts) {
   return detail::finish_affine<Real>({.size = size, .contacts = contacts});
+}
+
+// The same as simulators have it: with H and J in the place of M, a compliance, sparse matrices,
+// more kinds of contact and other laws. See the end of Batch. With no contacts at all, it is an
+// LCP.
+template <class Real = double>
+Model<Real> contact_model(int size, const ContactLayout& layout = {}) {
+  return detail::finish_affine<Real>({.size = size,
+                                      .contacts = layout.contacts,
+                                      .is_contact_model = true,
+                                      .dofs = layout.dofs,
+                                      .law = layout.law});
 }
 
 // F = Mx + q with a tridiagonal M, at a cost that is linear in the size. Batch::M holds three

@@ -5,6 +5,8 @@
 #include <memory>
 #include <vector>
 
+#include "slackness/contacts.hpp"
+
 namespace slackness {
 struct Options;
 namespace host {
@@ -76,6 +78,10 @@ struct ModelData {
   std::shared_ptr<const SparseMatrix<Real>> sparse{};
   bool tridiagonal = false;
   std::shared_ptr<const GpuSupport<Real>> gpu{};  // null if the model was built without it
+
+  bool is_contact_model = false;
+  int dofs = 0;
+  FrictionLaw law = FrictionLaw::coulomb;
 
   bool is_affine() const { return function == nullptr; }
   bool is_dense() const { return is_affine() && !sparse && !tridiagonal; }
