@@ -17,7 +17,9 @@ namespace slackness {
 namespace detail {
 template <class Real>
 class DerivativeBackend;
-}
+template <class Real>
+class ContactDifferentiator;
+}  // namespace detail
 
 // A change of each array of a Batch, or a gradient by it, in that array's layout. All but x are
 // optional.
@@ -31,6 +33,10 @@ struct Derivatives {
   Array<Real> upper{};
   Array<Real> x{};
   std::span<Regularity> regularity{};  // out, one per problem
+  // For a contact_model. A sparse matrix keeps the pattern that it has in the batch.
+  Array<Real> H{};
+  Array<Real> J{};
+  Array<Real> compliance{};
 };
 
 // Owns the work space and the threads. One call at a time, which allocates nothing.
@@ -61,6 +67,7 @@ class Differentiator {
   bool least_norm_ = false;
   std::unique_ptr<detail::DerivativeBackend<Real>> cpu_;
   std::unique_ptr<detail::DerivativeBackend<Real>> gpu_;
+  std::unique_ptr<detail::ContactDifferentiator<Real>> contacts_;
 };
 
 }  // namespace slackness
