@@ -6,6 +6,7 @@
 #include "slackness/differentiator.hpp"
 #include "slackness/dual.hpp"
 #include "slackness/gpu.hpp"
+#include "slackness/impulse_memory.hpp"
 #include "slackness/model.hpp"
 #include "slackness/ncp.hpp"
 #include "slackness/options.hpp"
