@@ -12,6 +12,7 @@
 #include <system_error>
 
 #include "host/api/saved_format.hpp"
+#include "host/engine/contact_call.hpp"
 #include "host/engine/validate.hpp"
 
 namespace slackness {
@@ -20,15 +21,17 @@ namespace {
 namespace fs = std::filesystem;
 using Kind = SavedProblem::Kind;
 
-constexpr int kVersion = 1;
-constexpr const char* kKinds[] = {"affine", "tridiagonal", "functor"};
+// Only a contact_model needs format 2, so older programs can read all else.
+constexpr int kVersion = 2;
+constexpr const char* kKinds[] = {"affine", "tridiagonal", "functor", "contacts"};
 constexpr const char* kPrecisions[] = {"double", "float"};
 constexpr const char* kAnswers[] = {"no", "yes"};
 constexpr std::pair<const char*, std::vector<double> SavedProblem::*> kArrays[] = {
     {"x", &SavedProblem::x},         {"lower", &SavedProblem::lower},
     {"upper", &SavedProblem::upper}, {"params", &SavedProblem::params},
     {"mu", &SavedProblem::mu},       {"q", &SavedProblem::q},
-    {"M", &SavedProblem::M}};
+    {"M", &SavedProblem::M},         {"compliance", &SavedProblem::compliance},
+    {"H", &SavedProblem::H},         {"J", &SavedProblem::J}};
 
 // The shortest text that reads back as the same number, in any locale.
 std::string exact(double number) {
@@ -56,10 +59,54 @@ SavedProblem extract(const kernels::Inputs<Real>& one) {
   return saved;
 }
 
+template <class Real>
+std::vector<double> dense_copy(const host::MatrixView<Real>& matrix, int rows) {
+  if (matrix.values == nullptr) return {};
+  if (matrix.width > kMaxDenseSize)
+    throw std::invalid_argument("a saved problem has at most " + std::to_string(kMaxDenseSize) +
+                                " degrees of freedom");
+  std::vector<double> values(static_cast<std::size_t>(rows * matrix.width));
+  for (int i = 0; i < rows; ++i)
+    matrix.for_each_in_row(i, [&](int j, double value) {
+      values[static_cast<std::size_t>(i * matrix.width + j)] += value;
+    });
+  return values;
+}
+
+template <class Real>
+SavedProblem extract(const host::WorldView<Real>& one) {
+  const auto copy = [&](const Real* values, double absent) {
+    return values == nullptr ? std::vector(static_cast<std::size_t>(one.n), absent)
+                             : std::vector<double>(values, values + one.n);
+  };
+  SavedProblem saved;
+  saved.kind = Kind::contacts;
+  saved.single_precision = std::is_same_v<Real, float>;
+  saved.layout = {one.contacts, one.h.width, one.law};
+  saved.x = copy(one.cold ? nullptr : one.x, 0);
+  saved.q = copy(one.q, 0);
+  saved.lower = copy(one.lower, 0);
+  saved.upper = copy(one.upper, INFINITY);
+  saved.compliance = copy(one.compliance, 0);
+  saved.mu.assign(one.mu, one.mu + (one.kinds != nullptr ? one.n : one.contacts));
+  if (one.kinds != nullptr) saved.kinds.assign(one.kinds, one.kinds + one.n);
+  saved.M = dense_copy(one.m, one.n);
+  saved.H = dense_copy(one.h, one.h.width);
+  saved.J = dense_copy(one.j, one.n);
+  return saved;
+}
+
+void write_layout(std::ostream& out, const SavedProblem& saved) {
+  out << "law " << to_string(saved.layout.law) << "\ndofs " << saved.layout.dofs << "\nkinds "
+      << saved.kinds.size();
+  for (const RowKind kind : saved.kinds) out << ' ' << static_cast<int>(kind);
+  out << '\n';
+}
+
 void write(std::ostream& out, const SavedProblem& saved) {
   const Options& options = saved.options;
-  out << host::kSavedProblemWord << ' ' << kVersion << "\nmodel "
-      << kKinds[static_cast<int>(saved.kind)] << "\nprecision "
+  out << host::kSavedProblemWord << ' ' << (saved.kind == Kind::contacts ? kVersion : 1)
+      << "\nmodel " << kKinds[static_cast<int>(saved.kind)] << "\nprecision "
       << kPrecisions[saved.single_precision ? 1 : 0] << "\nengine " << to_string(options.engine)
       << "\ninstruction-set " << to_string(options.instruction_set) << "\nmethod "
       << std::quoted(options.method) << '\n';
@@ -69,10 +116,13 @@ void write(std::ostream& out, const SavedProblem& saved) {
   if (options.max_iterations) out << "max-iterations " << *options.max_iterations << '\n';
   out << "relative-tolerance " << exact(options.relative_tolerance) << "\nleast-norm "
       << kAnswers[options.least_norm ? 1 : 0] << '\n';
+  if (saved.kind == Kind::contacts) write_layout(out, saved);
   for (const auto& [name, array] : kArrays) {
     const std::vector<double>& values = saved.*array;
-    const bool matrix = array == &SavedProblem::M && !values.empty();
-    const std::size_t per_line = matrix ? values.size() / saved.x.size() : values.size();
+    std::size_t per_line = values.size();
+    if (array == &SavedProblem::M && !values.empty()) per_line /= saved.x.size();
+    if (array == &SavedProblem::H || array == &SavedProblem::J)
+      per_line = static_cast<std::size_t>(saved.layout.dofs);
     if (!values.empty()) out << name << ' ' << values.size() << '\n';
     for (std::size_t k = 0; k < values.size(); ++k)
       out << exact(values[k]) << ((k + 1) % per_line == 0 ? '\n' : ' ');
@@ -151,6 +201,13 @@ void read_entry(Reader& reader, const std::string& key, SavedProblem& saved) {
     options.relative_tolerance = reader.number<double>();
   } else if (key == "max-iterations") {
     options.max_iterations = reader.number<int>();
+  } else if (key == "law") {
+    saved.layout.law = reader.choice(FrictionLaw::box);
+  } else if (key == "dofs") {
+    saved.layout.dofs = reader.number<std::uint16_t>();
+  } else if (key == "kinds") {
+    for (auto left = reader.number<std::size_t>(); left > 0; --left)
+      saved.kinds.push_back(static_cast<RowKind>(reader.number<std::uint8_t>()));
   } else if (key == "least-norm") {
     options.least_norm = reader.index_among(kAnswers) == 1;
   } else {
@@ -166,6 +223,17 @@ void read_entry(Reader& reader, const std::string& key, SavedProblem& saved) {
 
 bool has_consistent_sizes(const SavedProblem& saved) {
   const std::size_t n = saved.x.size();
+  const auto dofs = static_cast<std::size_t>(saved.layout.dofs);
+  if (saved.kind == Kind::contacts)
+    return saved.lower.size() == n && saved.upper.size() == n && saved.q.size() == n &&
+           saved.compliance.size() == n && saved.params.empty() &&
+           saved.M.size() == (dofs > 0 ? 0 : n * n) && saved.H.size() == dofs * dofs &&
+           saved.J.size() == n * dofs &&
+           (saved.kinds.empty() ? 3 * saved.mu.size() <= n
+                                : saved.kinds.size() == n && saved.mu.size() == n);
+  if (dofs + saved.H.size() + saved.J.size() + saved.compliance.size() + saved.kinds.size() > 0 ||
+      saved.layout.law != FrictionLaw::coulomb)
+    return false;
   const bool affine = saved.kind != Kind::functor;
   return saved.lower.size() == n && saved.upper.size() == n && saved.q.size() == (affine ? n : 0) &&
          saved.M.size() == (saved.kind == Kind::tridiagonal ? 3
@@ -182,7 +250,10 @@ template <class Real>
 void save_problem(const fs::path& file, const Model<Real>& model,
                   const std::type_identity_t<Batch<Real>>& batch, std::size_t problem,
                   const Options& options) {
-  SavedProblem saved = extract(host::one_problem(model.internals(), batch, problem));
+  const detail::ModelData<Real>& data = model.internals();
+  SavedProblem saved = data.is_contact_model
+                           ? extract(host::ContactCall<Real>(data, batch).view(problem))
+                           : extract(host::one_problem(data, batch, problem));
   saved.options = options;
   fs::path partial = file;
   partial += ".partial-" + std::to_string(std::random_device()());
@@ -216,14 +287,15 @@ SavedProblem load_problem(const fs::path& file) {
 SavedProblem host::parse_saved_problem(const fs::path& file, const std::string& text) {
   Reader reader(file, text);
   if (reader.word() != kSavedProblemWord) reader.refuse("this is not a saved problem");
-  if (const int version = reader.number<int>(); version != kVersion)
+  if (const int version = reader.number<int>(); version < 1 || version > kVersion)
     reader.refuse("the file has format " + std::to_string(version) +
-                  ", and this version of Slackness reads format " + std::to_string(kVersion));
+                  ", and this version of Slackness reads up to format " + std::to_string(kVersion));
   SavedProblem saved;
   for (std::string key = reader.word(); key != "end"; key = reader.word())
     read_entry(reader, key, saved);
   if (!has_consistent_sizes(saved))
     reader.refuse("the arrays' lengths do not fit each other and the model");
+  if (saved.kinds.empty()) saved.layout.contacts = static_cast<int>(saved.mu.size());
   return saved;
 }
 

@@ -22,14 +22,21 @@ void save_problem(const std::filesystem::path& file, const Model<Real>& model,
                   const Options& options = {});
 
 struct SavedProblem {
-  enum class Kind : std::uint8_t { affine, tridiagonal, functor };
+  enum class Kind : std::uint8_t { affine, tridiagonal, functor, contacts };
 
-  Kind kind = Kind::affine;  // with friction if there is a mu; a sparse M is saved dense
+  Kind kind = Kind::affine;  // with friction if there is a mu; a sparse matrix is saved dense
   bool single_precision = false;
   Options options;
   std::vector<double> M, q, mu, params, lower, upper, x;
 
-  Batch<double> batch() { return {M, q, mu, params, lower, upper, x}; }
+  // For a contact_model.
+  ContactLayout layout{};
+  std::vector<double> H{}, J{}, compliance{};
+  std::vector<RowKind> kinds{};
+
+  Batch<double> batch() {
+    return {M, q, mu, params, lower, upper, x, {}, {}, {}, {}, {}, H, J, compliance, kinds};
+  }
 };
 
 // Throws std::runtime_error, with the line and the cause.
