@@ -1,9 +1,12 @@
-add_library(slackness STATIC
-  api/callback.cpp api/check.cpp api/differentiator.cpp api/model.cpp api/names.cpp api/saved_problem.cpp api/solver.cpp
+set(contact_sources bodies contact_graph contact_solver delassus island island_ladder island_route panel_factors
+                    reference_blocks small_islands velocity_newton world world_rows world_sensitivity world_solver)
+list(TRANSFORM contact_sources REPLACE ".+" "cpu/contact/\\0.cpp")
+add_library(slackness STATIC ${contact_sources}
+  api/callback.cpp api/check.cpp api/differentiator.cpp api/impulse_memory.cpp api/model.cpp api/names.cpp api/saved_problem.cpp api/solver.cpp
   plan/catalogue.cpp plan/default_ladder.cpp plan/plan.cpp plan/recipes.cpp plan/settings.cpp
-  engine/histories.cpp engine/size_grouper.cpp engine/validate.cpp
-  cpu/arena.cpp cpu/contact_graph.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp
-  cpu/instruction_sets.cpp cpu/island.cpp cpu/island_route.cpp cpu/reference_algebra.cpp
+  engine/contact_call.cpp engine/histories.cpp engine/size_grouper.cpp engine/validate.cpp
+  cpu/arena.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp
+  cpu/instruction_sets.cpp cpu/reference_algebra.cpp
   cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp
   tape/compile.cpp tape/cuda_source.cpp tape/functions.cpp tape/graph.cpp tape/machine_code.cpp tape/model.cpp tape/spread.cpp tape/tape.cpp)
 add_library(slackness::slackness ALIAS slackness)
@@ -43,8 +46,8 @@ endif()
 set(arithmetic -ffp-contract=off -fno-math-errno)
 target_compile_options(slackness PRIVATE ${arithmetic})
 
-set_source_files_properties(cpu/contact_graph.cpp cpu/island.cpp cpu/island_route.cpp cpu/reference_algebra.cpp
-                            cpu/single_runner.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(${contact_sources} cpu/reference_algebra.cpp cpu/single_runner.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 # With the thread sanitizer, Clang 19 takes many minutes over the AVX-512 code. AVX2 runs the same source.
@@ -54,7 +57,7 @@ endif()
 
 # Optimized even in a debug build: a helper that is not inlined could be shared between sets.
 function(add_vector_path set arch)
-  add_library(slackness_${set}_math OBJECT cpu/block_algebra.cpp cpu/lane_math.cpp)
+  add_library(slackness_${set}_math OBJECT cpu/contact/block_algebra.cpp cpu/lane_math.cpp)
   foreach(real double float)
     add_library(slackness_${set}_${real} OBJECT cpu/route_path.cpp cpu/vector_path.cpp)
     target_compile_definitions(slackness_${set}_${real} PRIVATE SLACKNESS_REAL=${real})

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "host/api/differences.hpp"
+#include "host/cpu/contact/world_check.hpp"
 #include "host/engine/host_checker.hpp"
 #include "host/engine/validate.hpp"
 
@@ -23,6 +24,8 @@ double mismatch(double given, double estimated) {
 template <class Real>
 PointCheck check(const Model<Real>& model, const std::type_identity_t<Batch<Real>>& batch,
                  std::size_t problem) {
+  if (model.internals().is_contact_model)
+    return host::WorldCheck(model.internals())(batch, problem);
   const kernels::Inputs<Real> inputs = host::one_problem(model.internals(), batch, problem);
   const Real* const x = inputs.x_of(0);
   host::CheckerMemory<Real> memory(model.internals());

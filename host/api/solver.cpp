@@ -3,6 +3,7 @@
 #include <stdexcept>
 #include <type_traits>
 
+#include "host/cpu/contact/contact_solver.hpp"
 #include "host/cpu/cpu_backend.hpp"
 #include "host/cpu/thread_team.hpp"
 #include "host/engine/histories.hpp"
@@ -26,8 +27,14 @@ Solver<Real>::Solver(Model<Real> model, const Options& options)
       threads_(host::team_size(options.threads)),
       histories_(std::make_unique<detail::Histories>(options.trace)) {
   const detail::ModelData<Real>& data = model_.internals();
-  const host::Plan plan =
-      host::make_plan(host::shape_of(data), std::is_same_v<Real, double>, options);
+  host::Plan plan = host::make_plan(host::shape_of(data), std::is_same_v<Real, double>, options);
+  if (data.is_contact_model) {
+    contacts_ = std::make_unique<detail::ContactSolver<Real>>(data, plan, options);
+    // The M that it forms is rounded, and its answers must hold for H and J.
+    constexpr double kShare = 0.75;
+    plan.rules.tolerance = {kShare * plan.rules.tolerance.absolute,
+                            kShare * plan.rules.tolerance.relative};
+  }
   detail::choose_backends(
       data, options.engine, cpu_, gpu_, [&] { return host::make_cpu_backend(data, plan, options); },
       [&] { return data.gpu->make_backend(data, plan, options); });
@@ -44,6 +51,14 @@ Solver<Real>::~Solver() = default;
 template <class Real>
 Report Solver<Real>::solve(const Batch<Real>& batch) {
   const auto arrays = gpu_ ? detail::residence_of(*gpu_, batch) : detail::Residence::host;
+  if (contacts_) {
+    if (gpu_) detail::require_on_host(*gpu_, batch);
+    host::ContactCall<Real> call(model_.internals(), batch);
+    validate_x(batch);
+    host::validate_output(batch.x, "x", {batch.H, batch.J, batch.compliance});
+    call.inputs.tracer = histories_->restart();
+    return contacts_->solve(call, *last_used_);
+  }
   host::Call<Real> call = host::validate(model_.internals(), batch);
   validate_x(batch);
   call.inputs.tracer = histories_->restart();
@@ -55,6 +70,8 @@ Report Solver<Real>::solve(const Batch<Real>& batch) {
 
 template <class Real>
 void Solver<Real>::enqueue(const Batch<Real>& batch) {
+  if (contacts_)
+    throw std::invalid_argument("enqueue takes no contact_model, whose arrays are on the host");
   const host::Call<Real> call = host::validate_unread(model_.internals(), batch);
   validate_x(batch);
   detail::Backend<Real>& backend = gpu_ ? *gpu_ : *cpu_;

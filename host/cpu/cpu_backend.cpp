@@ -108,10 +108,10 @@ class CpuBackend final : public detail::Backend<Real> {
     std::unique_ptr<Routes<Real>> routes(reference_ || plan_.routing == Routing::none
                                              ? nullptr
                                              : code_.new_routes(std::min(n, kLargestRouted)));
-    const int contacts = shape_of(model).contacts();
-    std::unique_ptr<IslandRoute> islands;
-    if (routes && contacts > IslandRoute::kMostOnLanes)
-      islands = std::make_unique<IslandRoute>(contacts, plan_, code_.block_algebra());
+    std::unique_ptr<WorldSolver> islands;
+    if (routes && model.contacts > kFewContacts)
+      islands = std::make_unique<WorldSolver>(WorldCapacity{WorldRows::capacity(n, false), 0},
+                                              plan_, choose_vector_code<double>(code_.set), false);
     return std::make_unique<Worker<Real>>(model, plan_, std::move(routes), std::move(islands),
                                           std::move(lanes), std::move(single));
   }

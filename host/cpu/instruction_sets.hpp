@@ -1,7 +1,7 @@
 // Chooses the vector code at run time.
 #pragma once
 
-#include "host/cpu/block_algebra.hpp"
+#include "host/cpu/contact/block_algebra.hpp"
 #include "host/cpu/route.hpp"
 #include "host/cpu/runner.hpp"
 #include "slackness/options.hpp"
@@ -14,7 +14,7 @@ struct VectorCode {
   Runner<Real>* (*new_lane_runner)(const RunnerSetup<Real>&);
   DenseAlgebra<Real>* (*new_blocked_algebra)(int);
   Routes<Real>* (*new_routes)(int);
-  kernels::BlockAlgebra (*block_algebra)();
+  ContactAlgebra (*contact_algebra)();
 };
 
 // Throws std::invalid_argument if this CPU lacks the set that is asked for.

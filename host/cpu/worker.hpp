@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "host/cpu/arena.hpp"
-#include "host/cpu/island_route.hpp"
+#include "host/cpu/contact/world_solver.hpp"
 #include "host/cpu/route.hpp"
 #include "host/cpu/runner.hpp"
 #include "host/engine/host_checker.hpp"
@@ -30,7 +30,7 @@ class alignas(64) Worker {
 
   // `routes`, `islands` and `lanes` may be null.
   Worker(const detail::ModelData<Real>& model, const Plan& plan,
-         std::unique_ptr<Routes<Real>> routes, std::unique_ptr<IslandRoute> islands,
+         std::unique_ptr<Routes<Real>> routes, std::unique_ptr<WorldSolver> islands,
          std::unique_ptr<Runner<Real>> lanes, std::unique_ptr<Runner<Real>> single)
       : plan_(plan),
         routes_(std::move(routes)),
@@ -87,7 +87,7 @@ class alignas(64) Worker {
   int take_routes(const kernels::Inputs<Real>& inputs, std::size_t first, int count) {
     const int most = plan_.rules.max_iterations;
     // A history needs the ladder's iterates.
-    if (islands_ && IslandRoute::takes(inputs) && inputs.tracer.count == 0)
+    if (islands_ && inputs.contacts() > kFewContacts && inputs.tracer.count == 0)
       return take_islands(inputs, first, count);
     if (!routes_ || (inputs.cone_rows() > 0 && inputs.n > 3) || inputs.n < 1 ||
         inputs.n > kLargestRouted || most == 0)
@@ -104,25 +104,24 @@ class alignas(64) Worker {
     return left;
   }
 
-  // The islands have been up every rung, so only bad data and answers that narrowly fail are left.
+  // A failure has been up every rung. But rows with bounds may have a zero on the diagonal, and
+  // need the dense ladder's row exchanges.
   int take_islands(const kernels::Inputs<Real>& inputs, std::size_t first, int count) {
-    Chunk chunk{*this, inputs, first, false, 0};
+    int left = 0;
     for (int member = 0; member < count; ++member) {
-      const std::size_t problem = chunk.problem(member);
-      Real *const point = row(points_, member), *const best = row(best_, member);
-      if (const auto attempt = islands_->solve(inputs, problem, point)) {
-        std::copy_n(point, n_, inputs.x_of(problem));
-        const kernels::Decision decision =
-            chunk.policy.review(problem, *attempt, point, records_[member], best);
-        if (decision == kernels::Decision::final) continue;
-        if (attempt->ending == kernels::Ending::stopped) {
-          chunk.policy.conclude(problem, records_[member], best);
-          continue;
-        }
+      const std::size_t problem = first + static_cast<std::size_t>(member);
+      const WorldView<Real> view = view_of(inputs, problem);
+      const Outcome outcome = islands_->solve(view);
+      if (outcome.status == Status::stalled && inputs.cone_rows() < inputs.n) {
+        records_[member].iterations = outcome.iterations;
+        members_[left++] = member;
+        continue;
       }
-      members_[chunk.selected++] = member;
+      islands_->world().rows().store(view);
+      records_[member] = {outcome};
+      if (inputs.outcomes != nullptr) inputs.outcomes[inputs.index_of(problem)] = outcome;
     }
-    return chunk.selected;
+    return left;
   }
 
   // A route keeps no iterates, so a history gets the points before and after it.
@@ -219,7 +218,7 @@ class alignas(64) Worker {
 
   const Plan& plan_;
   std::unique_ptr<Routes<Real>> routes_;
-  std::unique_ptr<IslandRoute> islands_;
+  std::unique_ptr<WorldSolver> islands_;
   std::unique_ptr<Runner<Real>> lanes_;
   std::unique_ptr<Runner<Real>> single_;
   CheckerMemory<Real> checker_memory_;

@@ -17,6 +17,8 @@ namespace slackness {
 namespace detail {
 template <class Real>
 class Backend;
+template <class Real>
+class ContactSolver;
 class Histories;
 }  // namespace detail
 
@@ -56,6 +58,7 @@ class Solver {
   std::unique_ptr<detail::Histories> histories_;
   std::unique_ptr<detail::Backend<Real>> cpu_;
   std::unique_ptr<detail::Backend<Real>> gpu_;
+  std::unique_ptr<detail::ContactSolver<Real>> contacts_;
   detail::Backend<Real>* last_used_ = nullptr;
 };
 

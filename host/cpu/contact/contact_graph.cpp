@@ -1,4 +1,4 @@
-#include "host/cpu/contact_graph.hpp"
+#include "host/cpu/contact/contact_graph.hpp"
 
 #include <algorithm>
 #include <limits>

@@ -1,4 +1,5 @@
-// Which contacts act on each other, and an order in which to eliminate them.
+// Which contacts act on each other, and an order in which to eliminate them. It serves for bodies
+// too.
 #pragma once
 
 #include <bit>

@@ -1,62 +1,76 @@
-// Contacts that act on each other and on no others, as a group of one problem with a sparse M.
+// Groups of rows that act on each other and on no others, as one problem with a sparse M.
 #pragma once
 
 #include <span>
 
-#include "host/cpu/contact_graph.hpp"
-#include "kernels/core/inputs.hpp"
-#include "kernels/linear/block_rows.hpp"
-#include "kernels/methods/alart_curnier.hpp"
+#include "host/cpu/contact/block_table.hpp"
+#include "host/cpu/contact/contact_graph.hpp"
+#include "host/cpu/contact/world_rows.hpp"
 
 namespace slackness::host {
 
-struct IslandProblem : kernels::Problem<double, double*, kernels::Alone, kernels::AlartCurnier> {
+// What methods see of it. Its contacts and its other rows come in the order of their elimination.
+struct IslandProblem : kernels::BareProblem<double, double*, kernels::Alone> {
   kernels::BlockRows m;
-  kernels::RowLists coupled;      // the columns in which each contact has entries
-  kernels::RowMixture* mixtures;  // the linear system
+  kernels::RowLists coupled;      // the columns in which each block of rows has entries
+  kernels::RowMixture* mixtures;  // the linear system, in the place of own_matrix
+  kernels::ListedSets listed;
+  std::span<int> bounded;
 
   IslandProblem& bare() { return *this; }
+  std::span<const int> bounded_rows() const { return bounded; }
   std::span<const int> columns(int i) const {
     return {coupled.items + coupled.starts[i / 3], coupled.items + coupled.starts[i / 3 + 1]};
   }
   double jacobian(int i, int j) const { return m.entries[i * m.pitch + j]; }
 
-  // Row i of the method's own matrix is `mix` times the rows of M from `first` on, plus `factor`
-  // times `own` in the columns from there on.
   template <int Rows>
-  void mix_row(int i, int first, const double (&mix)[Rows], const kernels::Block<double, Rows>& own,
-               double factor) const {
-    kernels::RowMixture& rows = mixtures[i / 3];
-    for (int c = 0; c < 3; ++c) {
-      const int k = c - first % 3;
-      rows.mix[i % 3][c] = k >= 0 && k < Rows ? mix[k] : 0;
-      rows.own[i % 3][c] = k >= 0 && k < Rows ? factor * own[k] : 0;
-    }
+  void mix_row(int i, int first, const kernels::Block<double, Rows>& mix,
+               const kernels::Block<double, Rows>& own) const {
+    const auto row = static_cast<unsigned>(i);
+    kernels::RowMixture& rows = mixtures[row / 3];
+    // `offset` is where the part's first column is in the two blocks.
+    const auto fill = [&](kernels::RowMixture::Part& part, int offset) {
+      SLACKNESS_UNROLLED
+      for (int c = 0; c < 3; ++c) {
+        const bool given = offset + c >= 0 && offset + c < Rows;
+        part.mix[row % 3][c] = given ? mix[offset + c] : 0;
+        part.own[row % 3][c] = given ? own[offset + c] : 0;
+      }
+    };
+    const int offset = Rows == 3 ? 0 : static_cast<int>(row - row % 3) - first;
+    fill(rows.diagonal, offset);
+    if (rows.partner != 0) fill(rows.beside, offset + 3 * rows.partner);
   }
 };
 
 class Island {
  public:
-  Island(int most_contacts, const kernels::BlockAlgebra& algebra, Arena& arena);
+  // `work` is what the methods need for each row.
+  Island(int most_rows, std::size_t work, const kernels::BlockAlgebra& algebra, Arena& arena);
 
-  // Takes the contacts from place `first` up to `last`, and their start. False for bad data.
-  template <class Real>
-  bool load(const kernels::Inputs<Real>& in, std::size_t problem, const ContactGraph& graph,
-            int first, int last);
+  // Takes the groups from place `first` of the graph up to `last`, and their x.
+  void load(const WorldRows& rows, const BlockMatrix& matrix, const ContactGraph& graph, int first,
+            int last);
+  // Among the world's rows.
+  int place_of(int i) const { return 3 * origins_[i / 3] + i % 3; }
 
-  // What methods ask of a group.
   IslandProblem& problem() { return p_; }
+  const IslandProblem& problem() const { return p_; }
   void evaluate(const double* x, double* f) const;
-  void evaluate_trial() const { evaluate(p_.trial, p_.f_trial); }
-  void factorize() const { algebra_.factorize(p_.m, p_.mixtures); }
+  void factorize() const;
   void substitute() const { algebra_.substitute(p_.m, p_.rhs, p_.step); }
-  void solve(kernels::System system);
 
  private:
-  void lay_out_factors(const ContactGraph& graph, int first);
+  kernels::Range blocks_at(int place) const { return {starts_[place], starts_[place + 1]}; }
+  void load_rows(const WorldRows& rows, const ContactGraph& graph, int first, int last);
+  void load_matrix(const BlockMatrix& matrix, const ContactGraph& graph, int first, int last);
+  void lay_out_factors(const ContactGraph& graph, int first, int last);
 
   const kernels::BlockAlgebra algebra_;
   IslandProblem p_{};
+  int* starts_;   // by place: its first block
+  int* origins_;  // by block: the world's
 };
 
 }  // namespace slackness::host

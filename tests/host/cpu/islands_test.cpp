@@ -3,8 +3,8 @@
 
 #include <Eigen/LU>
 
+#include "host/cpu/contact/island.hpp"
 #include "host/cpu/instruction_sets.hpp"
-#include "host/cpu/island.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/support/solving.hpp"
 #include "tools/workloads/stack.hpp"
