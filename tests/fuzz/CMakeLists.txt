@@ -7,10 +7,11 @@ file(GLOB_RECURSE parsers ${root}/tools/io/*.cpp ${root}/host/tape/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "/(fclib|input|machine_code|matlab|model)\\.cpp$")
 
 add_executable(fuzz fuzz.cpp ${parsers} ${root}/host/api/names.cpp ${root}/host/api/saved_problem.cpp
-                    ${root}/host/engine/validate.cpp)
+                    ${root}/host/engine/contact_call.cpp ${root}/host/engine/validate.cpp)
 set_target_properties(fuzz PROPERTIES CXX_STANDARD 20 UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 11)
 target_include_directories(fuzz PRIVATE ${root} ${root}/include)
 set(checks -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(fuzz PRIVATE -O1 -g1 -D_GLIBCXX_ASSERTIONS ${checks})
 target_link_options(fuzz PRIVATE ${checks})
-target_link_libraries(fuzz PRIVATE zip)
+find_package(Eigen3 REQUIRED)
+target_link_libraries(fuzz PRIVATE zip Eigen3::Eigen)

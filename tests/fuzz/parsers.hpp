@@ -54,7 +54,10 @@ inline constexpr Parser kParsers[] = {
        for (const io::Reading& reading : io::parse_csv(bytes)) read_both_ends(reading.table);
      }},
     {"mtx", [](std::string_view bytes) { read_both_ends(io::parse_matrix_market(bytes)); }},
-    {"siconos", [](std::string_view bytes) { read_both_ends(io::parse_siconos(bytes).at("M")); }},
+    {"siconos",
+     [](std::string_view bytes) {
+       for (const auto& [name, table] : io::parse_siconos(bytes)) read_both_ends(table);
+     }},
     {"saved",
      [](std::string_view bytes) { host::parse_saved_problem("fuzz", std::string(bytes)); }},
     {"nl", use_model},

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <functional>
 #include <map>
+#include <memory>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -17,6 +18,11 @@ inline constexpr std::size_t kMostProblems = std::size_t{1} << 32U;
 
 using Shape = std::vector<std::size_t>;
 
+struct Entry {
+  std::size_t place;  // row after row
+  double value;
+};
+
 // The last axis varies fastest.
 struct Table {
   Shape shape;
@@ -24,12 +30,14 @@ struct Table {
   // In place of `values`, for an array that stays in its file: gives them from `first` on.
   std::function<void(std::size_t first, std::span<double> out)> reader{};
 
+  std::shared_ptr<const std::vector<Entry>> entries{};  // in rising order, if the array is sparse
+
   void read(std::size_t first, std::span<double> out) const;
   // The same array, with `values`.
   Table loaded() const;
 };
 
-// The keys are M, q, lower, upper, x0, params, mu, sizes and contacts.
+// The keys are M, H, J, q, compliance, lower, upper, x0, params, mu, kinds, sizes and contacts.
 using Dataset = std::map<std::string, Table>;
 
 std::size_t count_values(const Shape& shape);

@@ -1,4 +1,4 @@
-// FCLIB's local 3D friction problems, which are HDF5 files.
+// FCLIB's local, global and rolling problems, with any equalities. They are HDF5 files.
 #pragma once
 
 #include <cstdint>
@@ -14,7 +14,7 @@ bool is_hdf5(std::string_view bytes);
 // follow CSparse, which has them in W/i.
 enum class TripletRows : std::uint8_t { unstated, in_p, in_i };
 
-// Gives M, q and mu, and ignores any solution or guess. Adds a warning if an unstated choice
+// Ignores any solution or guess. Adds a warning if an unstated choice
 // matters. Throws std::invalid_argument with the cause.
 Dataset parse_fclib(std::string_view bytes, TripletRows rows = TripletRows::unstated,
                     std::vector<std::string>* warnings = nullptr);

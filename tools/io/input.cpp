@@ -21,8 +21,9 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kWhatIsRead =
-    "the arrays are M, q, lower, upper, x0, params, mu, sizes and contacts, as .npy, .npz, .csv or "
-    ".mtx";
+    "the arrays are M, q, lower, upper, x0, params, mu, sizes, contacts, H, J, compliance and "
+    "kinds, "
+    "as .npy, .npz, .csv or .mtx";
 
 bool is_among(const std::string& name, std::initializer_list<const char*> names) {
   return std::ranges::find(names, name) != names.end();
@@ -39,8 +40,11 @@ bool holds_an_array(const fs::path& path) {
 std::string array_named(const std::string& name) {
   const std::string lower = lower_case(name);
   if (lower == "m") return "M";
-  return is_among(lower, {"q", "lower", "upper", "x0", "params", "mu", "sizes", "contacts"}) ? lower
-                                                                                             : "";
+  if (name == "H" || name == "J") return name;  // h and j are more likely a step and an index
+  return is_among(lower, {"q", "lower", "upper", "x0", "params", "mu", "sizes", "contacts",
+                          "compliance", "kinds"})
+             ? lower
+             : "";
 }
 
 // MATLAB has no vectors, so its matrices get their meaning as those of text files do.
@@ -137,13 +141,14 @@ Input read_members(const fs::path& path, const std::vector<Member>& members, boo
     const std::string stem = stem_of(member.path);
     const std::string extension = extension_of(member.path);
     if (stem.starts_with('.')) continue;
-    const bool known = !array_named(stem).empty();
+    const std::string name = array_named(std::string(trim(member.path.stem().string())));
+    const bool known = !name.empty();
     const bool result =
         is_among(stem, {"x", "solved", "status", "residual", "iterations", "evaluations"});
     if (in_folder && extension == ".nl") {
       input.models.push_back(member.path);
     } else if (known && holds_an_array(member.path)) {
-      read_array(member, array_named(stem), input);
+      read_array(member, name, input);
     } else {
       if (!array_named(stem.substr(0, stem.find('.'))).empty()) unread.push_back(member.path);
       if (known || (!result && extension != ".txt" && holds_an_array(member.path)))
@@ -185,9 +190,7 @@ bool is_folder(const fs::path& path) {
   return fs::is_directory(path, ignored);
 }
 
-}  // namespace
-
-Input read_input(const fs::path& path, TripletRows rows) {
+Input read_any(const fs::path& path, TripletRows rows) {
   if (is_folder(path)) return read_members(path, list_folder(path), true);
   const std::string extension = extension_of(path);
   if (extension == ".nl") return {.models = {path}, .files = {path}};
@@ -202,6 +205,19 @@ Input read_input(const fs::path& path, TripletRows rows) {
   }
   Input input = naming(path, [&] { return read_problem(path, bytes.view, rows); });
   input.files = {path};
+  return input;
+}
+
+}  // namespace
+
+// H and J stand in for M, so beside it they are likely what it was made from.
+Input read_input(const fs::path& path, TripletRows rows) {
+  Input input = read_any(path, rows);
+  for (const std::string name : {"H", "J"})
+    if ((input.arrays.contains("M") || input.sheets.contains("M")) &&
+        input.arrays.erase(name) + input.sheets.erase(name) > 0)
+      input.warnings.push_back("ignoring " + name + " in " + printable(path.string()) +
+                               ", since there is M");
   return input;
 }
 

@@ -1,90 +1,134 @@
 #include "tools/io/siconos.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "slackness/model.hpp"
-#include "tools/io/text.hpp"
+#include "tools/io/siconos_matrix.hpp"
 
 namespace slackness::io {
 namespace {
 
-using Indices = std::vector<std::size_t>;
+using Numbers = std::vector<double>;
 
-// A friction file starts with 3, its contacts c, a storage code and 3c. An LCP of size 3 has its
-// storage code, 0 or 1, and then 3 twice.
-bool is_friction(Words words) {
-  const double size = words.number("the problem's size");
-  if (size != 3) return false;
-  const double contacts = words.number("the matrix's storage code");
-  const double storage = words.number("the matrix's rows");
-  return storage != 3 && words.number("the matrix's columns") == 3 * contacts;
+// Up to `most` of the next words, with NaN for one that is no number.
+Numbers peek(Words words, std::size_t most) {
+  Numbers ahead;
+  while (ahead.size() < most && !words.at_end())
+    ahead.push_back(to_number(words.next("")).value_or(NAN));
+  return ahead;
 }
 
-// Stored column after column.
-void read_block(Words& words, std::size_t top, std::size_t bottom, std::size_t left,
-                std::size_t right, Table& matrix) {
-  for (std::size_t j = left; j < right; ++j)
-    for (std::size_t i = top; i < bottom; ++i)
-      matrix.values[i * matrix.shape[1] + j] = words.number("an entry of M");
+Numbers read_numbers(Words& words, const char* what, std::size_t count) {
+  Numbers values(count);
+  for (double& value : values) value = words.number(what);
+  return values;
 }
 
-// Running totals that end at n, with a 0 put in front.
-Indices read_edges(Words& words, const char* what, std::size_t count, std::size_t n) {
-  Indices edges{0};
-  for (std::size_t k = 1; k <= count; ++k)
-    edges.push_back(words.whole_number(what, k == count ? n : edges.back(), n));
-  return edges;
+// n, M, q
+Dataset read_lcp(Words& words) {
+  const std::size_t n = words.whole_number("the problem's size", 1, kMaxDenseSize);
+  Rows rows;
+  rows.add_others(n, false);
+  const SparseMatrix m = read_siconos_matrix(words, n, n);
+  return rows.local_problem(m, read_numbers(words, "an entry of q", n));
 }
 
-void read_sparse_blocks(Words& words, std::size_t n, Table& matrix) {
-  const std::size_t blocks = words.whole_number("the number of blocks", 0, n * n);
-  const std::size_t row_count = words.whole_number("the number of block rows", 1, n);
-  const std::size_t column_count = words.whole_number("the number of block columns", 1, n);
-  const Indices rows = read_edges(words, "the end of a block row", row_count, n);
-  const Indices columns = read_edges(words, "the end of a block column", column_count, n);
-  // Block rows at the end that are empty may be left out.
-  const std::size_t start_count = words.whole_number("the number of row starts", 1, row_count + 1);
-  words.whole_number("the number of blocks again", blocks, blocks);
-  words.whole_number("the first row start", 0, 0);
-  const Indices starts = read_edges(words, "a row start", start_count - 1, blocks);
-  Indices column_of;
-  for (std::size_t block = 0; block < blocks; ++block)
-    column_of.push_back(words.whole_number("a block's column", 0, column_count - 1));
-  if (starts.back() != blocks) throw std::invalid_argument("the blocks belong to no block row");
+// Two storage flags, the numbers of equalities and of inequalities, the edges of their blocks,
+// which of those are inequalities, M, q. A second copy in four parts may follow.
+Dataset read_mixed_lcp(Words& words) {
+  read_numbers(words, "a storage flag", 2);
+  const std::size_t equalities = words.whole_number("the number of equalities", 0, kMaxDenseSize);
+  const std::size_t n =
+      equalities + words.whole_number("the number of inequalities", equalities == 0 ? 1 : 0,
+                                      kMaxDenseSize - equalities);
+  std::vector<std::size_t> edges{words.whole_number("the first block's row", 0, 0)};
+  while (edges.back() < n)
+    edges.push_back(words.whole_number("the end of a block", edges.back(), n));
+  Rows rows;
+  for (std::size_t k = 1; k < edges.size(); ++k)
+    rows.add_others(edges[k] - edges[k - 1], words.whole_number("a block's kind", 0, 1) == 0);
+  const SparseMatrix m = read_siconos_matrix(words, n, n);
+  return rows.local_problem(m, read_numbers(words, "an entry of q", n));
+}
 
-  for (std::size_t row = 0; row + 1 < starts.size(); ++row) {
-    for (std::size_t block = starts[row]; block < starts[row + 1]; ++block) {
-      words.whole_number("a block's serial number", block, block);
-      const std::size_t column = column_of[block];
-      read_block(words, rows[row], rows[row + 1], columns[column], columns[column + 1], matrix);
-    }
+// M in blocks, q, and then each block's kind, with its coefficient if it is a contact.
+Dataset read_generic(Words& words) {
+  constexpr std::size_t kInequalities = 0, kEqualities = 2, kContact = 4;
+  const SiconosMatrix m = read_siconos_matrix(words, 0, 0, kMaxDenseSize);
+  Numbers q = read_numbers(words, "an entry of q", m.rows);
+  Rows rows;
+  for (std::size_t k = 1; k < m.row_edges.size(); ++k) {
+    const std::size_t size = m.row_edges[k] - m.row_edges[k - 1];
+    const std::size_t kind = words.whole_number("a block's kind", 0, kContact);
+    if (kind == kContact && size == 3)
+      rows.add_contacts(3, {words.number("a friction coefficient")});
+    else if (kind == kInequalities || kind == kEqualities)
+      rows.add_others(size, kind == kEqualities);
+    else
+      throw error_at(words.line(),
+                     "a block must be an LCP (0), equalities (2) or a contact of three rows (4)");
   }
+  return rows.local_problem(m, std::move(q));
+}
+
+// Planar rolling has the dimension 3 too, and shows by its further coefficients. Other files may
+// end in a stray 0 or 1.
+Rows read_contacts(Words& words, std::size_t dimension, std::size_t contacts) {
+  const Numbers mu = read_numbers(words, "a friction coefficient", contacts);
+  const Numbers rest = peek(words, contacts + 1);
+  const bool rolls =
+      dimension == 5 ||
+      (dimension == 3 && rest.size() == contacts && rest != Numbers{0} && rest != Numbers{1} &&
+       std::ranges::all_of(rest, [](double value) { return value >= 0; }));
+  Rows rows;
+  rows.add_contacts(dimension, mu,
+                    read_numbers(words, "a rolling coefficient", rolls ? contacts : 0));
+  return rows;
+}
+
+// The dimension and the number of contacts. Then M and q, or the mass matrix, J', the force and the
+// offset. Then the coefficients.
+Dataset read_friction(Words& words) {
+  const std::size_t dimension = words.whole_number("the dimension", 2, 5);
+  const std::size_t contacts =
+      words.whole_number("the number of contacts", 1, kMaxDenseSize / dimension);
+  const std::size_t n = dimension * contacts;
+  const SparseMatrix first = read_siconos_matrix(words, 0, 0, kMaxDofs);
+  const std::size_t longest_local = n + 2 * contacts + 1;
+  const Numbers next = peek(words, longest_local + 1);
+  const bool has_second_matrix = next.size() > longest_local &&
+                                 next[1] == static_cast<double>(first.rows) &&
+                                 next[2] == static_cast<double>(n);
+  if (first.rows == n && !has_second_matrix) {
+    Numbers q = read_numbers(words, "an entry of q", n);
+    return read_contacts(words, dimension, contacts).local_problem(first, std::move(q));
+  }
+  SparseMatrix jacobian{n, first.rows};
+  jacobian.add(0, 0, read_siconos_matrix(words, first.rows, n), true);
+  const Numbers force = read_numbers(words, "an entry of the force", first.rows);
+  Numbers offset = read_numbers(words, "an entry of the offset", n);
+  return read_contacts(words, dimension, contacts)
+      .global_problem(first, jacobian, force, std::move(offset));
 }
 
 }  // namespace
 
+// An LCP of size n starts with n, a storage code, and n twice. Only a few other files do too, and
+// the seventh word tells those apart.
 Dataset parse_siconos(std::string_view bytes) {
   Words words(bytes);
-  const bool friction = is_friction(words);
-  if (friction) words.number("the dimension");
-  const std::size_t n = friction
-                            ? 3 * words.whole_number("the number of contacts", 1, kMaxDenseSize / 3)
-                            : words.whole_number("the problem's size", 1, kMaxDenseSize);
-  const bool dense = words.whole_number("the storage code, dense or sparse block", 0, 1) == 0;
-  for (int k = 0; k < (dense ? 4 : 2); ++k) words.whole_number("the matrix's size", n, n);
-  if (words.most_words_left() < (dense ? n * n + n : n))
-    throw std::invalid_argument("the file is too short for a problem of size " + std::to_string(n));
-
-  Table matrix{{n, n}, std::vector<double>(n * n)};
-  if (dense)
-    read_block(words, 0, n, 0, n, matrix);
-  else
-    read_sparse_blocks(words, n, matrix);
-  Table q{{n}, std::vector<double>(n)};
-  for (double& entry : q.values) entry = words.number("an entry of q");
-  Dataset arrays{{"M", std::move(matrix)}, {"q", std::move(q)}};
-  if (!friction) return arrays;
-  Table& mu = arrays["mu"] = {{n / 3}, std::vector<double>(n / 3)};
-  for (double& entry : mu.values) entry = words.number("a friction coefficient");
-  return arrays;
+  Numbers head = peek(words, 7);
+  head.resize(7, -1);
+  const double first = head[0];
+  const bool like_lcp = head[2] == first && head[3] == first;
+  if (first == 1 && head[1] > 1 && head[1] == head[2]) return read_generic(words);
+  if (first == 1 && head[4] == 0 && (!like_lcp || head[6] == 2)) return read_mixed_lcp(words);
+  const bool like_friction = (first == 2 || first == 3 || first == 5) && head[2] >= 0 &&
+                             head[2] <= 2 && head[3] == head[4];
+  if (like_friction && (!like_lcp || (head[1] == 1 && std::isnan(head[6]))))
+    return read_friction(words);
+  return read_lcp(words);
 }
 
 }  // namespace slackness::io

@@ -1,4 +1,5 @@
-// The LCP files of Siconos Numerics: n, a dense or sparse-block matrix, then q.
+// The text files of Siconos Numerics: LCPs, mixed LCPs, generic mechanical problems, and local or
+// global friction in 2D or 3D, with or without rolling. Only their content tells them apart.
 #pragma once
 
 #include <string_view>

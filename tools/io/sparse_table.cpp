@@ -16,12 +16,15 @@ Table sparse_table(Shape shape, std::vector<Entry> entries) {
     return std::pair(entry.place, std::bit_cast<std::uint64_t>(entry.value));
   });
   const auto kept = std::make_shared<const std::vector<Entry>>(std::move(entries));
-  return {std::move(shape), {}, [kept](std::size_t first, std::span<double> out) {
+  return {std::move(shape),
+          {},
+          [kept](std::size_t first, std::span<double> out) {
             std::ranges::fill(out, 0);
             for (auto entry = std::ranges::lower_bound(*kept, first, {}, &Entry::place);
                  entry != kept->end() && entry->place < first + out.size(); ++entry)
               out[entry->place - first] += entry->value;
-          }};
+          },
+          kept};
 }
 
 std::size_t index_below(double value, std::size_t limit, const std::string& what) {

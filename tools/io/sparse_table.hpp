@@ -5,11 +5,6 @@
 
 namespace slackness::io {
 
-struct Entry {
-  std::size_t place;  // row after row
-  double value;
-};
-
 // Repeated entries add up. It stays sparse, so that a short file never takes much memory.
 Table sparse_table(Shape shape, std::vector<Entry> entries);
 
