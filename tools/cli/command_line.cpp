@@ -12,9 +12,9 @@
 namespace slackness::tools {
 namespace {
 
-template <class Enum>
-void add_choice(CLI::App& app, const char* flag, Enum& target, const std::vector<Enum>& choices,
-                const char* help) {
+template <class Target, class Enum = Target>
+void add_choice(CLI::App& app, const char* flag, Target& target,
+                const std::vector<std::type_identity_t<Enum>>& choices, const char* help) {
   std::vector<std::string> names;
   names.reserve(choices.size());
   for (const Enum choice : choices) names.emplace_back(to_string(choice));
@@ -63,6 +63,10 @@ void declare_shared(CLI::App& app, Request& request) {
          },
          "Which array of an FCLIB file's triplets has the rows; p by default")
       ->check(CLI::IsMember({"p", "i"}));
+  add_choice<std::optional<FrictionLaw>, FrictionLaw>(
+      app, "--friction-law", request.law,
+      {FrictionLaw::coulomb, FrictionLaw::convex, FrictionLaw::box},
+      "coulomb by default; convex is MuJoCo's cone, and box that of ODE and Bullet");
   app.add_flag("--json", request.json, "Print one JSON object instead of the summary");
 }
 

@@ -55,6 +55,7 @@ Source open_source(Request& request, std::ostream& warnings) {
   if (input.saved) adopt_options(*input.saved, request);
   request.files = input.files;
   Source source(std::move(input), model);
+  if (request.law) source.choose_law(*request.law);
   warn(source.warnings());
   return source;
 }
@@ -68,6 +69,7 @@ std::string fingerprint(const Request& request, const Source& source) {
       << options.tolerance.value_or(-1) << ' ' << options.relative_tolerance << ' '
       << options.max_iterations.value_or(-1) << ' ' << options.least_norm;
   if (request.fclib_rows == io::TripletRows::in_i) all << " rows in i";
+  if (source.law != FrictionLaw::coulomb) all << ' ' << to_string(source.law);
   for (const auto& [key, value] : options.settings) all << ' ' << key << '=' << value;
   for (const fs::path& file : request.files) {
     std::error_code ignored;  // a pipe has neither

@@ -20,6 +20,7 @@ struct Request {
   std::optional<std::size_t> chunk;
   bool resume = false;
   bool json = false;
+  std::optional<FrictionLaw> law;
   io::TripletRows fclib_rows = io::TripletRows::unstated;
   RunSettings settings;
 

@@ -64,7 +64,9 @@ std::string advice_on(Status status, const Source& source, const RunSettings& se
       return "no x within the bounds gives Mx + q the signs it needs; check M, q and the bounds";
     case Status::invalid_data:
       return std::string("look for NaN in the data, infinity in M or q, ") +
-             (source.most_contacts == 0 ? "" : "a negative mu, ") + "or lower > upper";
+             (source.most_contacts == 0 && !source.is_contact_model ? "" : "a negative mu, ") +
+             (source.dofs == 0 ? "" : "an H that is not symmetric and positive definite, ") +
+             "or lower > upper";
     case Status::undefined:
       return "F is not finite at any point tried; give an x0 and bounds where it is defined";
     default:

@@ -8,15 +8,26 @@ Batch<double> Job::batch_of(std::size_t problem, std::vector<double>& x) const {
     return std::span(values).subspan(values.size() > size ? problem * size : 0,
                                      values.empty() ? 0 : size);
   };
-  return {.M = part(m, n * (models::is_tridiagonal(functor) ? 3 : n)),
+  const auto matrix = [&](const std::vector<double>& values, const SharedPattern& pattern,
+                          int each) {
+    return pattern.row_starts.empty() ? part(values, each) : std::span(values);
+  };
+  return {.M = matrix(m, m_pattern, n * (models::is_tridiagonal(functor) ? 3 : n)),
           .q = part(q, n),
-          .mu = part(mu, most_contacts),
+          .mu = part(mu, kinds.empty() ? most_contacts : n),
           .params = part(params, parameter_count),
           .lower = part(lower, n),
           .upper = part(upper, n),
           .x = part(x, n),
           .sizes = part(sizes, 1),
-          .contacts = part(contacts, 1)};
+          .contacts = part(contacts, 1),
+          .H = matrix(h, h_pattern, dofs * dofs),
+          .J = matrix(j, j_pattern, n * dofs),
+          .compliance = part(compliance, n),
+          .kinds = part(kinds, n),
+          .M_pattern = m_pattern.view(),
+          .H_pattern = h_pattern.view(),
+          .J_pattern = j_pattern.view()};
 }
 
 }  // namespace slackness::tools

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cmath>
 
+#include "host/cpu/contact/world_check.hpp"
 #include "host/cpu/thread_team.hpp"
 #include "host/engine/backend.hpp"
 #include "host/engine/host_checker.hpp"
@@ -59,32 +60,20 @@ Result run_in(Solver<Real>& solver, const Job& job, const Arrays<Real>& arrays,
   return result;
 }
 
-// A value on a rounded bound or cone goes onto the file's own.
-void restore_constraints(const kernels::Inputs<double>& one) {
-  for (int i = 0; i < one.n; ++i)
-    for (const double bound : {one.lower_of(0, i), one.upper_of(0, i)})
-      if (one.x[i] == static_cast<float>(bound)) one.x[i] = bound;
-  kernels::for_each_cone<double>(one.constraints(0), [&](const auto& cone, int first) {
-    assign_block(true, one.x, first, cone.project(block_of(cone, one.x, first)));
-  });
-}
-
 // The solver saw the data rounded to float, but "solved" has to hold for the data in the files.
 Result run_in_float(Solver<float>& solver, const Job& job, const RunSettings& settings) {
   Arrays<float> rounded;
   for (std::size_t k = 0; k < kNumberArrays<float>.size(); ++k)
     rounded.*kNumberArrays<float>[k] = converted<float>(job.*kNumberArrays<double>[k]);
-  rounded.sizes = job.sizes;
-  rounded.contacts = job.contacts;
+  static_cast<Structure&>(rounded) = job;
   Result result = run_in(solver, job, rounded, settings);
   if (!settings.recheck_float) return result;
 
-  const Model<double> model = job.model<double>();
   const JobChecker checker(job, settings);
   result.report = {};
   for (std::size_t problem = 0; problem < job.count; ++problem) {
     if (result.outcomes[problem].status != Status::invalid_data)
-      restore_constraints(host::one_problem(model.internals(), job.batch_of(problem, result.x), 0));
+      checker.restore_constraints(problem, result.x);
     checker.recheck(problem, result, Status::rounding_floor);
     result.report.add(result.outcomes[problem]);
   }
@@ -95,7 +84,8 @@ Result run_in_float(Solver<float>& solver, const Job& job, const RunSettings& se
 
 bool is_worth_a_gpu(const RunSettings& settings, std::size_t count, const Outline& outline) {
   const bool affine = std::holds_alternative<models::Affine>(outline.functor);
-  return detail::is_worth_a_gpu(count, {outline.n, outline.most_contacts, affine},
+  return !outline.is_contact_model &&
+         detail::is_worth_a_gpu(count, {outline.n, outline.most_contacts, affine},
                                 host::team_size(settings.options.threads));
 }
 
@@ -124,17 +114,46 @@ Result run(const Job& job, const RunSettings& settings) {
   return JobSolver(job, job.count, settings).run(job);
 }
 
+JobChecker::JobChecker(const Job& job, const RunSettings& settings)
+    : job_(job), settings_(settings), model_(job.model<double>()) {
+  if (job.is_contact_model) world_ = std::make_shared<host::WorldCheck<double>>(model_.internals());
+}
+
 Verdict JobChecker::check_point(std::size_t problem, std::vector<double>& x) const {
   const Batch<double> batch = job_.batch_of(problem, x);
-  const kernels::Inputs<double> one = host::one_problem(model_.internals(), batch, 0);
   const kernels::Tolerance tolerance = host::tolerance_of(!settings_.use_float, settings_.options);
-  Verdict verdict{check(model_, batch), tolerance.absolute};
-  if (tolerance.relative > 0 && !(verdict.point.residual <= tolerance.absolute)) {
+  Verdict verdict{world_ ? (*world_)(batch, 0) : check(model_, batch), tolerance.absolute};
+  const auto meets_relative = [&] {
+    if (world_) return world_->world().assess_against(tolerance).solved;
+    const kernels::Inputs<double> one = host::one_problem(model_.internals(), batch, 0);
     host::CheckerMemory<double> memory(model_.internals());
-    if (memory.checker(one).assess_against(0, one.x, tolerance).solved)
-      verdict.tolerance = verdict.point.residual;
-  }
+    return memory.checker(one).assess_against(0, one.x, tolerance).solved;
+  };
+  if (tolerance.relative > 0 && verdict.point.residual > tolerance.absolute &&
+      std::isfinite(verdict.point.residual) && meets_relative())
+    verdict.tolerance = verdict.point.residual;
   return verdict;
+}
+
+void JobChecker::restore_constraints(std::size_t problem, std::vector<double>& x) const {
+  const Batch<double> batch = job_.batch_of(problem, x);
+  const auto restore_bound = [](double& value, double lower, double upper) {
+    for (const double bound : {lower, upper})
+      if (value == static_cast<float>(bound)) value = bound;
+  };
+  if (world_) {
+    const host::WorldView<double> view =
+        host::ContactCall<double>(model_.internals(), batch).view(0);
+    host::WorldRows& rows = world_->world().rows();
+    rows.load(view);  // which moves x into the sets
+    for (const int k : rows.bounded_rows()) restore_bound(rows.x[k], rows.lower[k], rows.upper[k]);
+    return rows.store(view);
+  }
+  const kernels::Inputs<double> one = host::one_problem(model_.internals(), batch, 0);
+  for (int i = 0; i < one.n; ++i) restore_bound(one.x[i], one.lower_of(0, i), one.upper_of(0, i));
+  kernels::for_each_cone<double>(one.constraints(0), [&](const auto& cone, int first) {
+    assign_block(true, one.x, first, cone.project(block_of(cone, one.x, first)));
+  });
 }
 
 void JobChecker::recheck(std::size_t problem, Result& result, Status otherwise) const {

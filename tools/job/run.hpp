@@ -10,6 +10,11 @@
 #include "tools/job/gpu_plugin.hpp"
 #include "tools/job/job.hpp"
 
+namespace slackness::host {
+template <class Real>
+class WorldCheck;
+}
+
 namespace slackness::tools {
 
 struct RunSettings {
@@ -61,11 +66,12 @@ struct Verdict {
 
 class JobChecker {
  public:
-  JobChecker(const Job& job, const RunSettings& settings)
-      : job_(job), settings_(settings), model_(job.model<double>()) {}
+  JobChecker(const Job& job, const RunSettings& settings);
 
   // `x` holds a point for each of the job's problems.
   Verdict check_point(std::size_t problem, std::vector<double>& x) const;
+  // A value on a bound or cone that was rounded to float goes onto the job's own.
+  void restore_constraints(std::size_t problem, std::vector<double>& x) const;
   // After a point has moved. One that is solved no longer gets the status `otherwise`.
   void recheck(std::size_t problem, Result& result, Status otherwise) const;
 
@@ -73,6 +79,7 @@ class JobChecker {
   const Job& job_;
   const RunSettings& settings_;
   Model<double> model_;
+  std::shared_ptr<host::WorldCheck<double>> world_;  // for a contact_model
 };
 
 }  // namespace slackness::tools

@@ -21,23 +21,42 @@ Needs::Needs(const models::BuiltIn* model) {
 std::vector<std::string> Needs::data() const {
   std::vector<std::string> names;
   if (affine_part) names = {"M", "q"};
+  if (dofs > 0) names = {"H", "J", "q"};
   if (parameter_rows > 0) names.emplace_back("params");
   return names;
 }
 
 Shape Needs::shape_of(const std::string& name, std::size_t n) const {
   if (name == "M") return {n, tridiagonal ? 3 : n};
-  if (name == "mu") return {contacts};
+  if (name == "H") return {dofs, dofs};
+  if (name == "J") return {n, dofs};
+  if (name == "mu" && !has_kinds) return {contacts};
   if (name == "sizes" || name == "contacts") return {};
   if (name == "params" && parameter_rows > 1) return {parameter_rows, n};
   return {n};
 }
 
 bool takes_one_number(const std::string& name) {
-  return name == "lower" || name == "upper" || name == "x0" || name == "mu";
+  return name == "lower" || name == "upper" || name == "x0" || name == "mu" || name == "compliance";
+}
+
+std::size_t find_dofs(const Dataset& arrays) {
+  if (!arrays.contains("H") && !arrays.contains("J")) return 0;
+  if (!arrays.contains("H") || !arrays.contains("J"))
+    throw std::invalid_argument(
+        "the input has only one of H and J, and both are needed in place of M");
+  const Shape& shape = arrays.at("J").shape;
+  if (shape.size() < 2 || shape.back() < 1 || shape.back() > kMaxDofs)
+    throw std::invalid_argument("J has the shape " + describe(shape) +
+                                "; it must be (batch, n, dofs) or (n, dofs), with 1 to " +
+                                std::to_string(kMaxDofs) + " degrees of freedom");
+  return shape.back();
 }
 
 void refuse_unused(const Dataset& arrays, const Needs& needs, const models::BuiltIn* model) {
+  for (const std::string name : {"H", "J", "compliance", "kinds"})
+    if (model != nullptr && arrays.contains(name))
+      throw std::invalid_argument("the input has " + name + ", which takes no --model");
   const std::vector<std::string> used = needs.data();
   for (const std::string name : {"M", "q", "params"}) {
     if (!arrays.contains(name) || std::ranges::count(used, name) > 0) continue;
@@ -68,11 +87,13 @@ std::size_t find_contacts(const Dataset& arrays, const models::BuiltIn* model, s
   for (const std::string name : {"mu", "sizes", "contacts"})
     if (model != nullptr && arrays.contains(name))
       throw std::invalid_argument("the input has " + name + ", which needs M and q and no --model");
-  if (!arrays.contains("mu")) {
-    if (arrays.contains("contacts"))
-      throw std::invalid_argument("the input has contacts, but no mu");
-    return 0;
-  }
+  for (const std::string name : {"contacts", "kinds"})
+    if (arrays.contains(name) && !arrays.contains("mu"))
+      throw std::invalid_argument("the input has " + name + ", but no mu");
+  if (arrays.contains("kinds") && arrays.contains("contacts"))
+    throw std::invalid_argument(
+        "the input has contacts and kinds, which both say where the contacts are");
+  if (!arrays.contains("mu") || arrays.contains("kinds")) return 0;
   const Shape& shape = arrays.at("mu").shape;
   const std::size_t contacts = shape.empty() ? n / 3 : shape.back();
   if (contacts > n / 3 || (shape.empty() && n % 3 != 0))

@@ -15,6 +15,8 @@ struct Needs {
   bool tridiagonal = false;
   std::size_t parameter_rows = 0;
   std::size_t contacts = 0;
+  std::size_t dofs = 0;  // 0 if there is M
+  bool has_kinds = false;
 
   // `model` may be null, here and below.
   explicit Needs(const models::BuiltIn* model);
@@ -27,6 +29,9 @@ struct Needs {
 
 // Whether one number may stand for all of this array's.
 bool takes_one_number(const std::string& name);
+
+// The columns of J, or 0 if there is neither it nor H.
+std::size_t find_dofs(const io::Dataset& arrays);
 
 void refuse_unused(const io::Dataset& arrays, const Needs& needs, const models::BuiltIn* model);
 std::size_t find_size(const io::Dataset& arrays, const models::BuiltIn* model);

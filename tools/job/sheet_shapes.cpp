@@ -33,6 +33,7 @@ std::optional<Fit> fit_to(Fit fit, const Shape& each) {
   const std::size_t rows = fit.shape[0];
   const std::size_t columns = fit.shape[1];
   const std::size_t values = io::count_values(each);
+  if (values == 0) return {};
   const bool matrix = each.size() == 2;
   if (matrix ? fit.shape == each : rows * columns == values && (rows == 1 || columns == 1)) {
     fit.shape = each;
@@ -58,7 +59,25 @@ std::optional<Fit> fit_to(Fit fit, const Shape& each) {
 class SheetResolver {
  public:
   SheetResolver(const io::Input& input, const models::BuiltIn* model)
-      : input_(input), model_(model), needs_(model) {}
+      : input_(input), model_(model), needs_(model) {
+    needs_.has_kinds = input.arrays.contains("kinds") || input.sheets.contains("kinds");
+  }
+
+  // The likeliest first. Of H and J, the last axis tells.
+  std::vector<std::size_t> dofs() const {
+    for (const std::string name : {"H", "J"})
+      if (input_.arrays.contains(name) && !input_.arrays.at(name).shape.empty())
+        return {input_.arrays.at(name).shape.back()};
+    if (!input_.sheets.contains("H")) {
+      if (input_.sheets.contains("J")) find_dofs({{"J", {}}});
+      return {0};
+    }
+    std::vector<std::size_t> found;
+    for (const Reading& reading : input_.sheets.at("H").readings)
+      add_sizes("M", reading.table.shape, found);
+    return found;
+  }
+  void assume_dofs(std::size_t dofs) { needs_.dofs = dofs; }
 
   // The likeliest first.
   std::vector<std::size_t> sizes() const {
@@ -81,11 +100,12 @@ class SheetResolver {
     for (const Reading& reading : sheet.readings) {
       const Fit whole{&sheet, &reading, reading.table.shape};
       const bool plain = reading.doubt.empty();
-      std::optional<Fit> fit = fit_to(
-          whole, name == "mu" ? Shape{std::max<std::size_t>(n / 3, 1)} : needs_.shape_of(name, n));
+      std::optional<Fit> fit =
+          fit_to(whole, is_by_contact(name) ? Shape{std::max<std::size_t>(n / 3, 1)}
+                                            : needs_.shape_of(name, n));
       if (!fit && plain && whole.shape == Shape{1, 1} && takes_one_number(name))
         fit = Fit{&sheet, &reading, {}};
-      if (!fit && plain && name == "mu" && whole.shape[1] > 1 && whole.shape[1] < n / 3)
+      if (!fit && plain && is_by_contact(name) && whole.shape[1] > 1 && whole.shape[1] < n / 3)
         fit = fit_to(whole, {whole.shape[1]});
       if (fit) fits.push_back(*fit);
     }
@@ -125,16 +145,19 @@ class SheetResolver {
         throw io::FileError(sheet.path, fault);
       if (fits.empty())
         throw io::FileError(
-            sheet.path, "it has " + std::to_string(shape[0]) + " rows of " +
-                            std::to_string(shape[1]) + " values, but with " + std::to_string(n) +
-                            " unknowns each problem's " + name + " has the shape " +
-                            io::describe(name == "mu" ? Shape{n / 3} : needs_.shape_of(name, n)));
+            sheet.path,
+            "it has " + std::to_string(shape[0]) + " rows of " + std::to_string(shape[1]) +
+                " values, but with " + std::to_string(n) + " unknowns each problem's " + name +
+                " has the shape " +
+                io::describe(is_by_contact(name) ? Shape{n / 3} : needs_.shape_of(name, n)));
       choice.fits.push_back(fits.front());
     }
     return choice;
   }
 
  private:
+  bool is_by_contact(const std::string& name) const { return name == "mu" && !needs_.has_kinds; }
+
   void add_sizes(const std::string& name, const Shape& shape,
                  std::vector<std::size_t>& found) const {
     const auto add = [&](std::size_t n) {
@@ -251,13 +274,18 @@ void resolve_sheets(io::Input& input, const models::BuiltIn* model, std::optiona
   take_columns_as_sheets(input);
   if (input.sheets.empty()) return;
   refuse_ragged(input.sheets);
-  const SheetResolver resolver(input, model);
+  SheetResolver resolver(input, model);
   const std::vector<std::size_t> sizes = n ? std::vector{*n} : resolver.sizes();
   if (sizes.front() == 0)
     throw std::invalid_argument("the input has no M; give M and q, or name a model with --model");
   std::vector<Choice> choices;
-  for (const std::size_t size : sizes)
-    std::ranges::move(resolver.choices_at(size), std::back_inserter(choices));
+  const std::vector<std::size_t> all_dofs = resolver.dofs();
+  for (const std::size_t dofs : all_dofs) {
+    resolver.assume_dofs(dofs);
+    for (const std::size_t size : sizes)
+      std::ranges::move(resolver.choices_at(size), std::back_inserter(choices));
+  }
+  resolver.assume_dofs(all_dofs.empty() ? 0 : all_dofs.front());
   if (choices.empty()) choices = {resolver.last_resort(sizes.front())};
   const std::vector<Choice> fitting = choices;
   drop_faint(choices);

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "host/engine/validate.hpp"
+#include "host/plan/plan.hpp"
 #include "tools/job/shapes.hpp"
 #include "tools/job/sheet_shapes.hpp"
 
@@ -64,6 +66,8 @@ void Source::add_field(const std::string& name, io::Table table, std::size_t axe
 
 void Source::take_arrays(io::Dataset arrays, const models::BuiltIn* model) {
   Needs needs(model);
+  needs.dofs = model == nullptr ? find_dofs(arrays) : 0;
+  needs.has_kinds = arrays.contains("kinds");
   refuse_unused(arrays, needs, model);
   const std::size_t size = find_size(arrays, model);
   add_standard_data(arrays, needs, model, size);
@@ -79,7 +83,39 @@ void Source::take_arrays(io::Dataset arrays, const models::BuiltIn* model) {
   if (!std::holds_alternative<models::Affine>(functor)) parameter_fields_ = needs.data();
   for (const std::string& name : parameter_fields_)
     parameter_count += static_cast<int>(fields_[name].each);
+  dofs = static_cast<int>(needs.dofs);
+  if (needs.has_kinds || most_contacts > host::kFewContacts) keep_sparse("M");
+  keep_sparse("H");
+  keep_sparse("J");
+  is_contact_model =
+      is_contact_model || dofs > 0 || needs.has_kinds || fields_.contains("compliance");
   check_sizes();
+}
+
+void Source::keep_sparse(const std::string& name) {
+  if (!fields_.contains(name)) return;
+  Field& field = fields_.at(name);
+  if (!field.shared || !field.table.entries) return;
+  const std::size_t width = field.table.shape[1];
+  std::vector<double> values;
+  field.pattern.row_starts.assign(field.table.shape[0] + 1, 0);
+  for (const auto [place, value] : *field.table.entries) {
+    ++field.pattern.row_starts[place / width + 1];
+    field.pattern.columns.push_back(static_cast<int>(place % width));
+    values.push_back(value);
+  }
+  std::partial_sum(field.pattern.row_starts.begin(), field.pattern.row_starts.end(),
+                   field.pattern.row_starts.begin());
+  field.each = values.size();
+  field.table = {{field.each}, std::move(values)};
+  is_contact_model = true;
+}
+
+void Source::choose_law(FrictionLaw chosen) {
+  if (!fields_.contains("mu") || fields_.at("mu").each == 0)
+    throw std::invalid_argument("--friction-law needs contacts, and the input has no mu");
+  law = chosen;
+  is_contact_model = is_contact_model || law != FrictionLaw::coulomb;
 }
 
 void Source::take_saved(const SavedProblem& saved, const models::BuiltIn* model) {
@@ -94,7 +130,7 @@ void Source::take_saved(const SavedProblem& saved, const models::BuiltIn* model)
       has_functor ? model->functor : models::Affine{saved.kind == SavedProblem::Kind::tridiagonal};
   n = static_cast<int>(saved.x.size());
   parameter_count = static_cast<int>(saved.params.size());
-  most_contacts = static_cast<int>(saved.mu.size());
+  most_contacts = saved.layout.contacts;
   count = 1;
   if (has_functor) check_fit(*this, *model);
   if (n == 0) {  // a model has at least one unknown
@@ -113,6 +149,16 @@ void Source::take_saved(const SavedProblem& saved, const models::BuiltIn* model)
   add("upper", saved.upper);
   add("x0", saved.x);
   parameter_fields_ = {"params"};
+  is_contact_model = saved.kind == SavedProblem::Kind::contacts;
+  dofs = saved.layout.dofs;
+  law = saved.layout.law;
+  add("H", saved.H);
+  add("J", saved.J);
+  add("compliance", saved.compliance);
+  std::vector<double> kinds(saved.kinds.size());
+  std::ranges::transform(saved.kinds, kinds.begin(),
+                         [](RowKind kind) { return static_cast<int>(kind); });
+  add("kinds", kinds);
 }
 
 void Source::take_models(io::ampl::Models models) {
@@ -184,6 +230,16 @@ std::vector<int> Source::whole_numbers(const std::string& name, std::size_t firs
   return {values.begin(), values.end()};
 }
 
+void Source::load_kinds(std::size_t first, Job& job) const {
+  std::vector<double> codes;
+  load_field("kinds", first, job.count, codes);
+  job.kinds.resize(codes.size());
+  // The solver names any other number as a fault, unless it is in the padding.
+  std::ranges::transform(codes, job.kinds.begin(), [](double code) {
+    return static_cast<RowKind>(code >= 0 && code < 255 && code == std::floor(code) ? code : 255);
+  });
+}
+
 void Source::load_parameters(std::size_t first, Job& job) const {
   const bool shared = std::ranges::all_of(
       parameter_fields_, [&](const std::string& name) { return fields_.at(name).shared; });
@@ -218,6 +274,13 @@ void Source::load(std::size_t first, std::size_t problems, Job& job) const {
   load_field("mu", first, problems, job.mu);
   load_field("lower", first, problems, job.lower);
   load_field("upper", first, problems, job.upper);
+  load_field("H", first, problems, job.h);
+  load_field("J", first, problems, job.j);
+  load_field("compliance", first, problems, job.compliance);
+  load_kinds(first, job);
+  for (const auto& [name, pattern] :
+       {std::pair{"M", &job.m_pattern}, {"H", &job.h_pattern}, {"J", &job.j_pattern}})
+    if (fields_.contains(name)) *pattern = fields_.at(name).pattern;
   load_parameters(first, job);
   load_starts(first, job);
   job.sizes = whole_numbers("sizes", first, problems);
@@ -258,6 +321,7 @@ std::string Source::problem_name(std::size_t problem) const {
 }
 
 Job make_job(io::Dataset arrays, const models::BuiltIn* model) {
+  for (auto& [name, table] : arrays) table.entries = nullptr;
   const Source source({std::move(arrays)}, model);
   return source.job(0, source.count);
 }

@@ -19,6 +19,9 @@ class Source : public Outline {
   Source(io::Input input, const models::BuiltIn* model);
   explicit Source(io::ampl::Models models);
 
+  // Throws std::invalid_argument unless the batch has contacts.
+  void choose_law(FrictionLaw chosen);
+
   // Reuses the job's memory.
   void load(std::size_t first, std::size_t problems, Job& job) const;
   Job job(std::size_t first, std::size_t problems) const;
@@ -45,6 +48,7 @@ class Source : public Outline {
     io::Table table;
     std::size_t each = 0;
     bool shared = true;
+    SharedPattern pattern{};  // if there is one, `table` has just its values
 
     void read(std::size_t first, std::size_t problems, std::span<double> out) const;
   };
@@ -54,12 +58,14 @@ class Source : public Outline {
   void take_models(io::ampl::Models models);
   void take_starts(io::Input input);
   void add_field(const std::string& name, io::Table table, std::size_t axes);
+  void keep_sparse(const std::string& name);
   void check_sizes() const;
 
   void load_field(const std::string& name, std::size_t first, std::size_t problems,
                   std::vector<double>& values) const;
   std::vector<int> whole_numbers(const std::string& name, std::size_t first,
                                  std::size_t problems) const;
+  void load_kinds(std::size_t first, Job& job) const;
   void load_parameters(std::size_t first, Job& job) const;
   void load_starts(std::size_t first, Job& job) const;
 
