@@ -3,7 +3,8 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_STRIP_TRAILING_WHITESPACE OUTPUT_VARIABLE nanobind_ROOT)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_core NB_SUPPRESS_WARNINGS src/devices.cpp src/solver.cpp src/tape.cpp src/whole_batch.cpp)
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS src/devices.cpp src/impulses.cpp src/solver.cpp src/tape.cpp
+                    src/whole_batch.cpp)
 slackness_own_target(_core TOGETHER)
 target_compile_definitions(_core PRIVATE SLACKNESS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(_core PRIVATE slackness ${CMAKE_DL_LIBS})

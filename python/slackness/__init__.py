@@ -6,10 +6,11 @@ infinity. Leading axes are the batch, and broadcast as in NumPy.
 """
 
 from . import _core
+from ._contacts import RowKind, carry_impulses
 from ._core import DeviceArray
 from ._pool import release_gpu_memory
 from ._result import Result, Status
-from ._solver import Options, Solver, solve, solve_friction, solve_lcp
+from ._solver import Options, Solver, solve, solve_contacts, solve_friction, solve_lcp
 from ._symbols import TracingError
 
 __version__: str = _core.version
@@ -18,11 +19,14 @@ __all__ = [
     "DeviceArray",
     "Options",
     "Result",
+    "RowKind",
     "Solver",
     "Status",
     "TracingError",
+    "carry_impulses",
     "release_gpu_memory",
     "solve",
+    "solve_contacts",
     "solve_friction",
     "solve_lcp",
 ]

@@ -12,7 +12,7 @@ from ._core import DeviceArray
 Array = NDArray[Any] | DeviceArray
 Shape = tuple[int, ...]
 
-COUNTS = ("sizes", "contacts")
+COUNTS = ("sizes", "contacts", "kinds")
 
 _CUDA_DEVICES = (2, 13)  # DLPack's codes for device memory and managed memory
 
@@ -118,7 +118,7 @@ class Batch:
                     f"{name} is on a GPU, where it is not broadcast; expand it to {shape}"
                 )
             return array
-        array = whole_numbers(name, array) if name in COUNTS else self._rounded(name, array)
+        array = _counted(name, array) if name in COUNTS else self._rounded(name, array)
         return np.ascontiguousarray(
             array if array.shape == shape else np.broadcast_to(array, shape)
         )
@@ -164,6 +164,17 @@ class Batch:
             ):
                 if np.may_share_memory(out, other):
                     raise ValueError(f"out overlaps {name}")
+
+
+def _counted(name: str, array: NDArray[Any]) -> NDArray[Any]:
+    if name != "kinds":
+        return whole_numbers(name, array)
+    if array.dtype == np.uint8:
+        return array
+    codes = whole_numbers(name, array)
+    return np.where(codes < 0, 255, codes.clip(max=255)).astype(
+        np.uint8
+    )  # the solver names a fault
 
 
 def whole_numbers(name: str, sizes: NDArray[Any]) -> NDArray[np.int32]:

@@ -60,6 +60,8 @@ class _Solver:
         self,
         n: int,
         contacts: int,
+        dofs: int,
+        law: str,
         tape: Tape | None,
         options: Mapping[str, object],
         device: int,
@@ -79,6 +81,15 @@ class _Solver:
 class DoubleSolver(_Solver): ...
 class FloatSolver(_Solver): ...
 
+def carry_impulses(
+    old_keys: NDArray[np.uint64],
+    old_x: NDArray[np.float64],
+    old_frames: NDArray[np.float64],
+    keys: NDArray[np.uint64],
+    x: NDArray[np.float64],
+    frames: NDArray[np.float64],
+    /,
+) -> None: ...
 def solve_whole_batch(
     evaluate: Callable[[], NDArray[np.float64]],
     points: NDArray[np.float64],

@@ -1,14 +1,15 @@
-"""The three kinds of problem, from a call's arguments."""
+"""The kinds of problem, from a call's arguments."""
 
 import sys
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ._arrays import Array, Batch, Shape, as_array, whole_numbers
 from ._functions import Function
+from ._sparse import Pattern, sparse_of
 
 
 @dataclass
@@ -18,6 +19,9 @@ class Problem:
     n: int
     contacts: int = 0
     F: Function | None = None
+    law: str = ""  # of a contact model
+    dofs: int = 0
+    patterns: dict[str, Pattern] = field(default_factory=dict)
 
 
 def _imported(arguments: dict[str, Any], required: tuple[str, ...]) -> dict[str, Array]:
@@ -33,6 +37,8 @@ def _vectors(n: int) -> dict[str, Shape]:
 
 
 def affine(**arguments: Any) -> Problem:
+    if "law" in arguments:
+        return _contact_model(**arguments)
     given = _imported(arguments, ("M", "q", "mu"))
     shape = given["M"].shape
     if len(shape) < 2 or shape[-1] != shape[-2]:
@@ -44,6 +50,43 @@ def affine(**arguments: Any) -> Problem:
     if "mu" in given and "contacts" not in given:
         _warn_of_doubtful_mu(given["mu"].shape, batch.shape, n)
     return Problem(given, batch, n, contacts)
+
+
+def _contact_model(law: str, **arguments: Any) -> Problem:
+    if not law or not isinstance(law, str):
+        raise ValueError(f"law must be 'coulomb', 'convex' or 'box', not {law!r}")
+    names = [name for name in ("M", "H", "J") if arguments[name] is not None]
+    if names not in (["M"], ["H", "J"]):
+        raise ValueError("give either M, or H and J")
+    sparse = {name: found for name in names if (found := sparse_of(name, arguments[name]))}
+    given = _imported(arguments | {name: s.values for name, s in sparse.items()}, ("q",))
+    if any(not isinstance(array, np.ndarray) for array in given.values()):
+        raise ValueError("solve_contacts needs its arrays in host memory")
+    whole = {name: sparse[name].shape if name in sparse else given[name].shape for name in names}
+    if len(whole[names[-1]]) < 2:
+        raise ValueError(f"{names[-1]} has the shape {whole[names[-1]]}, but it must be a matrix")
+    n, width = whole[names[-1]][-2:]
+    shapes = _vectors(n) | {"M": (n, n), "H": (width, width), "J": (n, width)}
+    shapes |= {"compliance": (n,), "kinds": (n,), "sizes": (), "contacts": ()}
+    if given.keys() & {"kinds", "contacts"} and "mu" not in given:
+        raise ValueError("kinds and contacts need mu")
+    if {"kinds", "contacts"} <= given.keys():
+        raise ValueError("give kinds or contacts, not both")
+    contacts = _most_contacts(given, n) if "mu" in given and "kinds" not in given else 0
+    shapes["mu"] = (n if "kinds" in given else contacts,)
+    batch = Batch(given, shapes | {name: given[name].shape for name in sparse})
+    for name in sparse:
+        if whole[name] not in (shapes[name], batch.shape + shapes[name]):
+            wanted = (
+                f"{shapes[name]}, or a list with one such for each of the problems {batch.shape}"
+            )
+            raise ValueError(f"{name} has the shape {whole[name]}, but it must be {wanted}")
+    if contacts and "contacts" not in given:
+        _warn_of_doubtful_mu(given["mu"].shape, batch.shape, n)
+    if names != ["M"] and n > 0 and width == 0:
+        raise ValueError("J has no columns, but there must be a degree of freedom")
+    patterns = {f"{name}_pattern": found.pattern for name, found in sparse.items()}
+    return Problem(given, batch, n, contacts, None, law, 0 if "M" in given else width, patterns)
 
 
 def _most_contacts(given: dict[str, Array], n: int) -> int:

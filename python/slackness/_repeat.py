@@ -21,7 +21,7 @@ def signature_of(arguments: dict[str, Any]) -> Signature | None:
             continue
         if type(value) is np.ndarray and value.flags.c_contiguous:
             signature += name, value.shape, value.dtype
-        elif type(value) is float:
+        elif type(value) in (float, str):
             signature += name, value
         else:
             return None

@@ -26,7 +26,8 @@ _ADVICE = {
     Status.STALLED: "there may be no solution; try another x0",
     Status.ROUNDING_FLOOR: "rescale the problem, use float64 or raise the tolerance",
     Status.UNSOLVABLE: "no x within the bounds gives Mx + q the signs it needs",
-    Status.INVALID_DATA: "look for NaN, infinity in M or q, a negative mu, or lower > upper",
+    Status.INVALID_DATA: "look for NaN, infinity in M or q, a negative mu, lower > upper, "
+    "or an H that is not symmetric and positive definite",
     Status.UNDEFINED: "give an x0 and bounds where F is finite",
 }
 

@@ -22,6 +22,9 @@ from ._symbols import TracingError
 from ._trace_check import TraceCheck
 
 
+Law = Literal["coulomb", "convex", "box"]
+
+
 class Options(TypedDict, total=False):
     """The keywords that say how to solve."""
 
@@ -121,6 +124,28 @@ class Solver:
             )
         )
 
+    def solve_contacts(
+        self,
+        q: Any,
+        *,
+        M: Any = None,
+        H: Any = None,
+        J: Any = None,
+        mu: Any = None,
+        kinds: Any = None,
+        compliance: Any = None,
+        law: Law = "coulomb",
+        x0: Any = None,
+        lower: Any = None,
+        upper: Any = None,
+        sizes: Any = None,
+        contacts: Any = None,
+        out: Any = None,
+    ) -> Result:
+        data = dict(q=q, M=M, H=H, J=J, mu=mu, kinds=kinds, compliance=compliance, law=law)
+        rest = dict(x0=x0, lower=lower, upper=upper, sizes=sizes, contacts=contacts, out=out)
+        return self._solve_affine(data | rest)
+
     def solve(
         self,
         F: Function,
@@ -184,7 +209,7 @@ class Solver:
 
     def _solve(self, problem: Problem, arrays: dict[str, Array], outcomes: NDArray[np.void]) -> str:
         with self._native_for(problem) as native:
-            return native.solve(arrays, outcomes)
+            return native.solve(arrays | problem.patterns, outcomes)
 
     def _solve_traced(
         self, problem: Problem, arrays: dict[str, Array], outcomes: NDArray[np.void]
@@ -213,7 +238,7 @@ class Solver:
         regularity = np.zeros(problem.batch.count, np.uint8)
         _streams.join([*arrays.values(), *changes.values()], problem.batch.stream)
         with self._lock, self._native_for(problem) as native:
-            native.derive(arrays, changes, reverse, regularity)
+            native.derive(arrays | problem.patterns, changes, reverse, regularity)
         return regularity
 
     def _device_for(self, problem: Problem) -> int:
@@ -232,6 +257,8 @@ class Solver:
 
     def _is_worth_a_gpu(self, problem: Problem) -> bool:
         threads = self._options.get("threads", 0)
+        if problem.law:
+            return False
         return isinstance(threads, int) and _core.is_worth_a_gpu(
             problem.batch.count, problem.n, problem.contacts, problem.F is None, threads
         )
@@ -248,17 +275,18 @@ class Solver:
         batch, tape, device = problem.batch, self._tape_for(problem), self._device_for(problem)
         capacity = 0 if device < 0 else 1 << max(batch.count - 1, 0).bit_length()
         place = device, capacity, batch.stream
-        key = problem.n, problem.contacts, batch.dtype, place
+        model = problem.n, problem.contacts, problem.dofs, problem.law
+        key = model, batch.dtype, place
 
         def make() -> _core._Solver:
             kind = _core.FloatSolver if batch.dtype == np.float32 else _core.DoubleSolver
-            return kind(problem.n, problem.contacts, tape, self._options, *place)
+            return kind(*model, tape, self._options, *place)
 
         if self._native is None or self._native[0] != (key, tape):
             self._native = self._repeat = None  # its memory is wanted for the next
             if self._is_temporary and device >= 0:
                 return _pool.borrow((key, tape and tape.fingerprint(), repr(self)), make)
-            self._size = problem.n
+            self._size = max(problem.n, problem.dofs)
             self._native = (key, tape), make()
         return contextlib.nullcontext(self._native[1])
 
@@ -332,6 +360,37 @@ def solve_friction(
         ),
         options,
     )
+
+
+def solve_contacts(
+    q: Any,
+    *,
+    M: Any = None,
+    H: Any = None,
+    J: Any = None,
+    mu: Any = None,
+    kinds: Any = None,
+    compliance: Any = None,
+    law: Law = "coulomb",
+    x0: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    sizes: Any = None,
+    contacts: Any = None,
+    out: Any = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Solves a simulation step as simulators have it, with the velocities Mx + q + compliance * x.
+
+    H (..., dofs, dofs) and J (..., n, dofs) may stand for M, which is then J H^-1 J'. Each matrix
+    may be one of SciPy's sparse ones, or a list with one for each problem. With `kinds` (..., n) of
+    RowKind, contacts of any kind may be anywhere among the other rows, and mu is (..., n). `law`
+    "convex" is MuJoCo's elliptic cone, and "box" the friction of ODE and Bullet. The rest is as in
+    solve_friction.
+    """
+    data = dict(q=q, M=M, H=H, J=J, mu=mu, kinds=kinds, compliance=compliance, law=law)
+    rest = dict(x0=x0, lower=lower, upper=upper, sizes=sizes, contacts=contacts, out=out)
+    return _solve_affine(data | rest, options)
 
 
 def solve(

@@ -17,9 +17,9 @@ from ._core import DeviceArray
 from ._functions import Function
 from ._problems import Problem
 from ._result import Result
-from ._solver import Options, Solver
+from ._solver import Law, Options, Solver
 
-__all__ = ["solve", "solve_friction", "solve_lcp"]
+__all__ = ["solve", "solve_contacts", "solve_friction", "solve_lcp"]
 
 
 _NOT_UNIQUE, _NOT_A_SOLUTION = 3, 0  # of the C++ library's Regularity
@@ -61,7 +61,8 @@ class _Derivative:
         return dx
 
     def is_constant(self) -> bool:
-        return self.problem.F is None and self.problem.contacts == 0 and set(self.names) <= _LINEAR
+        is_lcp = self.problem.F is None and "mu" not in self.problem.given
+        return is_lcp and set(self.names) <= _LINEAR
 
     def _shape(self, name: str) -> tuple[int, ...]:
         return self.problem.batch.shape + self.problem.batch.shapes[name]
@@ -207,6 +208,29 @@ def solve_friction(
     arguments = dict(
         M=M, q=q, mu=mu, x0=x0, lower=lower, upper=upper, sizes=sizes, contacts=contacts
     )
+    return _solve(_problems.affine(**_detached(arguments)), arguments, options)
+
+
+def solve_contacts(
+    q: Any,
+    *,
+    M: Any = None,
+    H: Any = None,
+    J: Any = None,
+    mu: Any = None,
+    kinds: Any = None,
+    compliance: Any = None,
+    law: Law = "coulomb",
+    x0: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    sizes: Any = None,
+    contacts: Any = None,
+    **options: Unpack[Options],
+) -> Result:
+    """As slackness.solve_contacts, differentiable by every tensor of real numbers but x0."""
+    data = dict(q=q, M=M, H=H, J=J, mu=mu, kinds=kinds, compliance=compliance, law=law)
+    arguments = data | dict(x0=x0, lower=lower, upper=upper, sizes=sizes, contacts=contacts)
     return _solve(_problems.affine(**_detached(arguments)), arguments, options)
 
 

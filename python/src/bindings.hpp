@@ -36,6 +36,7 @@ AnyArray device_array_of(nb::handle value);
 Options options_from(const nb::dict& given);
 
 void bind_devices(nb::module_& module);
+void bind_impulses(nb::module_& module);
 void bind_solver(nb::module_& module);
 void bind_tape(nb::module_& module);
 void bind_whole_batch(nb::module_& module);

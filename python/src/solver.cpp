@@ -54,24 +54,43 @@ Array<Number> view(nb::handle value) {
   return {reinterpret_cast<Number*>(bytes.data()), bytes.size() / sizeof(Number)};
 }
 
+std::span<const int> whole_numbers(nb::handle value) {
+  const Array<int> numbers = view<int>(value);
+  return {numbers.data(), numbers.size()};
+}
+
+// A pattern is a tuple of its members.
+template <class Real>
+void gather_structure(std::string_view name, nb::handle value, Batch<Real>& batch) {
+  if (name == "sizes") batch.sizes = whole_numbers(value);
+  if (name == "contacts") batch.contacts = whole_numbers(value);
+  if (name == "kinds") {
+    const std::span<std::byte> bytes = bytes_of(value, sizeof(RowKind));
+    batch.kinds = {reinterpret_cast<const RowKind*>(bytes.data()), bytes.size()};
+  }
+  if (name.ends_with("_pattern"))
+    (name[0] == 'M'   ? batch.M_pattern
+     : name[0] == 'H' ? batch.H_pattern
+                      : batch.J_pattern) = {whole_numbers(value[0]), whole_numbers(value[1]),
+                                            nb::cast<int>(value[2])};
+}
+
 // A Batch or Derivatives. The dictionary keeps the memory alive.
 template <template <class> class Arrays, class Real>
 Arrays<Real> gather(const nb::dict& given) {
   using All = Arrays<Real>;
   constexpr std::pair<std::string_view, Array<Real> All::*> kFields[] = {
-      {"M", &All::M},         {"q", &All::q},         {"mu", &All::mu}, {"params", &All::params},
-      {"lower", &All::lower}, {"upper", &All::upper}, {"x", &All::x}};
+      {"M", &All::M},         {"q", &All::q},
+      {"mu", &All::mu},       {"params", &All::params},
+      {"lower", &All::lower}, {"upper", &All::upper},
+      {"x", &All::x},         {"H", &All::H},
+      {"J", &All::J},         {"compliance", &All::compliance}};
   All arrays;
   for (const auto [key, value] : given) {
     const std::string_view name = nb::borrow<nb::str>(key).c_str();
     for (const auto& [known, field] : kFields)
       if (name == known) arrays.*field = view<Real>(value);
-    if constexpr (requires { arrays.sizes; }) {
-      if (name != "sizes" && name != "contacts") continue;
-      const Array<int> counts = view<int>(value);
-      (name == "sizes" ? arrays.sizes : arrays.contacts) =
-          std::span<const int>(counts.data(), counts.size());
-    }
+    if constexpr (requires { arrays.sizes; }) gather_structure(name, value, arrays);
   }
   return arrays;
 }
@@ -79,12 +98,13 @@ Arrays<Real> gather(const nb::dict& given) {
 template <class Real>
 class BoundSolver {
  public:
-  // Without a tape F is affine. A device of -1 means none.
-  BoundSolver(int n, int contacts, const std::shared_ptr<tape::Tape>& tape, const nb::dict& options,
-              int device, std::size_t capacity, std::uintptr_t stream)
+  // Without a tape F is affine, and with a law it is a contact_model. A device of -1 means none.
+  BoundSolver(int n, int contacts, int dofs, const std::string& law,
+              const std::shared_ptr<tape::Tape>& tape, const nb::dict& options, int device,
+              std::size_t capacity, std::uintptr_t stream)
       : device_(device),
         options_(options_from(options)),
-        model_(make_model(n, contacts, tape)),
+        model_(make_model(n, contacts, dofs, law, tape)),
         steps_(tape ? tape->jacobian.code.size() + tape->values.code.size() : 0) {
     options_.cancel = &cancel_;
     options_.gpu_capacity = capacity;
@@ -120,9 +140,14 @@ class BoundSolver {
   }
 
  private:
-  Model<Real> make_model(int n, int contacts, const tape::SharedTape& tape) const {
+  Model<Real> make_model(int n, int contacts, int dofs, const std::string& law,
+                         const tape::SharedTape& tape) const {
     detail::ModelData<Real> data =
-        (tape ? tape::model_of<Real>(tape) : friction_model<Real>(n, contacts)).internals();
+        (tape          ? tape::model_of<Real>(tape)
+         : law.empty() ? friction_model<Real>(n, contacts)
+                       : contact_model<Real>(
+                             n, {contacts, dofs, choose(law, "friction law", FrictionLaw::box)}))
+            .internals();
     if constexpr (std::is_same_v<Real, double>)
       data.gpu = device_ < 0 ? nullptr : gpu().support_double(tape);
     else
@@ -170,9 +195,10 @@ template <class Real>
 void bind(nb::module_& module, const char* name) {
   using namespace nb::literals;
   nb::class_<BoundSolver<Real>>(module, name)
-      .def(nb::init<int, int, const std::shared_ptr<tape::Tape>&, const nb::dict&, int, std::size_t,
-                    std::uintptr_t>(),
-           "n"_a, "contacts"_a, "tape"_a.none(), "options"_a, "device"_a, "capacity"_a, "stream"_a)
+      .def(nb::init<int, int, int, const std::string&, const std::shared_ptr<tape::Tape>&,
+                    const nb::dict&, int, std::size_t, std::uintptr_t>(),
+           "n"_a, "contacts"_a, "dofs"_a, "law"_a, "tape"_a.none(), "options"_a, "device"_a,
+           "capacity"_a, "stream"_a)
       .def("solve", &BoundSolver<Real>::solve)
       .def("derive", &BoundSolver<Real>::derive);
 }
@@ -211,6 +237,7 @@ NB_MODULE(_core, module) {
   static_assert(sizeof(slackness::Outcome) == 24 && offsetof(slackness::Outcome, residual) == 16,
                 "_result.py has this layout");
   bind_devices(module);
+  bind_impulses(module);
   bind_tape(module);
   bind_solver(module);
   bind_whole_batch(module);
