@@ -112,10 +112,11 @@ struct ConeInteriorPoint {
     state.tau = mean(p, [](const auto& pair) { return pair.product(); });
     state.theta = max(1 - Real(lag) * level(p), Real(0));
     bool inside = true;
+    for_each_pair(p, [&](auto pair) { inside = pair.find_scaling() && inside; });
     for_each_set<Real>(p, [&]<class Set>(const Set& set, int first) {
       typename Set::Rows gap = block_of(set, p.f, first), block[Set::kRows] = {};
       for_each_pair(p, set, first,
-                    [&](auto pair) { inside = pair.linearize(state.theta, gap, block) && inside; });
+                    [&](const auto& pair) { pair.linearize(state.theta, gap, block); });
       SLACKNESS_UNROLLED
       for (int r = 0; r < Set::kRows; ++r) {
         const int i = first + r;

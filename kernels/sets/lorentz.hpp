@@ -78,6 +78,10 @@ struct ConeScaling {
   SLACKNESS_HOST_DEVICE Point operator()(const Point& y) const {
     return size * (2 * v.dot(y) * v - y.mirrored());
   }
+  // W^2 has the same form, with 2 v_0 v - e_0 for v.
+  SLACKNESS_HOST_DEVICE ConeScaling squared() const {
+    return {size * size, 2 * v[0] * v - Point::on_axis(1)};
+  }
 };
 
 }  // namespace slackness::kernels

@@ -75,14 +75,11 @@ class BarrierPair {
     return (get(kX) + step * get(kDx + which)).dot(get(kS) + step * get(kDs + which));
   }
 
-  // Finds W, takes this barrier's share from the gap in F, and adds G' B W^2 G to the set's
-  // diagonal block. False if rounding has put a point outside its cone.
-  template <class Rows, int Count>
-  SLACKNESS_HOST_DEVICE bool linearize(Real theta, Rows& gap, Rows (&block)[Count]) {
-    const Point x = get(kX), g = get(kG);
-    Point s = get(kS);
-    const Real radius = x.radius(), speed = number(kSpeed) = s.radius();
-    const Real of_x = (x[0] - radius) * (x[0] + radius), of_s = (s[0] - speed) * (s[0] + speed);
+  // Finds W. False if rounding has put a point outside its cone.
+  SLACKNESS_HOST_DEVICE bool find_scaling() {
+    const Point x = get(kX), s = get(kS);
+    const Real speed = number(kSpeed) = s.radius();
+    const Real of_x = x.mirrored().dot(x), of_s = (s[0] - speed) * (s[0] + speed);
     const Real over_x = 1 / sqrt(of_x), over_s = 1 / sqrt(of_s);
     const auto w = ConeScaling<Real, kSize>::between(x, over_x, s, over_s);
     const Point v = w(x);
@@ -94,15 +91,23 @@ class BarrierPair {
     number(kOverS) = over_s * over_s;
     number(kOverV) = over_x * over_s;
     number(kOverAxis) = 1 / v[0];
-    if constexpr (Barrier::kAxis == Axis::slipping) s[0] -= theta * speed;
+    return of_x > 0 && of_s > 0;
+  }
+
+  // Takes this barrier's share from the gap in F, and adds G' B W^2 G to the set's diagonal block.
+  template <class Rows, int Count>
+  SLACKNESS_HOST_DEVICE void linearize(Real theta, Rows& gap, Rows (&block)[Count]) const {
+    const Point g = get(kG);
+    const auto square = scaling().squared();
+    Point s = get(kS);
+    if constexpr (Barrier::kAxis == Axis::slipping) s[0] -= theta * number(kSpeed);
     add_to_rows(Real(-1) * s, gap);
     SLACKNESS_UNROLLED
     for (int k = 0; k < kSize; ++k) {
-      const Point column = bent(theta, w(w(Point::of([&](int j) { return j == k ? g[k] : 0; }))));
+      const Point column = bent(theta, square(Point::of([&](int j) { return j == k ? g[k] : 0; })));
       SLACKNESS_UNROLLED
       for (int j = kLeads ? 0 : 1; j < kSize; ++j) block[row(j)][row(k)] += g[j] * column[j];
     }
-    return of_x > 0 && of_s > 0;
   }
 
   // The targets of Mehrotra's method. The corrector's follows a predictor in direction 0.
@@ -122,16 +127,15 @@ class BarrierPair {
     const auto w = scaling();
     Point pull = w(quotient) - get(kS);
     put(kDs + which, pull);
-    if (number(kMiss) != 0) pull = pull - w(w(Point::on_axis(number(kMiss))));
+    if (number(kMiss) != 0) pull = pull - w.squared()(Point::on_axis(number(kMiss)));
     add_to_rows(bent(theta, pull), rhs);
   }
 
   // Finds dx and ds from dr. Returns 1 / the longest step within the cones.
   template <class Rows>
   SLACKNESS_HOST_DEVICE Real follow(int which, const Rows& dr) {
-    const auto w = scaling();
     const Point dx = image_of(dr) + Point::on_axis(number(kMiss));
-    const Point ds = get(kDs + which) - w(w(dx)), s = get(kS);
+    const Point ds = get(kDs + which) - scaling().squared()(dx), s = get(kS);
     put(kDx + which, dx);
     put(kDs + which, ds);
     const Real by_s = Barrier::kAxis == Axis::plain
