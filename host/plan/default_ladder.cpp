@@ -73,16 +73,19 @@ Ladder affine_rungs(int n) {
   return ladder;
 }
 
-// The first path leaves from near the start, and the others from 0. Wedged bodies need impulses far
-// beyond q, hence the 1000. A path that succeeds takes 10 to 30 steps, and from the end of one that
-// stops short Newton's method takes 1 to 3.
-void add_interior_paths(Ladder& ladder) {
+// A path that succeeds takes 10 to 30 steps. One that folds back is often close, so the next ones
+// leave in turn from near the best point and from 0. Each solves about a third of what is left, at
+// a tenth of the cost of a proximal rung.
+void add_interior_paths(Ladder& ladder, int pairs) {
   using kernels::ConeInteriorPoint;
-  constexpr ConeInteriorPoint kPaths[] = {{1, 0}, {1, 10}, {10, 3}, {1000, 0}, {10, 30}, {0.1, 0}};
-  for (int tried = 0; const ConeInteriorPoint& path : kPaths) {
-    ladder.push_back({path, 60, {tried == 0 ? Origin::given : Origin::zero}});
-    ladder.push_back({AlartCurnier{}, 8, {Origin::best}});
-    if (++tried == 2) ladder.push_back({ConeInteriorPoint{.refuting = true}, 20, {Origin::zero}});
+  constexpr int kSteps = 60;
+  ladder.push_back({ConeInteriorPoint{.lift = 0.2}, kSteps});
+  for (int pair = 1; pair <= pairs; ++pair) {
+    ladder.push_back({ConeInteriorPoint{0.01, 2 * pair}, kSteps, {Origin::best}});
+    ladder.push_back({ConeInteriorPoint{0.1, 2 * pair + 1}, kSteps, {Origin::zero}});
+    if (pair != 2) continue;
+    ladder.push_back({AlartCurnier{}, 8, {Origin::best}});  // for what kNarrowestBarrier leaves
+    ladder.push_back({ConeInteriorPoint{.refuting = true}, 20, {Origin::zero}});
   }
 }
 
@@ -100,7 +103,7 @@ void add_proximal_rungs(Ladder& ladder) {
 
 Ladder friction_rungs() {
   Ladder ladder{{kernels::OneContact{}, 1}, {AlartCurnier{}, 400}};
-  add_interior_paths(ladder);
+  add_interior_paths(ladder, 2);
   add_proximal_rungs(ladder);
   for (Rung& rung : ladder) rung.domain = Domain::cones;
   ladder.front().domain = Domain::one_contact;
@@ -129,10 +132,10 @@ Ladder default_ladder(const kernels::Shape& shape) {
 // Newton's method settles most soft or warm problems in a few steps, and wanders on the rest. The
 // first steps often raise the error, so less patience would lose soft ones.
 Ladder crowded_ladder() {
-  AlartCurnier hasty{.patience = 3};
+  AlartCurnier hasty{.patience = 3, .hasty = true};
   hasty.rule.first_pull = 1e-3;
   Ladder ladder{{hasty, 12}};
-  add_interior_paths(ladder);
+  add_interior_paths(ladder, 10);
   ladder.push_back({AlartCurnier{}, 400});
   add_proximal_rungs(ladder);
   return ladder;

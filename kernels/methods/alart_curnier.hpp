@@ -23,6 +23,7 @@ struct AlartCurnier {
   ProximalRule rule{
       .first_pull = 1e-2, .accuracy = 0.3, .inner_steps = 8, .relax = 0.1, .tighten = 8};
   int patience = 100;  // steps in which the centre's error has to halve
+  bool hasty = false;  // gives up at a step that blows up
 
   static constexpr bool kRunsOnLanes = true;
   static Footprint footprint(std::size_t n) { return {4 * n, true}; }
@@ -152,6 +153,9 @@ struct AlartCurnier {
     // A weaker pull would be lost in the rounding of a singular M's pivots.
     state.loop.advance(rule, p, work.centre, verdict, Value(kIsDouble<Value> ? 1e-10 : 1e-6));
     p.give_up(state.progress.observe(running, p.merit, 0.25) >= Value(patience));
+    // Redundant contacts multiply the error by hundreds. Soft ones often do by 10, and then
+    // converge.
+    if (hasty) p.give_up(running && error > 30 * p.merit);
   }
 
  private:

@@ -2,12 +2,13 @@
 //
 // Each set is a few Lorentz cones, with a point x and a multiplier s in each; see BarrierPair. The
 // method follows x o s = tau e_0 towards tau = 0, and redundant contacts do not slow it down. But
-// Coulomb's law is not convex, so the path can fold back. With theta = 0 it would be.
+// Coulomb's law is not convex, so the path can fold back, and then another one has to be tried.
 #pragma once
 
 #include <cstddef>
 
 #include "kernels/core/scaling.hpp"
+#include "kernels/core/scatter.hpp"
 #include "kernels/sets/table.hpp"
 #include "kernels/steps/barrier_pair.hpp"
 #include "kernels/steps/line_search.hpp"
@@ -16,9 +17,10 @@
 namespace slackness::kernels {
 
 struct ConeInteriorPoint {
-  double lift =
-      1;  // how far into the cones the start moves, in units of the largest multiplier for q
-  double lag = 0;  // theta = 1 - lag sqrt(tau) in those units, and at least 0
+  // How far into the cones the start moves, in units of the largest multiplier for q. Unless the
+  // seed is 0, each set takes from a tenth to ten times that, which leads to another path.
+  double lift = 1;
+  int seed = 0;
   // Leaves out friction. If that problem has no solution either, the steps turn into a certificate.
   bool refuting = false;
 
@@ -36,7 +38,8 @@ struct ConeInteriorPoint {
   template <class Real>
   struct State {
     Real unit, count;  // of the multipliers; of the barriers
-    Real tau, theta, sigma;
+    Real tau, sigma;
+    Real lag;     // the share of the derivative of |s_t| that the steps leave out
     Real weight;  // of a proximal term
     Real reach;   // the longest step along the chosen direction, up to 2
     int chosen;
@@ -92,10 +95,11 @@ struct ConeInteriorPoint {
       });
     });
     for_each_set<Real>(p, [&]<class Set>(const Set& set, int first) {
+      const auto own_lift = Real(seed == 0 ? lift : lift * pow(10.0, 2 * scatter(seed, first) - 1));
       auto r = block_of(set, p.x, first);
       const auto f = make_block(set, [&](int k) { return warm ? p.f[first + k] : 0; });
       for_each_pair(p, set, first,
-                    [&](auto pair) { pair.start(r, f, Real(lift) * state.unit, Set::kRows > 1); });
+                    [&](auto pair) { pair.start(r, f, own_lift * state.unit, Set::kRows > 1); });
       for (int k = 0; k < Set::kRows; ++k) p.set_trial(first + k, r[k]);
     });
     p.give_up(state.count == 0);
@@ -110,13 +114,12 @@ struct ConeInteriorPoint {
     const Work<P> work(p);
     auto& state = p.state;
     state.tau = mean(p, [](const auto& pair) { return pair.product(); });
-    state.theta = max(1 - Real(lag) * level(p), Real(0));
     bool inside = true;
     for_each_pair(p, [&](auto pair) { inside = pair.find_scaling() && inside; });
     for_each_set<Real>(p, [&]<class Set>(const Set& set, int first) {
       typename Set::Rows gap = block_of(set, p.f, first), block[Set::kRows] = {};
       for_each_pair(p, set, first,
-                    [&](const auto& pair) { pair.linearize(state.theta, gap, block); });
+                    [&](const auto& pair) { pair.linearize(1 - state.lag, gap, block); });
       SLACKNESS_UNROLLED
       for (int r = 0; r < Set::kRows; ++r) {
         const int i = first + r;
@@ -174,9 +177,14 @@ struct ConeInteriorPoint {
     const auto direction = Work<P>(p).directions + state.chosen * p.n;
     for (const int i : p.rows()) p.set_trial(i, p.x[i] + step * direction[i]);
     if (refuting) return p.end(refutes_contacts(p, direction), Ending::refuted);
-    // Short steps mean a nearly singular matrix. A proximal weight carries x past the fold.
+    // Short steps mean a nearly singular matrix. A proximal weight, and steps that lag behind the
+    // sliding speeds, carry x past the fold. Ten times that weight would stall piles that are
+    // pushed.
+    const bool is_short = step < 0.25;
+    const Real level = sqrt(state.tau) / state.unit;
     state.weight =
-        step < 0.4 ? max(3 * state.weight, Real(0.03) * level(p)) : Real(0.3) * state.weight;
+        is_short ? max(Real(1.5) * state.weight, Real(0.003) * level) : Real(0.1) * state.weight;
+    state.lag = is_short ? Real(0.2) : state.lag / 2;
     p.give_up(state.progress.observe(p.iterations > 0, p.best_residual, 0.9) >= kPatience);
   }
 
@@ -218,11 +226,6 @@ struct ConeInteriorPoint {
     return sum / p.state.count;
   }
 
-  template <class P>
-  SLACKNESS_HOST_DEVICE static typename P::Value level(const P& p) {
-    return sqrt(p.state.tau) / p.state.unit;
-  }
-
   // Writes the right-hand side of one of the two directions.
   template <class P, class Target>
   SLACKNESS_HOST_DEVICE void aim(P& p, int which, const Target& target) const {
@@ -230,7 +233,7 @@ struct ConeInteriorPoint {
     for_each_set<typename P::Value>(p, [&]<class Set>(const Set& set, int first) {
       auto rhs = make_block(set, [&](int r) { return -work.gap[first + r]; });
       for_each_pair(p, set, first,
-                    [&](auto pair) { pair.aim(which, target(pair), p.state.theta, rhs); });
+                    [&](auto pair) { pair.aim(which, target(pair), 1 - p.state.lag, rhs); });
       SLACKNESS_UNROLLED
       for (int r = 0; r < Set::kRows; ++r)
         p.rhs[first + r] = p.weight[first + r] * work.scale[first + r] * rhs[r];

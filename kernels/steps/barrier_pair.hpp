@@ -2,8 +2,8 @@
 // inside a Lorentz cone, in a method's work space.
 //
 // With r the set's unknowns, x is to be G r + c, as the barrier says, in a unit that gives M about
-// a unit diagonal. The set's rows of F are to be the sum over its barriers of G' (s - theta |s_t|
-// e_0), with theta = 1 for a slipping axis and else 0. A borrowed axis adds nothing to its row.
+// a unit diagonal. The set's rows of F are to be the sum over its barriers of G' s, where a
+// slipping axis has s_0 - |s_t| for s_0. A borrowed axis adds nothing to its row.
 //
 // A step solves v o (W dx + W^-1 ds) = target - v o v with v = W x, so ds = pull - W^2 G dr.
 #pragma once
@@ -100,7 +100,7 @@ class BarrierPair {
     const Point g = get(kG);
     const auto square = scaling().squared();
     Point s = get(kS);
-    if constexpr (Barrier::kAxis == Axis::slipping) s[0] -= theta * number(kSpeed);
+    if constexpr (Barrier::kAxis == Axis::slipping) s[0] -= number(kSpeed);
     add_to_rows(Real(-1) * s, gap);
     SLACKNESS_UNROLLED
     for (int k = 0; k < kSize; ++k) {
@@ -185,7 +185,7 @@ class BarrierPair {
     SLACKNESS_UNROLLED
     for (int k = kLeads ? 0 : 1; k < kSize; ++k) rows[row(k)] += g[k] * y[k];
   }
-  // B y, where B is the derivative of s - theta |s_t| e_0.
+  // B y. For a slipping axis, B is the derivative of s - theta |s_t| e_0, and else it is I.
   SLACKNESS_HOST_DEVICE Point bent(Real theta, Point y) const {
     if constexpr (Barrier::kAxis == Axis::slipping) y[0] -= theta * get(kSlip).across(y);
     return y;
