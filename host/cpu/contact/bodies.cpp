@@ -52,7 +52,7 @@ void Bodies::gather(const MatrixView<Real>& matrix, const int* rows, const Put& 
       const Real* const from =
           matrix.values + rows[r] * matrix.down + panel * kPanel * matrix.across;
       if (width == kPanel && matrix.across == 1)
-        std::copy_n(from, kPanel, target[r]);
+        for (int c = 0; c < kPanel; ++c) target[r][c] = from[c];
       else
         for (int c = 0; c < width; ++c) target[r][c] = from[c * matrix.across];
     }

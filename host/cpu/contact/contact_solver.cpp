@@ -156,6 +156,9 @@ Report ContactSolver<Real>::solve(const host::ContactCall<Real>& call, Backend<R
     fill_chunk(call, next);
     share(call, [&](host::WorldSolver& solver, const host::WorldView<Real>& view, std::size_t k) {
       if (is_packed(k)) return condense(solver.world(), view, chunk_.packed[k]);
+      if (call.law == FrictionLaw::convex)
+        solver.look_ahead(k + 1 < chunk_.count ? call.view_at(chunk_.places[k + 1])
+                                               : host::WorldView<Real>{});
       chunk_.outcomes[k] = solver.solve(view);
       solver.world().rows().store(view);
       record_end(call.inputs.tracer, chunk_.first + k, chunk_.outcomes[k]);

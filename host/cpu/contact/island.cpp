@@ -130,7 +130,7 @@ void Island::load_matrix(const BlockMatrix& matrix, const ContactGraph& graph, i
         const Triple* const block = matrix.find(origins_[i], origins_[j / 3]);
         for (int r = 0; r < 3 && block != nullptr; ++r) {
           const double* const row = block->rows[r];
-          std::copy_n(row, 3, target + r * m.pitch + j);
+          for (int c = 0; c < 3; ++c) target[r * m.pitch + j + c] = row[c];
           largest[r] = max(largest[r], abs(row[0]) + abs(row[1]) + abs(row[2]));
         }
       }

@@ -1,6 +1,7 @@
 #include "host/cpu/contact/velocity_newton.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace slackness::host {
 namespace {
@@ -60,9 +61,11 @@ bool VelocityNewton::takes_problem() {
 }
 
 template <class Visit>
-void VelocityNewton::for_each_set(const Visit& visit) const {
-  for (const auto [first, wide] : rows_.listed.cones)
+void VelocityNewton::for_each_set(const Visit& visit) {
+  for (const auto [first, wide] : rows_.listed.cones) {
+    ahead_[ahead_[0].ahead < ahead_[0].ahead_end ? 0 : 1].prefetch();
     wide ? visit(RoundCone<6>{slant_[first]}, first) : visit(RoundCone<3>{slant_[first]}, first);
+  }
   for (const int k : rows_.bounded_rows())
     visit(kernels::Box<double>{rows_.lower[k] / scale_[k], rows_.upper[k] / scale_[k]}, k);
 }
@@ -140,6 +143,8 @@ bool VelocityNewton::solve_for_direction() {
   if (is_first_step_)
     hessian_.analyse(bodies_.panels(), bodies_.mass(), &bodies_.jacobian(),
                      {rows_.group_starts, static_cast<std::size_t>(rows_.groups()) + 1});
+  else
+    find_curvatures();
   hessian_.assign(bodies_.mass());
   algebra.add_curvatures(hessian_.matrix(), bodies_.jacobian(), terms_, term_count_);
   if (!algebra.factorize(hessian_.matrix())) return false;
@@ -151,47 +156,50 @@ bool VelocityNewton::solve_for_direction() {
   return true;
 }
 
-// Finds x and P' there, and the sets' part of the derivatives along the line: -dw . y and dw' P'
-// dw.
-[[gnu::noinline]] SLACKNESS_FLATTEN VelocityNewton::Slopes VelocityNewton::try_step(double step) {
-  Slopes slopes;
-  term_count_ = 0;
+// Finds x there, and returns the sets' part of the slope along the line, which is -dw . y.
+[[gnu::noinline]] SLACKNESS_FLATTEN double VelocityNewton::try_step(double step) {
+  double slope = 0;
   for_each_set([&]<class Set>(const Set& set, int first) {
     const auto dw = block_of(set, dw_, first);
-    const auto map =
-        set.linearize(make_block(set, [&](int r) { return -w_[first + r] - step * dw[r]; }));
+    const auto y =
+        set.linearize(make_block(set, [&](int r) { return -w_[first + r] - step * dw[r]; })).image;
     SLACKNESS_UNROLLED
-    for (int r = 0; r < Set::kRows; ++r) x_[first + r] = scale_[first + r] * map.image[r];
-    slopes.first -= sum_over(set, [&](int r) { return dw[r] * map.image[r]; });
-    if (!map.active) return;
-    add_curvature(first, map);
-    slopes.second += sum_over(set, [&](int r) {
-      return dw[r] * sum_over(set, [&](int k) { return map.slope[r][k] * dw[k]; });
-    });
+    for (int r = 0; r < Set::kRows; ++r) x_[first + r] = scale_[first + r] * y[r];
+    slope -= sum_over(set, [&](int r) { return dw[r] * y[r]; });
   });
-  return slopes;
+  return slope;
 }
 
-// Newton's method on the slope, which rises along the line, within a bracket.
+[[gnu::noinline]] SLACKNESS_FLATTEN void VelocityNewton::find_curvatures() {
+  term_count_ = 0;
+  for_each_set([&](const auto& set, int first) {
+    add_curvature(first, set.linearize(make_block(set, [&](int r) { return -w_[first + r]; })));
+  });
+}
+
+// The slope rises along the line. This is the Illinois form of the method of false position on it.
 double VelocityNewton::search_line() {
   constexpr int kTrials = 30;
-  constexpr double kFlat = 0.1;  // of the first slope; a closer search saves hardly a step
-  Slopes own;
-  double first_slope = 0;
+  constexpr double kFlat = 0.3;  // of the first slope; a closer search saves hardly a step
+  double first_slope = 0, own_slope = 0, own_curvature = 0;
   for (int k = 0; k < bodies_.velocities(); ++k) {
     first_slope += direction_[k] * gradient_[k];
-    own.first += direction_[k] * momentum_[k];
-    own.second += direction_[k] * push_[k];
+    own_slope += direction_[k] * momentum_[k];
+    own_curvature += direction_[k] * push_[k];
   }
-  double below = 0, above = kernels::kInfinity<double>, step = 1;
-  for (int trial = 1;; ++trial) {
-    const Slopes sets = try_step(step);
-    const double slope = own.first + step * own.second + sets.first;
+  struct End {
+    double step, slope;
+  } ends[2] = {{0, first_slope}, {0, 0}};
+  for (int trial = 1, last = 0;; ++trial) {
+    const auto [below, above] = ends;
+    const double step = above.step == 0 ? max(2 * below.step, 1.0)
+                                        : (below.step * above.slope - above.step * below.slope) /
+                                              (above.slope - below.slope);
+    const double slope = own_slope + step * own_curvature + try_step(step);
     if (is_first_step_ || !(abs(slope) > kFlat * -first_slope) || trial == kTrials) return step;
-    (slope > 0 ? above : below) = step;
-    step -= slope / (own.second + sets.second);
-    if (!(step > below && step < above))
-      step = kernels::is_finite(above) ? (below + above) / 2 : 2 * below;
+    const int side = slope > 0 ? 1 : 0;
+    ends[side] = {step, slope};
+    if (std::exchange(last, side) == side) ends[1 - side].slope /= 2;
   }
 }
 

@@ -10,6 +10,7 @@
 #pragma once
 
 #include "host/cpu/contact/bodies.hpp"
+#include "host/cpu/prefetcher.hpp"
 
 namespace slackness::host {
 
@@ -20,6 +21,20 @@ class VelocityNewton {
   // False unless the compliance is positive, and makes each cone round, as MuJoCo's does.
   bool takes_problem();
 
+  // Reading a dense J and H from memory takes a third of the time, unless the steps before hide it.
+  template <class Real>
+  void look_ahead(const WorldView<Real>& next) {
+    constexpr std::ptrdiff_t kInCache = 1 << 18;  // bytes of each
+    for (int k = 0; k < 2; ++k) {
+      const MatrixView<Real>& matrix = k == 0 ? next.j : next.h;
+      const std::ptrdiff_t values =
+          matrix.across == 1 ? (k == 0 ? next.n : matrix.width) * matrix.down : 0;
+      ahead_[k].ahead = reinterpret_cast<const char*>(matrix.values);
+      ahead_[k].ahead_end =
+          ahead_[k].ahead + std::min(kInCache, values * static_cast<int>(sizeof(Real)));
+    }
+  }
+
   // From rows.x, which it leaves as it is.
   void start();
   // Puts the next iterate in rows.x. False if it cannot go on.
@@ -28,20 +43,18 @@ class VelocityNewton {
   double error() const { return error_; }
 
  private:
-  struct Slopes {
-    double first = 0, second = 0;
-  };
-
   template <class Visit>
-  void for_each_set(const Visit& visit) const;
+  void for_each_set(const Visit& visit);
   template <int Rows>
   void add_curvature(int first, const kernels::Linearization<double, Rows>& map);
   bool solve_for_direction();
-  Slopes try_step(double step);
+  double try_step(double step);
+  void find_curvatures();
   double search_line();
 
   const Bodies& bodies_;
   WorldRows& rows_;
+  Prefetcher<double> ahead_[2];
   Arena arena_;
   PanelFactors hessian_;
   kernels::Curvature* terms_;

@@ -104,7 +104,7 @@ void World::multiply(Sum* sums) {
   }
 }
 
-kernels::Assessment World::assess(bool precisely) {
+SLACKNESS_FLATTEN kernels::Assessment World::assess(bool precisely) {
   const double* const x = rows_.x;
   if (bodies_) {
     bodies_->evaluate(x, f_, doubt_);

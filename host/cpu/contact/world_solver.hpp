@@ -20,6 +20,12 @@ class WorldSolver {
   template <class Real>
   Outcome recheck(const WorldView<Real>& view, const Real* point, Outcome found);
 
+  // The problem after the next one that is solved, or an empty one.
+  template <class Real>
+  void look_ahead(const WorldView<Real>& view) {
+    if (newton_) newton_->look_ahead(view);
+  }
+
   World& world() { return world_; }
 
  private:
