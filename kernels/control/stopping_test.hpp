@@ -19,6 +19,10 @@ struct StoppingTest {
   double enough = -1;        // a residual that ends the run without being an answer
   bool has_jacobian = true;  // of a nonlinear F; without one, only the residual counts
   Tolerance tolerance{};
+  // Its points are a little off their bounds, which is a lot where F hardly changes with x. So
+  // under the relative tolerance, they also get the steps of kGrace to be as close in x's own
+  // units.
+  bool is_interior = false;
 
   // Each point must be seen once, so `where` leaves out the lanes that a refill has not changed.
   template <class P>
@@ -124,7 +128,10 @@ struct StoppingTest {
     assign(within && (error.normwise <= allowed || collapsed), grade, P::code(Grade::normwise));
     assign(open && small_f && error.componentwise <= Value(kFloor * kEpsilon<Value>), grade,
            P::code(Grade::at_floor));
-    assign(within && error.componentwise <= backward, grade, P::code(Grade::accurate));
+    Mask settled = within && error.componentwise <= backward;
+    if (is_interior)
+      settled = settled && point.residual <= max(p.tolerance, relative * p.largest_q);
+    assign(settled, grade, P::code(Grade::accurate));
     increment(open && (within || p.grace > 0), p.grace);
     return grade;
   }
