@@ -78,13 +78,18 @@ Ladder affine_rungs(int n) {
 // a tenth of the cost of a proximal rung.
 void add_interior_paths(Ladder& ladder, int pairs) {
   using kernels::ConeInteriorPoint;
-  constexpr int kSteps = 60;
-  ladder.push_back({ConeInteriorPoint{.lift = 0.2}, kSteps});
+  const auto add_path = [&](const ConeInteriorPoint& path, Origin::Kind origin) {
+    ladder.push_back({path, 60, {origin}, {.is_interior = true}});
+  };
+  // For a path that ends near a solution, for lack of digits or at kNarrowestBarrier.
+  const Rung polish{AlartCurnier{.hasty = true}, 6, {Origin::best}};
+  add_path({.lift = 0.2}, Origin::given);
+  ladder.push_back(polish);
   for (int pair = 1; pair <= pairs; ++pair) {
-    ladder.push_back({ConeInteriorPoint{0.01, 2 * pair}, kSteps, {Origin::best}});
-    ladder.push_back({ConeInteriorPoint{0.1, 2 * pair + 1}, kSteps, {Origin::zero}});
+    add_path({0.01, 2 * pair}, Origin::best);
+    add_path({0.1, 2 * pair + 1}, Origin::zero);
     if (pair != 2) continue;
-    ladder.push_back({AlartCurnier{}, 8, {Origin::best}});  // for what kNarrowestBarrier leaves
+    ladder.push_back(polish);
     ladder.push_back({ConeInteriorPoint{.refuting = true}, 20, {Origin::zero}});
   }
 }
