@@ -68,11 +68,13 @@ void gather_structure(std::string_view name, nb::handle value, Batch<Real>& batc
     const std::span<std::byte> bytes = bytes_of(value, sizeof(RowKind));
     batch.kinds = {reinterpret_cast<const RowKind*>(bytes.data()), bytes.size()};
   }
-  if (name.ends_with("_pattern"))
+  if (name.ends_with("_pattern")) {
+    const SparsityPattern pattern{whole_numbers(value[0]), whole_numbers(value[1]),
+                                  nb::cast<int>(value[2])};
     (name[0] == 'M'   ? batch.M_pattern
      : name[0] == 'H' ? batch.H_pattern
-                      : batch.J_pattern) = {whole_numbers(value[0]), whole_numbers(value[1]),
-                                            nb::cast<int>(value[2])};
+                      : batch.J_pattern) = pattern;
+  }
 }
 
 // A Batch or Derivatives. The dictionary keeps the memory alive.

@@ -23,9 +23,16 @@ void World::load_matrix(const MatrixView<Real>& given) {
     const int* const rows = rows_.source + 3 * a;
     for (int r = 0; r < 3 && !given.is_dense(); ++r) {
       if (rows[r] < 0) continue;
+      double* block = nullptr;
+      int first = -3;  // of its columns
       given.for_each_in_row(rows[r], [&](int j, double value) {
+        if (value == 0) return;
         const int place = rows_.place[j];
-        if (value != 0) matrix_.at(a, place / 3).rows[r][place % 3] += value;
+        if (place < first || place >= first + 3) {
+          first = place - place % 3;
+          block = matrix_.at(a, place / 3).rows[r];
+        }
+        block[place - first] += value;
       });
     }
     if (!given.is_dense()) continue;
