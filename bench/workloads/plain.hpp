@@ -10,7 +10,11 @@ namespace slackness::workloads {
 
 double coulomb_residual(const double* force, const double* velocity, long double mu);
 
-// One problem of a job.
+// Of a normal row and the friction rows that follow it, with a coefficient for each row.
+double contact_residual(FrictionLaw law, std::span<const RowKind> kinds, const double* mu,
+                        const double* force, const double* velocity);
+
+// One problem of a job, whose matrices are dense.
 class Plain {
  public:
   Plain(const tools::Job& job, std::size_t problem);
@@ -30,6 +34,10 @@ class Plain {
   double residual(const double* x) const;
 
  private:
+  bool is_in_contact(int i) const {
+    return kinds_ == nullptr ? i < 3 * contacts_ : kinds_[i] != RowKind::bounded;
+  }
+
   const models::Functor& functor_;
   int n_;
   int pitch_;  // of M
@@ -40,6 +48,10 @@ class Plain {
   const double* params_;
   const double* lower_;
   const double* upper_;
+  const double *h_, *j_, *compliance_;
+  int dofs_;
+  const RowKind* kinds_;
+  FrictionLaw law_;
 };
 
 }  // namespace slackness::workloads
