@@ -21,7 +21,7 @@ endfunction()
 add_test_program(cpu_tests
   bench/papers_test.cpp bench/trust_test.cpp
   host/api/api_test.cpp host/api/trace_test.cpp
-  host/cpu/independence_test.cpp host/cpu/islands_test.cpp host/cpu/routes_test.cpp
+  host/cpu/independence_test.cpp host/cpu/islands_test.cpp host/cpu/routes_test.cpp host/cpu/worlds_test.cpp
   host/engine/sizes_test.cpp host/engine/structured_test.cpp
   host/plan/physics_test.cpp host/plan/success_test.cpp
   host/tape/machine_code_test.cpp
@@ -33,7 +33,7 @@ add_test_program(cpu_tests
   kernels/sets/sets_test.cpp
   kernels/steps/steps_test.cpp
   kernels/verify/verify_test.cpp
-  tools/cli/cli_test.cpp tools/cli/released_files_test.cpp
+  tools/cli/cli_test.cpp tools/cli/contacts_test.cpp tools/cli/released_files_test.cpp
   tools/io/ampl_test.cpp tools/io/fclib_test.cpp tools/io/io_test.cpp tools/io/text_files_test.cpp
   tools/models/models_test.cpp
   support/asl.cpp)
@@ -88,6 +88,7 @@ add_test(NAME Layout.RefusesUpwardIncludes
 add_test(NAME Example.Demo COMMAND slackness-demo)
 add_test(NAME Example.FallingBoxes COMMAND slackness-falling_boxes cpu 256)
 add_test(NAME Example.MarketSweep COMMAND slackness-market_sweep)
+add_test(NAME Example.StandingStack COMMAND slackness-standing_stack)
 add_test(NAME Example.QuickStart COMMAND slackness-quick_start)
 set_tests_properties(Example.QuickStart PROPERTIES PASS_REGULAR_EXPRESSION "^2.561 2.561\n2.958 0.873\n3.126 0.000\n$")
 add_test(NAME Example.ReadmeShowsQuickStart

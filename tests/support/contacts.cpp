@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "bench/workloads/plain.hpp"
+#include "tools/workloads/stack.hpp"
 
 namespace slackness::testing {
 
@@ -34,6 +35,66 @@ models::Problem contacts_and_joints(models::Random& random, int n, int contacts)
     if (kind == 1 || kind == 2) f[i] = (kind == 1 ? 1 : -1) * random.uniform(0.5, 2);
   }
   return {{"M", m}, {"q", f - m * x}, {"mu", mu}, {"lower", lower}, {"upper", upper}};
+}
+
+namespace {
+
+models::Problem stacks(models::Random& random, const std::vector<int>& heights, double mu) {
+  int n = 0;
+  for (const int height : heights) n += 12 * height;
+  Matrix m = Matrix::Zero(n, n);
+  Vector q(n);
+  for (int first = 0; const int height : heights) {
+    std::vector<workloads::Stack::Box> boxes;
+    Vector velocity = 0.05 * random.normal(Eigen::Index{6} * height, 1);
+    for (int k = 0; k < height; ++k) {
+      boxes.push_back({random.uniform(3, 1, 0.2, 0.4), random.scales(1, 0.5)[0]});
+      velocity[6 * k + 2] -= 0.2;
+    }
+    models::Problem one = workloads::Stack(boxes).problem(velocity, mu);
+    m.block(first, first, one["M"].rows(), one["M"].rows()) = one["M"];
+    q.segment(first, one["q"].size()) = one["q"];
+    first += 12 * height;
+  }
+  Eigen::PermutationMatrix<Eigen::Dynamic> order(n);
+  order.setIdentity();
+  for (int c = n / 3 - 1; c > 0; --c)
+    for (int r = 0, other = random.below(c + 1); r < 3; ++r)
+      order.applyTranspositionOnTheRight(3 * c + r, 3 * other + r);
+  return {
+      {"M", order * m * order.transpose()}, {"q", order * q}, {"mu", Vector::Constant(n / 3, mu)}};
+}
+
+}  // namespace
+
+Job stacks_job(const std::vector<int>& heights, std::size_t count, double mu) {
+  return affine_job([&](models::Random& random, int) { return stacks(random, heights, mu); }, 1,
+                    count, 1);
+}
+
+Job squeezed_job(int contacts) {
+  const int n = 3 * contacts;
+  return affine_job(
+      [=](models::Random& random, int) {
+        Matrix j = Matrix::Zero(n, n);
+        for (int c = 1; c < contacts; ++c) j.block<3, 3>(3 * c, 3 * c) = random.normal(3, 3);
+        j.topRows(3) = -j.middleRows(3, 3);
+        Vector q = 0.1 * random.normal(n, 1);
+        for (int i = 0; i < n; i += 3) q[i] = -1;
+        return models::Problem{
+            {"M", models::gram(j)}, {"q", q}, {"mu", Vector::Constant(contacts, 0.5)}};
+      },
+      n, 3, 1);
+}
+
+void expect_refuted_and_usable(const Job& squeezed, const Result& result) {
+  for (std::size_t b = 0; b < squeezed.count; ++b) {
+    EXPECT_EQ(to_string(result.outcomes[b].status), "unsolvable");
+    for (const std::size_t i : {0U, 3U}) {
+      EXPECT_GT(result.x_of(b)[i], 0.01);
+      EXPECT_LT(result.x_of(b)[i], 1e4);
+    }
+  }
 }
 
 Job friction_job(int n, int contacts, std::size_t count, std::uint64_t seed) {

@@ -11,8 +11,17 @@ namespace slackness::testing {
 models::Problem contacts_and_joints(models::Random& random, int n, int contacts);
 Job friction_job(int n, int contacts, std::size_t count, std::uint64_t seed);
 
-// Problems of that kind with every size from 0 to n, padded with NaN. `contacts` is the most; if
-// `vary_contacts`, each problem has a number of its own.
+// Hard stacks of these heights, side by side, with their contacts shuffled. They fall and are
+// shoved.
+Job stacks_job(const std::vector<int>& heights, std::size_t count, double mu = 0.5);
+
+// Contacts 0 and 1 push one body from both sides, and both ask it to yield. Each other contact is
+// alone.
+Job squeezed_job(int contacts);
+void expect_refuted_and_usable(const Job& squeezed, const Result& result);
+
+// Problems of the first kind with every size from 0 to n, padded with NaN. `contacts` is the most;
+// if `vary_contacts`, each problem has a number of its own.
 Job mixed_sizes(int n, int contacts, std::size_t count, bool vary_contacts = false);
 
 // A padded job's arrays without their padding.

@@ -24,6 +24,10 @@ Job subset(const Job& job, const std::vector<std::size_t>& order) {
       (part.*array).insert((part.*array).end(), first, first + each);
     }
   }
+  part.kinds.clear();
+  for (std::size_t k = 0; !job.kinds.empty() && k < order.size(); ++k)
+    std::copy_n(job.kinds.begin() + static_cast<int>(order[k]) * job.n, job.n,
+                std::back_inserter(part.kinds));
   for (const auto array : {&Job::sizes, &Job::contacts})
     for (std::size_t k = 0; !(job.*array).empty() && k < order.size(); ++k) {
       (part.*array).resize(order.size());

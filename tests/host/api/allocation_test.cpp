@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "bench/workloads/worlds.hpp"
 #include "examples/boxes.hpp"
 #include "tests/support/allocations.hpp"
 #include "tests/support/contacts.hpp"
@@ -46,6 +47,16 @@ TEST(Allocation, NoneOnTheBlockedPath) {
 TEST(Allocation, NoneOnIslands) {
   const Job job = friction_job(36, 12, 20, 1);
   EXPECT_TRUE(solve_without_allocating(job.model<double>(), job, {}).all_solved());
+}
+
+TEST(Allocation, NoneInAContactModel) {
+  for (const workloads::WorldRecipe& recipe :
+       {workloads::WorldRecipe{}, {.law = FrictionLaw::convex}, {.rows = 14, .mixed = false}}) {
+    const Job job = workloads::make_worlds(recipe, 20, 1);
+    for (const Engine engine : {Engine::cpu, Engine::reference})
+      EXPECT_TRUE(
+          solve_without_allocating(job.model<double>(), job, {.engine = engine}).all_solved());
+  }
 }
 
 TEST(Allocation, NoneOnTheNonlinearLadder) {

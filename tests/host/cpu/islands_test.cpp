@@ -3,48 +3,17 @@
 
 #include <Eigen/LU>
 
+#include "bench/workloads/plain.hpp"
 #include "host/cpu/contact/island.hpp"
+#include "host/cpu/contact/world.hpp"
 #include "host/cpu/instruction_sets.hpp"
 #include "slackness/slackness.hpp"
-#include "tests/support/solving.hpp"
-#include "tools/workloads/stack.hpp"
+#include "tests/support/contacts.hpp"
 
 namespace slackness::testing {
 namespace {
 
 using models::Matrix, models::Vector;
-
-// Stacks of these heights, side by side, with their contacts shuffled. They fall and are shoved.
-models::Problem stacks(models::Random& random, const std::vector<int>& heights, double mu) {
-  int n = 0;
-  for (const int height : heights) n += 12 * height;
-  Matrix m = Matrix::Zero(n, n);
-  Vector q(n);
-  for (int first = 0; const int height : heights) {
-    std::vector<workloads::Stack::Box> boxes;
-    Vector velocity = 0.05 * random.normal(Eigen::Index{6} * height, 1);
-    for (int k = 0; k < height; ++k) {
-      boxes.push_back({random.uniform(3, 1, 0.2, 0.4), random.scales(1, 0.5)[0]});
-      velocity[6 * k + 2] -= 0.2;
-    }
-    models::Problem one = workloads::Stack(boxes).problem(velocity, mu);
-    m.block(first, first, one["M"].rows(), one["M"].rows()) = one["M"];
-    q.segment(first, one["q"].size()) = one["q"];
-    first += 12 * height;
-  }
-  Eigen::PermutationMatrix<Eigen::Dynamic> order(n);
-  order.setIdentity();
-  for (int c = n / 3 - 1; c > 0; --c)
-    for (int r = 0, other = random.below(c + 1); r < 3; ++r)
-      order.applyTranspositionOnTheRight(3 * c + r, 3 * other + r);
-  return {
-      {"M", order * m * order.transpose()}, {"q", order * q}, {"mu", Vector::Constant(n / 3, mu)}};
-}
-
-Job stacks_job(const std::vector<int>& heights, std::size_t count, double mu = 0.5) {
-  return affine_job([&](models::Random& random, int) { return stacks(random, heights, mu); }, 1,
-                    count, 1);
-}
 
 TEST(ContactGraph, FindsIslandsAndFillsNoTree) {
   host::Arena arena;
@@ -63,47 +32,63 @@ TEST(ContactGraph, FindsIslandsAndFillsNoTree) {
   EXPECT_EQ(fill, 67);
 }
 
-// The diagonal blocks need row exchanges, and some block rows have nothing else.
+// The diagonal blocks need row exchanges, and some block rows have nothing else. The last contact
+// is wide, so its two blocks lean on each other.
 TEST(Island, SolvesItsSystemAsADenseLuDoes) {
-  constexpr int kContacts = 23, kRows = 3 * kContacts;
+  constexpr int kBlocks = 23, kRows = 3 * kBlocks;
   models::Random random(1);
-  for (const InstructionSet set : available_instruction_sets()) {
+  std::vector algebras{host::reference_block_algebra()};
+  for (const InstructionSet set : available_instruction_sets())
+    algebras.push_back(host::choose_vector_code<double>(set).contact_algebra().blocks);
+  std::vector kinds(kRows, RowKind::sliding);
+  for (std::size_t i = 0; i < kRows; i += 3) kinds[i] = RowKind::normal;
+  kinds[kRows - 3] = RowKind::spinning;
+  kinds[kRows - 2] = kinds[kRows - 1] = RowKind::rolling;
+  for (const kernels::BlockAlgebra& algebra : algebras) {
     host::Arena arena;
-    host::ContactGraph graph(kContacts, arena);
-    graph.clear(kContacts);
+    host::ContactGraph graph(kBlocks, arena);
+    graph.clear(kBlocks - 1);
     Matrix m = Matrix::Zero(kRows, kRows);
-    for (int k = 0; k < 2 * kContacts; ++k) {
-      const int a = k % kContacts,
-                b = k < kContacts ? (a + 1) % kContacts : random.below(kContacts);
+    for (int k = 0; k < 2 * kBlocks; ++k) {
+      const int a = k % kBlocks, b = k < kBlocks ? (a + 1) % kBlocks : random.below(kBlocks);
       m.block<3, 3>(Eigen::Index{3} * a, Eigen::Index{3} * b) = random.normal(3, 3);
-      graph.connect(a, b);
+      graph.connect(std::min(a, kBlocks - 2), std::min(b, kBlocks - 2));
     }
     graph.sort();
     Vector zeros = Vector::Zero(kRows);
-    kernels::Inputs<double> in;
-    in.n = in.pitch = kRows;
-    in.m.data = m.data();
-    in.column_major = !Matrix::IsRowMajor;
-    in.q.data = in.params.data = in.x = zeros.data();
-    host::Island island(kContacts, host::choose_vector_code<double>(set).block_algebra(), arena);
-    ASSERT_TRUE(island.load(in, 0, graph, 0, kContacts));
+    host::World world({kRows, 0}, {});
+    ASSERT_TRUE(world.load<double>({.n = kRows,
+                                    .m = {m.data(), kRows, m.rowStride(), m.colStride()},
+                                    .q = zeros.data(),
+                                    .mu = zeros.data(),
+                                    .kinds = kinds.data(),
+                                    .x = zeros.data()}));
+    host::Island island(kRows, 0, algebra, arena);
+    island.load(world.rows(), world.matrix(), graph, 0, kBlocks - 1);
 
     host::IslandProblem& p = island.problem();
-    const auto original = [&](int i) { return 3 * graph.original(i / 3) + i % 3; };
     Matrix system = Matrix::Zero(kRows, kRows);
-    for (int i = 0; i < kRows; ++i) {
-      p.rhs[i] = random.uniform(-1, 1);
-      for (int c = 0, first = i - i % 3; c < 3; ++c) {
-        const double mix = p.mixtures[i / 3].mix[i % 3][c] =
-            i / 3 % 4 == 0 ? 0 : random.uniform(-1, 1);
-        system(i, first + c) += p.mixtures[i / 3].own[i % 3][c] = c == (i + i / 3) % 3 ? 9 : 0;
-        for (int j = 0; j < kRows; ++j) system(i, j) += mix * m(original(first + c), original(j));
+    p.listed.for_each([&]<class Set>(const Set& set, int first) {
+      for (int i = first; i < first + Set::kRows; ++i) {
+        const auto mix = make_block(set, [&](int) { return random.uniform(-1, 1); });
+        const auto own = make_block(set, [&](int k) {
+          return first + k == i - i % 3 + (i + i / 3) % 3 ? 9 : random.uniform(-1, 1);
+        });
+        p.mix_row(i, first, mix, own);
+        p.rhs[i] = random.uniform(-1, 1);
+        p.weight[i] = first % 4 == 1 ? 0 : 1;
+        system(i, i) = p.diagonal[i] = 1 - p.weight[i];
+        for (int k = 0; k < Set::kRows && p.weight[i] > 0; ++k) {
+          system(i, first + k) += own[k];
+          for (int j = 0; j < kRows; ++j)
+            system(i, j) += mix[k] * m(island.place_of(first + k), island.place_of(j));
+        }
       }
-    }
+    });
     island.factorize();
     island.substitute();
     const Vector wanted = system.partialPivLu().solve(Eigen::Map<Vector>(p.rhs, kRows));
-    EXPECT_LT((Eigen::Map<Vector>(p.step, kRows) - wanted).norm(), 1e-12) << to_string(set);
+    EXPECT_LT((Eigen::Map<Vector>(p.step, kRows) - wanted).norm(), 1e-12);
   }
 }
 
@@ -155,22 +140,59 @@ TEST(Islands, HeedTheIterationLimit) {
   }
 }
 
-// Contacts 0 and 1 push one body from both sides, and both ask it to yield.
 TEST(Islands, AFailureHasUsableImpulsesAndSparesTheOtherIslands) {
-  Matrix m = Matrix::Identity(30, 30);
-  m(0, 3) = m(3, 0) = -1;
-  Vector q = Vector::Zero(30);
-  for (int i = 0; i < 30; i += 3) q[i] = -1;
-  const Job job = affine_job(
-      [&](models::Random&, int) {
-        return models::Problem{{"M", m}, {"q", q}, {"mu", Vector::Constant(10, 0.5)}};
-      },
-      30, 1, 1);
+  Job job = squeezed_job(10);
   const Result result = solve(job);
-  EXPECT_EQ(verified_share(job, result), 0);
-  for (const std::size_t i : {0U, 3U})
-    EXPECT_THAT(result.x[i], ::testing::AllOf(::testing::Gt(0.5), ::testing::Lt(500)));
-  for (std::size_t i = 6; i < 30; i += 3) EXPECT_NEAR(result.x[i], 1, 1e-8);
+  expect_refuted_and_usable(job, result);
+  for (std::size_t b = 0; b < job.count; ++b) {
+    const workloads::Plain plain(job, b);
+    Numbers f(30);
+    plain.function(result.x_of(b).data(), f.data());
+    for (std::size_t i = 6; i < 30; i += 3)
+      EXPECT_LE(workloads::coulomb_residual(&result.x_of(b)[i], &f[i], 0.5), 1e-8);
+  }
+}
+
+TEST(Contacts, EveryRouteRefutesASqueezedBodyUnlessItYields) {
+  for (const int contacts : {2, 10}) {
+    for (const Engine engine : {Engine::cpu, Engine::reference}) {
+      Job job = squeezed_job(contacts);
+      expect_refuted_and_usable(job, solve(job, {.engine = engine}));
+      for (std::size_t b = 0; b < job.count; ++b) job.m[b * job.m.size() / job.count] *= 1 + 1e-9;
+      EXPECT_EQ(solve(job, {.engine = engine}).report.count(Status::unsolvable), 0U);
+    }
+  }
+}
+
+TEST(Contacts, TheReferenceHasTheInteriorPointRung) {
+  const Job job = stacks_job({6}, 3);
+  EXPECT_EQ(verified_share(job, solve(job, {.engine = Engine::reference, .max_iterations = 30})),
+            1);
+}
+
+TEST(Islands, MoreSmallOnesThanTheLanesTakeAtOnce) {
+  const Job job = stacks_job(std::vector(40, 1), 2);
+  EXPECT_EQ(verified_share(job, solve(job)), 1);
+}
+
+TEST(Islands, ALooserToleranceTakesNoMoreIterations) {
+  const Job job = stacks_job({5, 3}, 20);
+  int last = 0;
+  for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-8}) {
+    const Result result = solve(job, {.tolerance = tolerance});
+    EXPECT_EQ(verified_share(job, result, tolerance), 1);
+    int iterations = 0;
+    for (const Outcome& outcome : result.outcomes) iterations += outcome.iterations;
+    EXPECT_GE(iterations, last) << tolerance;
+    last = iterations;
+  }
+}
+
+TEST(Islands, AToleranceBelowRoundingEndsSoon) {
+  for (const Outcome& outcome : solve(stacks_job({5}, 3), {.tolerance = 1e-20}).outcomes) {
+    EXPECT_EQ(outcome.status, Status::rounding_floor);
+    EXPECT_LT(outcome.iterations, 200);
+  }
 }
 
 }  // namespace

@@ -4,8 +4,10 @@
 #include <Eigen/Core>
 
 #include "bench/workloads/trial.hpp"
+#include "bench/workloads/worlds.hpp"
 #include "slackness/slackness.hpp"
 #include "tests/host/gpu/gpu_support.hpp"
+#include "tests/support/contacts.hpp"
 #include "tests/support/kinds.hpp"
 #include "tests/support/structured.hpp"
 #include "tests/support/variants.hpp"
@@ -35,6 +37,21 @@ TEST_P(Gpu, SolvesInFloat) {
   }
   const Job duals = tools::make_job({}, &models::built_in_model("scarfanum"));
   EXPECT_TRUE(solve_on(GetParam(), duals, {}, true).report.all_solved());
+}
+
+TEST_P(Gpu, FollowsInteriorPathsAndRefutesASqueezedBody) {
+  const Job stack = stacks_job({3}, 2), squeezed = squeezed_job(2);
+  const int most = GetParam() == Engine::gpu ? 25 : 1000;
+  EXPECT_EQ(verified_share(stack, solve_on(GetParam(), stack, {.max_iterations = most})), 1);
+  expect_refuted_and_usable(squeezed, solve_on(GetParam(), squeezed));
+}
+
+TEST_P(Gpu, SolvesFromHAndJButNoOtherKinds) {
+  EXPECT_TRUE(expect_agreement(
+                  workloads::make_worlds({.rows = 11, .mixed = false, .softness = 1}, 5, 1), true)
+                  .report.all_solved());
+  EXPECT_THAT(error_of([] { solve_on(GetParam(), workloads::make_worlds({}, 1, 1)); }),
+              ::testing::HasSubstr("kinds need the engine cpu or reference"));
 }
 
 TEST_P(Gpu, SolvesSizesAroundAWarp) {

@@ -105,7 +105,7 @@ TEST(Friction, EndsSoonWithoutASolution) {
   Numbers x(6);
   Outcome outcome;
   Solver(friction_model(6, 2)).solve({.M = m, .q = q, .mu = mu, .x = x, .outcomes = {&outcome, 1}});
-  EXPECT_EQ(outcome.status, Status::stalled);
+  EXPECT_EQ(outcome.status, Status::unsolvable);
   EXPECT_LT(outcome.iterations, 1000);
 }
 

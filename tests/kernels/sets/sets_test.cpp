@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "bench/workloads/plain.hpp"
+#include "kernels/sets/listed.hpp"
 #include "kernels/sets/table.hpp"
 #include "tests/support/solving.hpp"
 
@@ -68,6 +69,14 @@ TEST(Cone, MapHasItsDerivativeByTheCoefficientAndIsFiniteAtTheKinks) {
   EXPECT_THAT(Cone{0.5}.linearize({2, 1, 0}).slope[2].at, ElementsAre(0, 0, 1));
 }
 
+TEST(Sets, AHugeForceHidesNoVelocity) {
+  const double mu[] = {0, 0.5, 0.5, 0.5, 0.5, 0.5};
+  const kernels::Block<double, 6> r{2e20, 0, 0, 0, 1e19, 0}, v{0, 0, 0, 0, 0, 1e-3};
+  EXPECT_EQ(kernels::RollingCone{mu}.residual(r, v), 1e-3);
+  EXPECT_EQ(kernels::FrictionBox<6>{mu}.residual(r, v), 1e-3);
+  EXPECT_EQ(kernels::ConvexCone<6>(mu).residual(r, v), 1e-3);
+}
+
 // What methods and checks assume of every set.
 template <class Set>
 void expect_a_set(const Set& set) {
@@ -83,13 +92,13 @@ void expect_a_set(const Set& set) {
     const auto inside = set.project(z);
     ASSERT_TRUE(set.surely_contains(inside));
     ASSERT_THAT(set.project(inside).at, Pointwise(DoubleNear(0), inside.at));
-    ASSERT_THAT(set.snap(z, 10).at, Pointwise(DoubleNear(0), inside.at));
+    ASSERT_THAT(set.snap(z, 100).at, Pointwise(DoubleNear(0), inside.at));
     ASSERT_THAT(set.snap(z, 0).at, Pointwise(DoubleNear(0), z.at));
 
     const auto f = draw(1), error = draw(1e-3);
     const double worst = set.worst_residual(inside, f, make_block(set, [](int) { return 1e-3; }));
     ASSERT_LE(set.residual(inside, plus(f, error)), worst);
-    ASSERT_LE(worst, set.residual(inside, f) + set.doubt(1e-3, 10) + 1e-15);
+    ASSERT_LE(worst, set.residual(inside, f) + set.doubt(1e-3, 100) + 1e-15);
 
     const auto map = set.linearize(z), moved = set.linearize(plus(z, change));
     for (int r = 0; map.margin > 1e-3 && r < Set::kRows; ++r) {
@@ -104,6 +113,13 @@ TEST(Sets, KeepTheInterfacesPromises) {
   expect_a_set(kernels::Box<double>{0, INFINITY});
   expect_a_set(Cone{0.3});
   expect_a_set(Cone{2});
+  for (const Numbers& mu : {Numbers{0, 0.5, 0.5, 0.1, 2, 2}, Numbers{0, 0, 0, 0.3, 0, 0}}) {
+    expect_a_set(kernels::RollingCone{mu.data()});
+    expect_a_set(kernels::FrictionBox<3>{mu.data()});
+    expect_a_set(kernels::FrictionBox<6>{mu.data()});
+    expect_a_set(kernels::ConvexCone<3>(mu.data()));
+    expect_a_set(kernels::ConvexCone<6>(mu.data()));
+  }
 }
 
 }  // namespace

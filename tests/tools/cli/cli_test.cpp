@@ -125,7 +125,7 @@ TEST_F(Cli, ReadsFormat1OfSavedProblems) {
     std::ofstream("one") << std::string(text).replace(text.find(from), from.size(), to);
     expect_refusal({"solve", "one"}, cause);
   };
-  refuse_with("problem 1", "problem 2", "line 1: the file has format 2");
+  refuse_with("problem 1", "problem 3", "line 1: the file has format 3");
   refuse_with("\n-1\n", "\n-1x\n", "line 19: expected a number");
   refuse_with("M 1\n1\nend", "M 99999999999\n1", "ends too soon");
   refuse_with("q 1\n-1", "q 2\n1 1", "lengths do not fit");

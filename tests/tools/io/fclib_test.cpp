@@ -21,7 +21,7 @@ std::string hdf5_of(const Contents& contents, const std::string& group = "fclib_
     const hsize_t length = values.size();
     const hid_t space = H5Screate_simple(1, &length, nullptr);
     const hid_t type =
-        name == "W/x" || name.starts_with("vectors") ? H5T_IEEE_F64LE : H5T_STD_I32LE;
+        name.ends_with("/x") || name.starts_with("vectors") ? H5T_IEEE_F64LE : H5T_STD_I32LE;
     const hid_t dataset = H5Dcreate2(file, (group + "/" + name).c_str(), type, space, links,
                                      H5P_DEFAULT, H5P_DEFAULT);
     H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data());
@@ -57,7 +57,7 @@ TEST(Fclib, ReadsAllThreeLayouts) {
                                {"W/x", {1, 1, 2, 3, 3, 9}}}};
   for (const Contents& layout : layouts) {
     const io::Dataset arrays = io::parse_fclib(hdf5_of(problem_with(layout)));
-    EXPECT_THAT(arrays.at("M").values, ElementsAre(1, 2, 0, 0, 3, 0, 0, 0, 4));
+    EXPECT_THAT(arrays.at("M").loaded().values, ElementsAre(1, 2, 0, 0, 3, 0, 0, 0, 4));
     EXPECT_THAT(arrays.at("q").values, ElementsAre(5, 6, 7));
     EXPECT_THAT(arrays.at("mu").values, ElementsAre(0.5));
   }
@@ -70,12 +70,50 @@ TEST(Fclib, WarnsWhereTheOrderOfTripletsMatters) {
     std::vector<std::string> warnings;
     const io::Dataset arrays = io::parse_fclib(hdf5_of(problem_with(triplets)), rows, &warnings);
     EXPECT_EQ(warnings.size(), expected_warnings);
-    return arrays.at("M").values[1];
+    return arrays.at("M").loaded().values[1];
   };
   EXPECT_EQ(read(2, io::TripletRows::unstated, 0), 2);
   EXPECT_EQ(read(5, io::TripletRows::unstated, 1), 2);
   EXPECT_EQ(read(5, io::TripletRows::in_p, 0), 2);
   EXPECT_EQ(read(5, io::TripletRows::in_i, 0), 5);
+}
+
+// Triplets, with the rows in i as Siconos writes them.
+Contents matrix_of(const std::string& name, double rows, double columns, const Numbers& in_rows,
+                   const Numbers& in_columns, const Numbers& values) {
+  return {{name + "/m", {rows}},
+          {name + "/n", {columns}},
+          {name + "/nz", {static_cast<double>(values.size())}},
+          {name + "/i", in_rows},
+          {name + "/p", in_columns},
+          {name + "/x", values}};
+}
+
+TEST(Fclib, AppendsTheEqualitiesOfALocalProblem) {
+  Contents mixed = matrix_of("V", 3, 1, {2}, {0}, {8});
+  mixed.merge(matrix_of("R", 1, 1, {0}, {0}, {9}));
+  mixed["vectors/s"] = {-1};
+  const io::Dataset arrays = io::parse_fclib(hdf5_of(problem_with(mixed)));
+  EXPECT_THAT(arrays.at("M").loaded().values,
+              ElementsAre(1, 2, 0, 0, 0, 3, 0, 0, 0, 0, 4, 8, 0, 0, 8, 9));
+  EXPECT_THAT(arrays.at("q").values, ElementsAre(5, 6, 7, -1));
+  EXPECT_EQ(arrays.at("lower").values.back(), -INFINITY);
+}
+
+TEST(Fclib, ReadsGlobalProblemsWithEqualitiesOrRolling) {
+  Contents global{{"spacedim", {3}},     {"vectors/f", {2, 0, 0, 8}}, {"vectors/w", {1, 1, 1}},
+                  {"vectors/mu", {0.5}}, {"vectors/mu_r", {0.1}},     {"vectors/b", {5}}};
+  global.merge(matrix_of("M", 4, 4, {0, 1, 2, 3}, {0, 1, 2, 3}, {2, 2, 4, 4}));
+  global.merge(matrix_of("H", 4, 3, {3, 0}, {0, 1}, {1, 3}));
+  const io::Dataset rolling = io::parse_fclib(hdf5_of(global, "fclib_global_rolling"));
+  EXPECT_THAT(rolling.at("J").loaded().values, ElementsAre(0, 0, 0, 1, 3, 0, 0, 0, 0, 0, 0, 0));
+  EXPECT_THAT(rolling.at("q").values, ElementsAre(3, 4, 1));
+  EXPECT_THAT(rolling.at("kinds").values, ElementsAre(1, 2, 4));
+  EXPECT_THAT(rolling.at("mu").values, ElementsAre(0.5, 0.5, 0.1));
+  global.merge(matrix_of("G", 4, 1, {3}, {0}, {-1}));
+  const io::Dataset mixed = io::parse_fclib(hdf5_of(global, "fclib_global"));
+  EXPECT_THAT(mixed.at("q").values, ElementsAre(3, 4, 1, 3));
+  EXPECT_THAT(mixed.at("mu").values, ElementsAre(0.5));
 }
 
 TEST(Fclib, RefusalsNameTheCause) {
@@ -85,15 +123,15 @@ TEST(Fclib, RefusalsNameTheCause) {
   const auto with = [&](const Contents& changes) {
     return refusal(hdf5_of(problem_with(changes)));
   };
-  EXPECT_THAT(with({{"spacedim", {2}}}), HasSubstr("only 3D"));
+  EXPECT_THAT(with({{"spacedim", {4}}}), HasSubstr("not 2 or 3"));
   EXPECT_THAT(with({{"W/m", {3e6}}}),
               HasSubstr("W/m holds a value that is not a whole number from 3 to 4096"));
   EXPECT_THAT(with({{"W/i", {0, 3, 1, 2}}}), HasSubstr("W/i holds"));
   EXPECT_THAT(with({{"W/p", {0, 3, 2, 4}}}), HasSubstr("W/p holds"));
   EXPECT_THAT(with({{"W/x", {1, 2}}}), HasSubstr("W/x has 2 values instead of 4"));
-  EXPECT_THAT(with({{"V/m", {3}}}), HasSubstr("bilateral"));
+  EXPECT_THAT(with({{"V/m", {3}}}), HasSubstr("V/n is missing"));
   EXPECT_THAT(refusal(hdf5_of({{"spacedim", {3}}})), HasSubstr("W/m is missing"));
-  EXPECT_THAT(refusal(hdf5_of({{"spacedim", {3}}}, "fclib_global")), HasSubstr("global FCLIB"));
+  EXPECT_THAT(refusal(hdf5_of({{"spacedim", {3}}}, "fclib_global")), HasSubstr("H/n is missing"));
   EXPECT_THAT(refusal(hdf5_of(problem_with({})).substr(0, 900)), HasSubstr("damaged"));
   EXPECT_THAT(refusal(""), HasSubstr("not an HDF5 file"));
 }

@@ -66,18 +66,19 @@ constexpr const char* kBlocks =
 
 TEST(Siconos, DenseStorageIsColumnMajor) {
   const io::Dataset arrays = io::parse_siconos(kDense);
-  EXPECT_THAT(arrays.at("M").values, ElementsAre(1, 2, 3, 4));
+  EXPECT_THAT(arrays.at("M").loaded().values, ElementsAre(1, 2, 3, 4));
   EXPECT_THAT(arrays.at("q").values, ElementsAre(-5, -6));
 }
 
 TEST(Siconos, BlocksLandWhereTheyBelong) {
-  EXPECT_THAT(io::parse_siconos(kBlocks).at("M").values, ElementsAre(7, 8, 0, 0, 0, 9, 0, 0, 10));
+  EXPECT_THAT(io::parse_siconos(kBlocks).at("M").loaded().values,
+              ElementsAre(7, 8, 0, 0, 0, 9, 0, 0, 10));
 }
 
 TEST(Siconos, TellsFrictionFromAnLcpOfSize3) {
   const io::Dataset friction =
       io::parse_siconos("3 1 0 3 3 3 3  1 2 3 4 5 6 7 8 9  -1 0 0  0.3  1");
-  EXPECT_THAT(friction.at("M").values, ElementsAre(1, 4, 7, 2, 5, 8, 3, 6, 9));
+  EXPECT_THAT(friction.at("M").loaded().values, ElementsAre(1, 4, 7, 2, 5, 8, 3, 6, 9));
   EXPECT_THAT(friction.at("mu").values, ElementsAre(0.3));
   EXPECT_FALSE(io::parse_siconos("3 0 3 3 3 3  1 2 3 4 5 6 7 8 9  -1 0 0").contains("mu"));
 }
@@ -87,7 +88,7 @@ TEST(Siconos, ReadsWhatWindowsSaves) {
   for (const char letter : std::string(kDense))
     wide += letter == '\n' ? "\r\0\n\0"s : letter + "\0"s;
   for (const std::string& bytes : {wide, "\xEF\xBB\xBF"s.append(kDense)})
-    EXPECT_THAT(io::parse_siconos(bytes).at("M").values, ElementsAre(1, 2, 3, 4));
+    EXPECT_THAT(io::parse_siconos(bytes).at("M").loaded().values, ElementsAre(1, 2, 3, 4));
 }
 
 TEST(Siconos, RefusalsNameTheLine) {
@@ -110,7 +111,8 @@ TEST(Parsers, DamagedFilesAreRefusedOrReadWhole) {
     bytes[random() % bytes.size()] = "0123459 ,()'\xFF"[random() % 13];
     if (trial % 5 == 0) bytes.resize(random() % bytes.size());
     try {
-      const io::Table table = trial % 2 == 0 ? io::parse_npy(bytes) : io::parse_siconos(bytes)["M"];
+      const io::Table table =
+          trial % 2 == 0 ? io::parse_npy(bytes) : io::parse_siconos(bytes).at("M").loaded();
       std::size_t count = 1;
       for (const std::size_t length : table.shape) count *= length;
       EXPECT_EQ(table.values.size(), count);
