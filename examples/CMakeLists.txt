@@ -1,8 +1,9 @@
-foreach(example demo market_sweep quick_start)
+foreach(example demo market_sweep quick_start standing_stack)
   add_executable(slackness-${example} ${example}.cpp)
   slackness_own_target(slackness-${example})
   target_link_libraries(slackness-${example} PRIVATE slackness::slackness)
 endforeach()
+target_link_libraries(slackness-standing_stack PRIVATE slackness_eigen)
 
 add_library(slackness_falling_boxes OBJECT falling_boxes.cpp)
 slackness_own_target(slackness_falling_boxes)
