@@ -1,19 +1,16 @@
 #include "bench/files_table.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cstdio>
 #include <set>
 
 #include "bench/measure.hpp"
-#include "tools/io/input.hpp"
+#include "host/cpu/contact/world_check.hpp"
+#include "tools/job/source.hpp"
 
 namespace slackness::bench {
 namespace {
-
-constexpr std::pair<const char*, Prepare> kPeers[] = {{"NSGS", siconos_nonsmooth_gauss_seidel},
-                                                      {"NSN-AC", siconos_alart_curnier},
-                                                      {"PROX", siconos_proximal},
-                                                      {"ADMM", siconos_admm}};
 
 // The best of up to 20 passes, as many as fit in a tenth of a second. Infinite if it fails.
 double peer_microseconds(const tools::Job& job, Prepare prepare, double target) {
@@ -28,17 +25,37 @@ double peer_microseconds(const tools::Job& job, Prepare prepare, double target) 
   return INFINITY;
 }
 
+// Siconos' local solvers need M, and both sides get it for nothing.
+tools::Job with_dense_matrix(tools::Job job) {
+  if (!job.is_contact_model) return job;
+  host::WorldCheck<double> loader(job.model<double>().internals());
+  loader(job.batch(job.x0), 0);
+  Eigen::MatrixXd transposed =
+      Eigen::MatrixXd::Zero(loader.world().rows().n, loader.world().rows().n);
+  loader.world().matrix().for_each([&](Eigen::Index a, Eigen::Index b, const host::Triple& block) {
+    transposed.block<3, 3>(3 * b, 3 * a) = Eigen::Matrix3d::Map(block.rows[0]);
+  });
+  job.m.assign(transposed.data(), transposed.data() + transposed.size());
+  job.h = job.j = {};
+  static_cast<tools::Structure&>(job) = {};
+  job.dofs = 0;
+  job.is_contact_model = false;
+  return job;
+}
+
 void print_row(const std::filesystem::path& file) {
-  const tools::Job job = tools::make_job(io::read_input(file).arrays, nullptr);
-  if (job.mu.empty()) throw std::invalid_argument(file.string() + " is not a friction problem");
+  const tools::Job job = with_dense_matrix(tools::Source(io::read_input(file), nullptr).job(0, 1));
+  if (3 * job.most_contacts != job.n)
+    throw std::invalid_argument(file.string() + " is not a 3D friction problem");
   const double target = 1e-8 * std::max(std::ranges::max(job.q), -std::ranges::min(job.q));
   std::pair<double, const char*> peer{INFINITY, "none"};
-  for (const auto& [name, prepare] : kPeers) {
+  for (const auto& [name, prepare] : kFrictionPeers) {
     const double microseconds = peer_microseconds(job, prepare, target);
     if (microseconds < peer.first) peer = {microseconds, name};
   }
   const Measurement ours =
-      measure_ours(job, {.engine = Engine::cpu, .threads = 1, .tolerance = target}, 20);
+      measure_ours(job, {.engine = Engine::cpu, .threads = 1, .tolerance = target}, 20,
+                   job.most_contacts > host::kFewContacts);
   const double microseconds = ours.share_solved == 1 ? ours.microseconds : INFINITY;
   const std::string name = file.filename();
   std::printf("| %s | %d | %s | %.1f | %.1f | %.1f |\n", name.substr(0, name.find('.')).c_str(),

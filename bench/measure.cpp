@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <stdexcept>
 
+#include "bench/workloads/worlds.hpp"
 #include "slackness/solver.hpp"
 #include "tools/job/run.hpp"
 
@@ -54,9 +55,11 @@ Measurement judge(const tools::Job& job, const std::vector<double>& x, double se
 
 }  // namespace
 
-Measurement measure_ours(const tools::Job& job, const Options& options, int passes) {
+Measurement measure_ours(const tools::Job& job, const Options& options, int passes, bool sparse) {
   const double target = options.tolerance.value_or(kTarget);
-  const tools::Result result = tools::run(job, {.options = options, .repeat = passes});
+  const tools::RunSettings settings{.options = options, .repeat = passes};
+  const tools::Result result = sparse ? tools::run(workloads::with_shared_patterns(job), settings)
+                                      : tools::run(job, settings);
   for (std::size_t b = 0; b < job.count; ++b)
     if (result.outcomes[b].status == Status::solved && !solves(job, result.x, b, target))
       throw std::runtime_error("problem " + std::to_string(b) + " is falsely called solved");

@@ -20,8 +20,10 @@ struct Measurement {
   }
 };
 
-// Throws if the library calls a problem solved that is not.
-Measurement measure_ours(const tools::Job& job, const Options& options, int passes);
+// Throws if the library calls a problem solved that is not. With `sparse`, it gets a single
+// problem's nonzeros alone.
+Measurement measure_ours(const tools::Job& job, const Options& options, int passes,
+                         bool sparse = false);
 
 // With a call for each problem.
 double microseconds_one_by_one(const tools::Job& job, const Options& options);

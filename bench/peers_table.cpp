@@ -7,6 +7,7 @@
 #include "bench/files_table.hpp"
 #include "bench/measure.hpp"
 #include "bench/peers/survey.hpp"
+#include "bench/scenes_table.hpp"
 #include "slackness/solver.hpp"
 #include "tools/io/input.hpp"
 #include "tools/workloads/workloads.hpp"
@@ -24,6 +25,7 @@ struct Arguments {
   std::string only;
   std::filesystem::path input;
   std::filesystem::path files;
+  std::filesystem::path scenes;
 };
 
 tools::Job load(const std::string& name, const Arguments& arguments) {
@@ -106,9 +108,12 @@ int main(int argc, char** argv) try {
                "Instead of the workloads, their affine kinds in other sizes");
   app.add_option("--input", arguments.input, "Read each workload from a subfolder of .npy files");
   app.add_option("--files", arguments.files, "Instead, time the friction files of this folder");
+  app.add_option("--scenes", arguments.scenes, "Instead, time what scenes.py wrote to this folder");
   CLI11_PARSE(app, argc, argv);
   openblas_set_num_threads(1);
-  if (arguments.files.empty())
+  if (!arguments.scenes.empty())
+    slackness::bench::print_scenes_table(arguments.scenes);
+  else if (arguments.files.empty())
     slackness::bench::print_table(arguments);
   else
     slackness::bench::print_files_table(arguments.files);

@@ -41,4 +41,11 @@ Solve siconos_nonsmooth_gauss_seidel(const tools::Job& job, double tolerance);
 Solve siconos_proximal(const tools::Job& job, double tolerance);
 Solve siconos_quartic(const tools::Job& job, double tolerance);
 
+// Those of them that take many contacts.
+inline constexpr std::pair<const char*, Prepare> kFrictionPeers[] = {
+    {"NSGS", siconos_nonsmooth_gauss_seidel},
+    {"NSN-AC", siconos_alart_curnier},
+    {"PROX", siconos_proximal},
+    {"ADMM", siconos_admm}};
+
 }  // namespace slackness::bench

@@ -7,6 +7,7 @@
 #include <NonSmoothDrivers.h>
 #include <NumericsMatrix.h>
 #include <SolverOptions.h>
+#include <SparseBlockMatrix.h>
 #include <lcp_cst.h>
 
 #include <Eigen/Core>
@@ -19,6 +20,41 @@
 namespace slackness::bench {
 namespace {
 
+// Siconos frees what it is given.
+template <class Value>
+Value* owned_copy(const std::vector<Value>& values) {
+  auto* const copy = static_cast<Value*>(std::malloc(values.size() * sizeof(Value) + 1));
+  std::ranges::copy(values, copy);
+  return copy;
+}
+
+// The storage in which its own simulations keep many contacts.
+NumericsMatrix* in_blocks(const Eigen::Ref<const Eigen::MatrixXd>& m) {
+  std::vector<double*> blocks;
+  std::vector<std::size_t> starts{0}, columns;
+  std::vector<unsigned> ends;
+  for (Eigen::Index i = 0; i < m.rows(); i += 3) {
+    for (Eigen::Index j = 0; j < m.rows(); j += 3) {
+      const Eigen::Matrix3d block = m.block<3, 3>(i, j);
+      if (i != j && block.isZero(0)) continue;
+      blocks.push_back(owned_copy<double>({block.data(), block.data() + 9}));
+      columns.push_back(static_cast<std::size_t>(j / 3));
+    }
+    starts.push_back(blocks.size());
+    ends.push_back(static_cast<unsigned>(i + 3));
+  }
+  SparseBlockStructuredMatrix* const sparse = SBM_new();
+  sparse->filled2 = sparse->nbblocks = static_cast<unsigned>(blocks.size());
+  sparse->filled1 = starts.size();
+  sparse->blocknumber0 = sparse->blocknumber1 = static_cast<unsigned>(ends.size());
+  sparse->block = owned_copy(blocks);
+  sparse->blocksize0 = owned_copy(ends);
+  sparse->blocksize1 = owned_copy(ends);
+  sparse->index1_data = owned_copy(starts);
+  sparse->index2_data = owned_copy(columns);
+  return NM_new_SBM(static_cast<int>(m.rows()), static_cast<int>(m.rows()), sparse);
+}
+
 class Siconos {
  public:
   Siconos(const tools::Job& job, int method, int iterations, double tolerance)
@@ -30,15 +66,21 @@ class Siconos {
         q_(job.q),
         mu_(job.mu),
         f_(n_) {
+    constexpr int kFewContacts = 8;
     options_->iparam[SICONOS_IPARAM_MAX_ITER] = iterations;
     options_->filterOn = false;  // no second error computation in the driver
     if (mu_.empty()) options_->iparam[SICONOS_IPARAM_PREALLOC] = 1;
     for (std::size_t b = 0; b < job.count; ++b) {
       double* const entries = &columns_[affine_ ? b * n_ * n_ : 0];
-      Eigen::Map<Eigen::MatrixXd>(entries, job.n, job.n).transposeInPlace();
-      matrices_.push_back(NM_create_from_data(NM_DENSE, job.n, job.n, entries));
+      const int n = workloads::Plain(job, b).size();
+      const Eigen::MatrixXd m =
+          Eigen::MatrixXd::Map(entries, job.n, job.n).topLeftCorner(n, n).transpose();
+      Eigen::MatrixXd::Map(entries, n, n) = m;
+      matrices_.push_back(job.most_contacts > kFewContacts
+                              ? in_blocks(m)
+                              : NM_create_from_data(NM_DENSE, n, n, entries));
       // The affine solvers divide their error by |q|, and the target is absolute.
-      const double scale = affine_ ? Eigen::Map<Eigen::VectorXd>(&q_[b * n_], job.n).norm() : 1;
+      const double scale = affine_ ? Eigen::Map<Eigen::VectorXd>(&q_[b * n_], n).norm() : 1;
       tolerances_.push_back(tolerance / std::max(scale, 1.0));
     }
   }
@@ -59,7 +101,8 @@ class Siconos {
     options_->dparam[SICONOS_DPARAM_TOL] = tolerances_[b];
     std::ranges::fill(f_, 0.0);
     if (!mu_.empty()) {
-      FrictionContactProblem problem{3, job_.n / 3, matrices_[b], &q_[b * n_], &mu_[b * n_ / 3]};
+      FrictionContactProblem problem{3, matrices_[b]->size0 / 3, matrices_[b], &q_[b * n_],
+                                     &mu_[b * n_ / 3]};
       fc3d_driver(&problem, x, f_.data(), options_);
     } else if (affine_) {
       LinearComplementarityProblem problem{job_.n, matrices_[b], &q_[b * n_]};
