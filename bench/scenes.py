@@ -5,7 +5,7 @@ x holds impulses and F velocities, and x0 is MuJoCo's impulses of the step befor
     NAME-hard     rigid contact: M = J H^-1 J', mostly singular
     NAME-pushed   q also pushes penetration out, as in game engines; some have no solution
     NAME-soft     MuJoCo's compliance on the diagonal of M, and its spring and damper in q
-    NAME-convex   the same as H, J and compliance, which under the convex law is MuJoCo's own problem
+    NAME-convex   the same as H, J and compliance; under the convex law, MuJoCo's own problem
     NAME.txt      the mean microseconds of MuJoCo's warm-started Newton solver on that
 """
 

@@ -9,9 +9,8 @@ from typing import Any
 
 import mujoco
 import numpy as np
-from numpy.typing import NDArray
-
 import slackness
+from numpy.typing import NDArray
 from slackness import RowKind
 
 MODEL = """
@@ -79,7 +78,7 @@ def main() -> None:
         used, x0 = np.arange(ROWS) < step["sizes"][:, None], np.zeros((args.worlds, ROWS))
         x0[used] = slackness.carry_impulses(old_keys, old_x, keys)
         result = solver.solve_contacts(**step, law=args.law, x0=x0)
-        unsolved += np.count_nonzero(~result.solved)
+        unsolved += int((~result.solved).sum())
         old_keys, old_x = keys, result.x[used]
         for data, H, J, x in zip(worlds, step["H"], step["J"], result.x, strict=True):
             change = model.opt.timestep * data.qacc_smooth + np.linalg.solve(H, J.T @ x)

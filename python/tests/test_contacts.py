@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import sparse
-
 import slackness
+from scipy import sparse
 from slackness import RowKind, Status, carry_impulses, solve_contacts
 
 
