@@ -9,6 +9,7 @@
 #include "kernels/core/problem.hpp"
 #include "kernels/sets/box.hpp"
 #include "kernels/steps/lemke_basis.hpp"
+#include "kernels/steps/lemke_howson.hpp"
 #include "kernels/steps/standard_lcp.hpp"
 #include "kernels/verify/infeasibility.hpp"
 
@@ -34,7 +35,9 @@ struct LemkePivoting {
                                                            int most_pivots) const {
     static_assert(StandardLcp<P>::kVectors + 2 * LemkeBasis<P>::kVectors == kVectors);
     const StandardLcp<P> lcp(p, scaling, storage);
-    LemkeBasis<P> basis(lcp, ties, storage + StandardLcp<P>::kVectors * p.n);
+    const typename P::Vector room = storage + StandardLcp<P>::kVectors * p.n;
+    if (is_bimatrix_game(lcp)) return play(p, lcp, room, most_pivots);
+    LemkeBasis<P> basis(lcp, ties, room);
 
     const int artificial_row = basis.first_row();
     Result result{.solved = artificial_row == basis.kNoRow, .refuted = has_impossible_row(p)};
@@ -55,11 +58,35 @@ struct LemkePivoting {
       result.solved = leaving == basis.artificial() || basis.is_zero(artificial_row);
       entering = basis.complement(leaving);
     }
+    write_trial(p, lcp, basis);
+    return result;
+  }
 
+  // Each round through the labels allows four times as many pivots as the last.
+  template <class P>
+  SLACKNESS_RARE SLACKNESS_HOST_DEVICE Result play(P& p, const StandardLcp<P>& lcp,
+                                                   typename P::Vector room, int most_pivots) const {
+    Result result;
+    for (int label = 0, allowed = 40;; ++label) {
+      if (label == lcp.size()) {
+        label = 0;
+        allowed *= 4;
+      }
+      LemkeBasis<P> basis(lcp, ties, room);
+      result.solved =
+          follow_label(p, basis, label, result.pivots, min(most_pivots, result.pivots + allowed));
+      if (!result.solved && result.pivots < most_pivots && !p.is_cancelled()) continue;
+      write_trial(p, lcp, basis);
+      return result;
+    }
+  }
+
+  template <class P>
+  SLACKNESS_HOST_DEVICE static void write_trial(P& p, const StandardLcp<P>& lcp,
+                                                LemkeBasis<P>& basis) {
     for (int i = 0; i < p.n; ++i) p.trial[i] = lcp.anchor(i);
     basis.write_point(p.trial);
     for (int i = 0; i < p.n; ++i) p.trial[i] = project(p.trial[i], p.lower[i], p.upper[i]);
-    return result;
   }
 };
 

@@ -55,6 +55,15 @@ class LemkeBasis {
     return row;
   }
 
+  // The row that the unknown that was brought up makes feasible last.
+  SLACKNESS_HOST_DEVICE int last_to_rise() const {
+    int row = kNoRow;
+    for (int i = 0; i < m_; ++i)
+      if (column_[i] < 0 && (row == kNoRow || value_[i] / column_[i] >= value_[row] / column_[row]))
+        row = i;
+    return row;
+  }
+
   // Finds how the basic unknowns fall as `id` rises.
   SLACKNESS_HOST_DEVICE void bring_up(int id) {
     for (int i = 0; i < m_; ++i) {
