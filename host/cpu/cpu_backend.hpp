@@ -4,13 +4,11 @@
 #include <memory>
 
 #include "host/engine/backend.hpp"
+#include "host/plan/lane_limit.hpp"
 #include "host/plan/plan.hpp"
 #include "slackness/detail/function.hpp"
 
 namespace slackness::host {
-
-// Past this size a group's matrices leave the cache, and problems are solved one at a time.
-inline constexpr int kLargestOnLanes = 64;
 
 template <class Real>
 std::unique_ptr<detail::Backend<Real>> make_cpu_backend(const detail::ModelData<Real>& model,
