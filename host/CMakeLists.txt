@@ -1,14 +1,17 @@
 set(contact_sources bodies contact_graph contact_solver delassus island island_ladder island_route panel_factors
                     reference_blocks small_islands velocity_newton world world_rows world_sensitivity world_solver)
 list(TRANSFORM contact_sources REPLACE ".+" "cpu/contact/\\0.cpp")
-add_library(slackness STATIC ${contact_sources}
-  api/callback.cpp api/check.cpp api/differentiator.cpp api/impulse_memory.cpp api/model.cpp api/names.cpp api/saved_problem.cpp api/solver.cpp
+set(sparse_sources analysis dense_fallback pivoted_lu scalar_path sparse_backend sparse_check sparse_worker)
+list(TRANSFORM sparse_sources REPLACE ".+" "cpu/sparse/\\0.cpp")
+add_library(slackness STATIC ${contact_sources} ${sparse_sources}
+  api/callback.cpp api/check.cpp api/coloured_pattern.cpp api/differentiator.cpp api/impulse_memory.cpp api/model.cpp api/names.cpp api/saved_problem.cpp api/solver.cpp
   plan/catalogue.cpp plan/default_ladder.cpp plan/plan.cpp plan/recipes.cpp plan/settings.cpp
   engine/contact_call.cpp engine/histories.cpp engine/size_grouper.cpp engine/validate.cpp
   cpu/arena.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp
   cpu/instruction_sets.cpp cpu/reference_algebra.cpp
   cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp
-  tape/compile.cpp tape/cuda_source.cpp tape/functions.cpp tape/graph.cpp tape/machine_code.cpp tape/model.cpp tape/spread.cpp tape/tape.cpp)
+  tape/compile.cpp tape/cuda_source.cpp tape/functions.cpp tape/graph.cpp tape/machine_code.cpp tape/model.cpp tape/sparse_form.cpp
+  tape/spread.cpp tape/tape.cpp)
 add_library(slackness::slackness ALIAS slackness)
 slackness_own_target(slackness TOGETHER)
 target_compile_features(slackness PUBLIC cxx_std_20)
@@ -24,7 +27,7 @@ endif()
 
 # Only our own programs and the Python module make tapes. With their code in objects of its own, an
 # installed library needs no asmjit.
-set_source_files_properties(tape/machine_code.cpp tape/model.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(tape/machine_code.cpp tape/model.cpp tape/sparse_form.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   find_package(asmjit QUIET GLOBAL)
 endif()
@@ -46,7 +49,7 @@ endif()
 set(arithmetic -ffp-contract=off -fno-math-errno)
 target_compile_options(slackness PRIVATE ${arithmetic})
 
-set_source_files_properties(${contact_sources} cpu/reference_algebra.cpp cpu/single_runner.cpp
+set_source_files_properties(${contact_sources} ${sparse_sources} cpu/reference_algebra.cpp cpu/single_runner.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
@@ -57,7 +60,7 @@ endif()
 
 # Optimized even in a debug build: a helper that is not inlined could be shared between sets.
 function(add_vector_path set arch)
-  add_library(slackness_${set}_math OBJECT cpu/contact/block_algebra.cpp cpu/lane_math.cpp)
+  add_library(slackness_${set}_math OBJECT cpu/contact/block_algebra.cpp cpu/lane_math.cpp cpu/sparse/sparse_path.cpp)
   foreach(real double float)
     add_library(slackness_${set}_${real} OBJECT cpu/route_path.cpp cpu/vector_path.cpp)
     target_compile_definitions(slackness_${set}_${real} PRIVATE SLACKNESS_REAL=${real})

@@ -8,6 +8,7 @@
 
 #include "host/api/differences.hpp"
 #include "host/cpu/contact/world_check.hpp"
+#include "host/cpu/sparse/sparse_check.hpp"
 #include "host/engine/host_checker.hpp"
 #include "host/engine/validate.hpp"
 
@@ -28,8 +29,10 @@ PointCheck check(const Model<Real>& model, const std::type_identity_t<Batch<Real
     return host::WorldCheck(model.internals())(batch, problem);
   const kernels::Inputs<Real> inputs = host::one_problem(model.internals(), batch, problem);
   const Real* const x = inputs.x_of(0);
-  host::CheckerMemory<Real> memory(model.internals());
-  const kernels::Assessment assessment = memory.checker(inputs).assess(0, x, true);
+  const kernels::Assessment assessment =
+      model.internals().sparse
+          ? host::assess_sparse(model.internals(), inputs, {})
+          : host::CheckerMemory<Real>(model.internals()).checker(inputs).assess(0, x, true);
   PointCheck result{assessment.residual, assessment.worst_row};
   kernels::for_each_set<double>(inputs.constraints(0), [&](const auto& set, int first) {
     result.within_bounds = result.within_bounds && set.contains(block_of(set, x, first));

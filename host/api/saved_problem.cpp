@@ -40,7 +40,8 @@ std::string exact(double number) {
 }
 
 template <class Real>
-SavedProblem extract(const kernels::Inputs<Real>& one) {
+SavedProblem extract(const detail::ModelData<Real>& model, kernels::Inputs<Real> one) {
+  host::add_dense_m(model, one);
   SavedProblem saved;
   saved.kind = !one.affine ? Kind::functor : one.tridiagonal ? Kind::tridiagonal : Kind::affine;
   saved.single_precision = std::is_same_v<Real, float>;
@@ -253,7 +254,7 @@ void save_problem(const fs::path& file, const Model<Real>& model,
   const detail::ModelData<Real>& data = model.internals();
   SavedProblem saved = data.is_contact_model
                            ? extract(host::ContactCall<Real>(data, batch).view(problem))
-                           : extract(host::one_problem(data, batch, problem));
+                           : extract(data, host::one_problem(data, batch, problem));
   saved.options = options;
   fs::path partial = file;
   partial += ".partial-" + std::to_string(std::random_device()());

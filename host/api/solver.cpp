@@ -5,6 +5,7 @@
 
 #include "host/cpu/contact/contact_solver.hpp"
 #include "host/cpu/cpu_backend.hpp"
+#include "host/cpu/sparse/sparse_backend.hpp"
 #include "host/cpu/thread_team.hpp"
 #include "host/engine/histories.hpp"
 #include "host/engine/validate.hpp"
@@ -27,7 +28,16 @@ Solver<Real>::Solver(Model<Real> model, const Options& options)
       threads_(host::team_size(options.threads)),
       histories_(std::make_unique<detail::Histories>(options.trace)) {
   const detail::ModelData<Real>& data = model_.internals();
-  host::Plan plan = host::make_plan(host::shape_of(data), std::is_same_v<Real, double>, options);
+  const bool sparse = data.is_sparse() && host::allows_sparse_backend(options);
+  kernels::Shape shape = host::shape_of(data);
+  // Past this size only the sparse ladder runs, and it needs no more of the plan than its rules.
+  if (sparse) shape.n = std::min(shape.n, kMaxDenseSize);
+  host::Plan plan = host::make_plan(shape, std::is_same_v<Real, double>, options);
+  if (sparse && data.size > kMaxDenseSize) {
+    cpu_ = host::make_sparse_backend(data, plan, options);
+    last_used_ = cpu_.get();
+    return;
+  }
   if (data.is_contact_model) {
     contacts_ = std::make_unique<detail::ContactSolver<Real>>(data, plan, options);
     // The M that it forms is rounded, and its answers must hold for H and J.
@@ -36,7 +46,11 @@ Solver<Real>::Solver(Model<Real> model, const Options& options)
                             kShare * plan.rules.tolerance.relative};
   }
   detail::choose_backends(
-      data, options.engine, cpu_, gpu_, [&] { return host::make_cpu_backend(data, plan, options); },
+      data, options.engine, cpu_, gpu_,
+      [&] {
+        return (sparse ? host::make_sparse_backend<Real> : host::make_cpu_backend<Real>)(data, plan,
+                                                                                         options);
+      },
       [&] { return data.gpu->make_backend(data, plan, options); });
   last_used_ = cpu_ ? cpu_.get() : gpu_.get();
 }
@@ -59,12 +73,13 @@ Report Solver<Real>::solve(const Batch<Real>& batch) {
     call.inputs.tracer = histories_->restart();
     return contacts_->solve(call, *last_used_);
   }
-  host::Call<Real> call = host::validate(model_.internals(), batch);
+  host::Call<Real> call = host::validate_shapes(model_.internals(), batch);
   validate_x(batch);
   call.inputs.tracer = histories_->restart();
   last_used_ = &detail::backend_for(
       cpu_.get(), gpu_.get(), arrays,
       gpu_ && detail::is_worth_a_gpu(call.inputs.count, call.inputs, threads_));
+  if (last_used_->needs_dense_m()) host::add_dense_m(model_.internals(), call.inputs);
   return last_used_->solve(call);
 }
 

@@ -37,6 +37,7 @@ class CpuBackend final : public detail::Backend<Real> {
         largest_on_lanes_(reference_ ? 0 : largest_on_lanes(model, plan_)),
         grouper_(shape_of(model)),
         team_(options.threads) {
+    if (model.sparse) model.sparse->dense();  // so that no solve allocates it
     for (int thread = 0; thread < team_.size(); ++thread) workers_.push_back(make_worker(model));
   }
 

@@ -11,8 +11,12 @@ namespace {
 
 template <InstructionSet Set, class Real>
 VectorCode<Real> code_for() {
-  return {Set, &VectorPath<Set, Real>::new_lane_runner, &VectorPath<Set, Real>::new_blocked_algebra,
-          &new_routes<Set, Real>, &contact_algebra<Set>};
+  return {Set,
+          &VectorPath<Set, Real>::new_lane_runner,
+          &VectorPath<Set, Real>::new_blocked_algebra,
+          &new_routes<Set, Real>,
+          &contact_algebra<Set>,
+          &sparse_code<Set>};
 }
 
 // Widest first. Unlike xsimd's own detection, the built-in also asks whether the operating system

@@ -4,6 +4,7 @@
 #include "host/cpu/contact/block_algebra.hpp"
 #include "host/cpu/route.hpp"
 #include "host/cpu/runner.hpp"
+#include "host/cpu/sparse/sparse_code.hpp"
 #include "slackness/options.hpp"
 
 namespace slackness::host {
@@ -15,6 +16,7 @@ struct VectorCode {
   DenseAlgebra<Real>* (*new_blocked_algebra)(int);
   Routes<Real>* (*new_routes)(int);
   ContactAlgebra (*contact_algebra)();
+  SparseCode (*sparse_code)();
 };
 
 // Throws std::invalid_argument if this CPU lacks the set that is asked for.

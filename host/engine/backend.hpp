@@ -37,6 +37,7 @@ class Backend : public Placed {
   virtual void enqueue(const host::Call<Real>& /*call*/) {
     throw std::invalid_argument("enqueue needs a GPU, and the engine automatic or gpu_fused");
   }
+  virtual bool needs_dense_m() const { return true; }  // of a sparse_model
   virtual Engine engine() const = 0;
   virtual InstructionSet instruction_set() const = 0;
 };

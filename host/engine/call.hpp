@@ -29,7 +29,8 @@ struct Layout {
   static void advance(kernels::Place& place, const kernels::Shape& shape, std::size_t count = 1) {
     place.problem += count;
     place.row += count * static_cast<std::size_t>(shape.n);
-    place.entry += count * static_cast<std::size_t>(shape.affine ? shape.matrix_size() : 0);
+    const int width = !shape.affine ? 0 : shape.tridiagonal ? 3 : shape.n;
+    place.entry += count * static_cast<std::size_t>(shape.n) * static_cast<std::size_t>(width);
     place.parameter += count * static_cast<std::size_t>(shape.parameter_count);
   }
 

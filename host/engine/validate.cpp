@@ -71,7 +71,8 @@ void check_problem_number(std::size_t problem, std::size_t count) {
 }
 
 template <class Real>
-Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& batch, bool optional) {
+Call<Real> validate_shapes(const detail::ModelData<Real>& model, const Batch<Real>& batch,
+                           bool optional) {
   using kernels::Place;
   const kernels::Shape shape = shape_of(model);
   const Layout layout{batch.sizes, batch.offsets, batch.contacts};
@@ -95,7 +96,6 @@ Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& bat
   inputs.m = read(batch.M, "M", &Place::entry, !model.sparse);
   if (!read.packed) check_orientation(batch.M, "M", read.each.entry / n, read.each.entry);
   inputs.column_major = batch.M.column_major() && !model.tridiagonal;
-  if (model.sparse && !optional) inputs.m = {model.sparse->dense.data(), 0};
   inputs.q = read(batch.q, "q", &Place::row, shape.affine);
   const auto mu = read(batch.mu, "mu", &Place::parameter, shape.affine);
   const auto params = read(batch.params, "params", &Place::parameter, !shape.affine);
@@ -106,6 +106,13 @@ Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& bat
   if (!batch.outcomes.empty()) inputs.outcomes = batch.outcomes.data();
   if (!batch.cold.empty()) inputs.cold = batch.cold.data();
   return {inputs, layout};
+}
+
+template <class Real>
+Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& batch, bool optional) {
+  Call<Real> call = validate_shapes(model, batch, optional);
+  if (!optional) add_dense_m(model, call.inputs);
+  return call;
 }
 
 template <class Real>
@@ -127,7 +134,7 @@ Call<Real> validate_unread(const detail::ModelData<Real>& model, const Batch<Rea
 template <class Real>
 kernels::Inputs<Real> one_problem(const detail::ModelData<Real>& model, const Batch<Real>& batch,
                                   std::size_t problem) {
-  const auto [inputs, layout] = validate(model, batch);
+  const auto [inputs, layout] = validate_shapes(model, batch);
   check_problem_number(problem, inputs.count);
   kernels::Inputs<Real> one = cut(inputs, layout.place_of(problem, inputs), 1);
   one.resize(layout.shape_of(problem, inputs), layout.is_packed());
@@ -165,6 +172,7 @@ void require_lower_bounds_only(const Call<Real>& call, const std::string& refusa
 
 #define SLACKNESS_INSTANTIATE(Real)                                                              \
   template Call<Real> validate(const detail::ModelData<Real>&, const Batch<Real>&, bool);        \
+  template Call<Real> validate_shapes(const detail::ModelData<Real>&, const Batch<Real>&, bool); \
   template Call<Real> validate_unread(const detail::ModelData<Real>&, const Batch<Real>&);       \
   template kernels::Inputs<Real> one_problem(const detail::ModelData<Real>&, const Batch<Real>&, \
                                              std::size_t);                                       \

@@ -28,11 +28,21 @@ template <class Real>
 Call<Real> validate(const detail::ModelData<Real>& model, const Batch<Real>& batch,
                     bool optional = false);
 
-// The same for Solver::enqueue, whose sizes the host cannot read.
+// The same without the dense copy of a sparse_model's M, which add_dense_m supplies.
+template <class Real>
+Call<Real> validate_shapes(const detail::ModelData<Real>& model, const Batch<Real>& batch,
+                           bool optional = false);
+
+template <class Real>
+void add_dense_m(const detail::ModelData<Real>& model, kernels::Inputs<Real>& inputs) {
+  if (model.sparse) inputs.m = {model.sparse->dense().data(), 0};
+}
+
+// As `validate`, for Solver::enqueue, whose sizes the host cannot read.
 template <class Real>
 Call<Real> validate_unread(const detail::ModelData<Real>& model, const Batch<Real>& batch);
 
-// One problem of a batch, with its own shape.
+// One problem of a batch, with its own shape, and as validate_shapes leaves it.
 template <class Real>
 kernels::Inputs<Real> one_problem(const detail::ModelData<Real>& model, const Batch<Real>& batch,
                                   std::size_t problem);

@@ -54,7 +54,7 @@ class Transfer {
       : each_(host::Layout{}.place_of(1, shape)), stream_(stream) {
     kernels::Place room = host::Layout{}.place_of(static_cast<std::size_t>(capacity), shape);
     if (sparse != nullptr) {
-      model_matrix_ = memory.upload<Real>(sparse->dense);
+      model_matrix_ = memory.upload<Real>(sparse->dense());
       room.entry = 0;
     }
     const kernels::Inputs<Real> any;

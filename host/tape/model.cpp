@@ -1,4 +1,5 @@
 // A tape on the CPU's vector lanes. Answers are always verified by the interpreter.
+#include "host/plan/lane_limit.hpp"
 #include "host/tape/machine_code.hpp"
 #include "host/tape/tape.hpp"
 
@@ -13,13 +14,12 @@ class TapeFunction final : public detail::Function<Real> {
  public:
   explicit TapeFunction(SharedTape tape)
       : tape_(std::move(tape)), n_(tape_->size), count_(tape_->parameter_count) {
-    const auto is_output = [](const kernels::Instruction& step) {
-      return step.op == kernels::Op::output;
-    };
-    is_dense_ = std::ranges::count_if(tape_->jacobian.code, is_output) == std::ptrdiff_t{n_} * n_;
+    is_dense_ = std::ssize(tape_->pattern.columns) == std::ptrdiff_t{n_} * n_;
+    if (n_ > kMaxDenseSize) return;
     for (Compiled& compiled : compiled_) {
       compiled.values = MachineCode<Real>::compile(tape_->values, compiled.lanes, 0);
-      compiled.jacobian = MachineCode<Real>::compile(tape_->jacobian, compiled.lanes, n_);
+      if (n_ <= host::kLargestOnLanes)
+        compiled.jacobian = MachineCode<Real>::compile(tape_->jacobian, compiled.lanes, n_);
     }
   }
 
@@ -64,6 +64,10 @@ class TapeFunction final : public detail::Function<Real> {
     with(scratch).template operator()<double>({x, n_}, {params, count_}, {f, n_});
   }
 
+  std::unique_ptr<detail::SparseFunction> sparse_form() const override {
+    return sparse_form_of(tape_);
+  }
+
  private:
   struct Compiled {
     int lanes;
@@ -88,7 +92,8 @@ template <class Real>
 Model<Real> model_of(const SharedTape& tape) {
   return Model<Real>({.size = tape->size,
                       .parameter_count = tape->parameter_count,
-                      .function = std::make_shared<TapeFunction<Real>>(tape)});
+                      .function = std::make_shared<TapeFunction<Real>>(tape),
+                      .has_pattern = true});
 }
 
 template Model<double> model_of(const SharedTape&);

@@ -42,19 +42,19 @@ std::array<Expr, 3> partials_of(Graph& graph, const Node& node) {
 
 // A reverse sweep for each row. It visits only what the row uses, so sparsity costs nothing.
 std::vector<Output> differentiate(Graph& graph, std::span<const Expr> f,
-                                  const std::vector<Degree>& degrees) {
+                                  const std::vector<Degree>& degrees, detail::Pattern& pattern) {
   std::unordered_map<int, std::array<Expr, 3>> partials;
   std::vector<Output> entries;
   for (std::size_t row = 0; row < f.size(); ++row) {
-    if (f[row].is_number()) continue;
-    for (std::map<int, Expr> slopes{{f[row].node(), 1}}; !slopes.empty();) {
+    std::map<int, Expr> slopes;
+    if (!f[row].is_number()) slopes[f[row].node()] = 1;
+    while (!slopes.empty()) {
       const auto [id, slope] = *slopes.rbegin();
       slopes.erase(id);
       if (degrees[static_cast<std::size_t>(id)] == kConstant || slope.is(0)) continue;
       const Node node = graph[id];
       if (node.op == Op::unknown) {
-        const int first = static_cast<int>(row) << kernels::TapeFunctor::kColumnBits;
-        entries.push_back({first + node.operands[0], slope});
+        entries.push_back({node.operands[0], slope});
         continue;
       }
       const auto [known, is_new] = partials.try_emplace(id);
@@ -63,6 +63,17 @@ std::vector<Output> differentiate(Graph& graph, std::span<const Expr> f,
         if (degrees[static_cast<std::size_t>(node.operands[k])] != kConstant)
           slopes[node.operands[k]] += apply(Op::chain, slope, known->second[k]);
     }
+    const std::span own = std::span(entries).subspan(pattern.columns.size());
+    std::ranges::sort(own, {}, &Output::number);
+    for (Output& entry : own) {
+      pattern.columns.push_back(entry.number);
+      if (f.size() <= kMaxDenseSize)
+        entry.number += static_cast<int>(row) << kernels::TapeFunctor::kColumnBits;
+    }
+    pattern.row_starts.push_back(static_cast<int>(entries.size()));
+    if (entries.size() > kMostNodes)
+      throw std::invalid_argument("the Jacobian has more than " + std::to_string(kMostNodes) +
+                                  " entries, which is the limit");
   }
   return entries;
 }
@@ -76,18 +87,25 @@ void Tape::differentiate(const double* x, const double* params, double* entries)
 }
 
 SharedTape record(Graph& graph, std::span<const Expr> f, int parameter_count) {
-  if (f.empty() || f.size() > kMaxDenseSize)
-    throw std::invalid_argument("F must have 1 to " + std::to_string(kMaxDenseSize) +
+  return record(graph, f, parameter_count, {});
+}
+
+SharedTape record(Graph& graph, std::span<const Expr> f, int parameter_count,
+                  std::span<const Expr> limits) {
+  if (f.empty() || f.size() > kMaxSparseSize)
+    throw std::invalid_argument("F must have 1 to " + std::to_string(kMaxSparseSize) +
                                 " entries, not " + std::to_string(f.size()));
   const std::vector<Degree> degrees = degrees_in(graph);
   const bool affine = std::ranges::all_of(f, [&](const Expr& row) {
     return row.is_number() || degrees[static_cast<std::size_t>(row.node())] != kHigher;
   });
   graph.drops_zero_products = true;
-  const std::vector<Output> entries = differentiate(graph, f, degrees);
+  detail::Pattern pattern;
+  const std::vector<Output> entries = differentiate(graph, f, degrees, pattern);
   graph.drops_zero_products = false;
   return std::make_shared<const Tape>(Tape{static_cast<int>(f.size()), parameter_count, affine,
-                                           compile(graph, f), compile(graph, entries)});
+                                           compile(graph, f), compile(graph, entries),
+                                           std::move(pattern), compile(graph, limits)});
 }
 
 }  // namespace slackness::tape

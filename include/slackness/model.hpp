@@ -12,6 +12,7 @@
 
 #include "slackness/detail/function.hpp"
 #include "slackness/detail/functor.hpp"
+#include "slackness/detail/sparse_functor.hpp"
 
 // Linking slackness::cuda defines SLACKNESS_CUDA, and models then carry their GPU code. Each kind
 // of build has a namespace of its own, so that the linker cannot swap one for another.
@@ -30,7 +31,8 @@ namespace slackness {
 // model, and for a functor or callback with a derivative-free method.
 inline constexpr int kMaxDenseSize = 4096;
 inline constexpr int kMaxSize = 65536;
-inline constexpr int kMaxDofs = 16384;  // of a contact_model
+inline constexpr int kMaxSparseSize = 1000000;  // of a sparse_model
+inline constexpr int kMaxDofs = 16384;          // of a contact_model
 
 // Cheap to copy, and safe to share between solvers and threads.
 template <class Real = double>
@@ -136,6 +138,19 @@ Model<Real> model(Functor functor, int size, int parameter_count = 0) {
 #ifndef __CUDA_ARCH__  // nvcc's pass for the device must not meet the vector types
   data.function = std::make_shared<detail::FunctorFunction<Real, Functor>>(std::move(functor), size,
                                                                            parameter_count);
+#endif
+  return Model<Real>(std::move(data));
+}
+
+// The same for a large F, each of whose rows reads few unknowns. The functor is also called once on
+// a type that finds out which. This model runs on the CPU only.
+template <class Real = double, class Functor>
+Model<Real> sparse_model(Functor functor, int size, int parameter_count = 0) {
+  detail::ModelData<Real> data{.size = size, .parameter_count = parameter_count};
+  data.has_pattern = true;
+#ifndef __CUDA_ARCH__
+  data.function = std::make_shared<detail::SparseFunctorFunction<Real, Functor>>(
+      std::move(functor), size, parameter_count);
 #endif
   return Model<Real>(std::move(data));
 }

@@ -3,9 +3,11 @@
 
 #include <cstddef>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 #include "slackness/contacts.hpp"
+#include "slackness/detail/sparse_function.hpp"
 
 namespace slackness {
 struct Options;
@@ -39,14 +41,23 @@ class Function {
   // One problem in plain double arithmetic, which has the last word on "solved".
   virtual void evaluate_plainly(const double* x, const double* params, double* f,
                                 double* scratch) const = 0;
+
+  // Null unless the Jacobian's pattern is known.
+  virtual std::unique_ptr<SparseFunction> sparse_form() const { return nullptr; }
 };
 
 template <class Real>
-struct SparseMatrix {
-  std::vector<int> row_starts;
-  std::vector<int> columns;  // ascending in each row
+class SparseMatrix : public Pattern {
+ public:
   std::vector<Real> values;
-  std::vector<Real> dense;  // for the factorizations, row after row
+
+  // Row after row, for the dense methods. The first call makes it, or throws std::invalid_argument
+  // past kMaxDenseSize.
+  const std::vector<Real>& dense() const;
+
+ private:
+  mutable std::once_flag once_;
+  mutable std::vector<Real> dense_;
 };
 
 template <class Real>
@@ -82,8 +93,10 @@ struct ModelData {
   bool is_contact_model = false;
   int dofs = 0;
   FrictionLaw law = FrictionLaw::coulomb;
+  bool has_pattern = false;  // `function` has a sparse form
 
   bool is_affine() const { return function == nullptr; }
+  bool is_sparse() const { return sparse || has_pattern; }
   bool is_dense() const { return is_affine() && !sparse && !tridiagonal; }
 };
 

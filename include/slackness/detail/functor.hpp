@@ -12,8 +12,11 @@
 
 namespace slackness::detail {
 
+// More directions per pass share the value's cost, but no longer fit in registers.
+inline constexpr int kDirections = 4;
+
 template <class Real, class Functor>
-class FunctorFunction final : public Function<Real> {
+class FunctorFunction : public Function<Real> {
  public:
   FunctorFunction(Functor functor, int size, int parameter_count)
       : functor_(std::move(functor)), n_(size), parameter_count_(parameter_count) {}
@@ -53,10 +56,12 @@ class FunctorFunction final : public Function<Real> {
     evaluate_as(x, params, f);
   }
 
- private:
-  // More directions per pass share the value's cost, but no longer fit in registers.
-  static constexpr int kDirections = 4;
+ protected:
+  const Functor& functor() const { return functor_; }
+  int size() const { return n_; }
+  int parameter_count() const { return parameter_count_; }
 
+ private:
   template <class T>
   void evaluate_as(const T* x, const T* params, T* f) const {
     functor_(Span<const T>(x, n_), Span<const T>(params, parameter_count_), Span<T>(f, n_));
