@@ -32,7 +32,7 @@ inline void read_both_ends(const io::Table& table) {
 inline void use_model(std::string_view bytes) {
   const io::ampl::Models models({{"fuzz.nl", io::ampl::parse_nl(bytes)}});
   std::vector<double> unknowns(static_cast<std::size_t>(models.tape()->size));
-  std::vector<double> variables = models.arrays().at("x0").values;
+  std::vector<double> variables = models.arrays(false).at("x0").values;
   models.to_unknowns(variables, unknowns);
   models.confine(0, unknowns);
   models.to_variables(0, unknowns, variables);

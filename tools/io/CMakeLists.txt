@@ -13,6 +13,7 @@ endif()
 add_library(slackness_io STATIC archive.cpp cells.cpp csv.cpp dataset.cpp fclib.cpp file.cpp input.cpp
             matlab.cpp matrix_market.cpp mechanics.cpp npy.cpp output.cpp scipy_sparse.cpp siconos.cpp siconos_matrix.cpp
             sparse_table.cpp text.cpp
-            ampl/models.cpp ampl/nl_file.cpp ampl/pairing.cpp ampl/solution.cpp ampl/translation.cpp)
+            ampl/matching.cpp ampl/models.cpp ampl/nl_file.cpp ampl/pairing.cpp ampl/same_variables.cpp
+            ampl/solution.cpp ampl/translation.cpp)
 slackness_own_target(slackness_io TOGETHER)
 target_link_libraries(slackness_io PUBLIC slackness PRIVATE slackness_eigen PkgConfig::MATIO PkgConfig::HDF5 PkgConfig::ZIP)

@@ -12,7 +12,7 @@ Batch<double> Job::batch_of(std::size_t problem, std::vector<double>& x) const {
                           int each) {
     return pattern.row_starts.empty() ? part(values, each) : std::span(values);
   };
-  return {.M = matrix(m, m_pattern, n * (models::is_tridiagonal(functor) ? 3 : n)),
+  return {.M = matrix(m, m_pattern, m.empty() ? 0 : n * (models::is_tridiagonal(functor) ? 3 : n)),
           .q = part(q, n),
           .mu = part(mu, kinds.empty() ? most_contacts : n),
           .params = part(params, parameter_count),

@@ -69,10 +69,15 @@ struct Outline {
   bool is_contact_model = false;
   int dofs = 0;
   FrictionLaw law = FrictionLaw::coulomb;
+  std::shared_ptr<const detail::SparseMatrix<double>> sparse_m{};  // in the place of `m`
 
   template <class Real>
   Model<Real> model() const {
     if (is_contact_model) return contact_model<Real>(n, {most_contacts, dofs, law});
+    if (sparse_m)
+      return sparse_model<Real>(
+          n, sparse_m->row_starts, sparse_m->columns,
+          std::vector<Real>(sparse_m->values.begin(), sparse_m->values.end()));
     if (most_contacts > 0) return friction_model<Real>(n, most_contacts);
     return models::make_model<Real>(functor, n, parameter_count);
   }

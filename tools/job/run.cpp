@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "host/cpu/contact/world_check.hpp"
+#include "host/cpu/cpu_backend.hpp"
+#include "host/cpu/sparse/sparse_check.hpp"
 #include "host/cpu/thread_team.hpp"
 #include "host/engine/backend.hpp"
 #include "host/engine/host_checker.hpp"
@@ -126,6 +128,9 @@ Verdict JobChecker::check_point(std::size_t problem, std::vector<double>& x) con
   const auto meets_relative = [&] {
     if (world_) return world_->world().assess_against(tolerance).solved;
     const kernels::Inputs<double> one = host::one_problem(model_.internals(), batch, 0);
+    if (model_.internals().sparse ||
+        (model_.internals().has_pattern && job_.n > host::kLargestOnLanes))
+      return host::assess_sparse(model_.internals(), one, tolerance).solved;
     host::CheckerMemory<double> memory(model_.internals());
     return memory.checker(one).assess_against(0, one.x, tolerance).solved;
   };

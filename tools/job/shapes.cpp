@@ -73,10 +73,17 @@ std::size_t find_size(const Dataset& arrays, const models::BuiltIn* model) {
       if (!arrays.contains(name)) continue;
       const Shape& shape = arrays.at(name).shape;
       if (shape.empty() && std::string_view(name) == "x0") continue;  // one number fits any size
-      if (!shape.empty() && shape.back() >= 1 && shape.back() <= kMaxDenseSize) return shape.back();
+      const bool sparse =
+          model == nullptr && arrays.at(name).entries && std::string_view(name) == "M" &&
+          std::ranges::all_of(arrays, [](const auto& array) {
+            return array.first == "M" || array.first == "q" || array.first == "lower" ||
+                   array.first == "upper" || array.first == "x0";
+          });
+      const std::size_t most =
+          sparse && shape.size() == 2 && shape[0] == shape[1] ? kMaxSparseSize : kMaxDenseSize;
+      if (!shape.empty() && shape.back() >= 1 && shape.back() <= most) return shape.back();
       throw std::invalid_argument(name + (" has the shape " + describe(shape)) +
-                                  ", but a problem has 1 to " + std::to_string(kMaxDenseSize) +
-                                  " unknowns");
+                                  ", but a problem has 1 to " + std::to_string(most) + " unknowns");
     }
   }
   return model == nullptr ? 0 : static_cast<std::size_t>(model->size());

@@ -82,6 +82,10 @@ class SheetResolver {
   // The likeliest first.
   std::vector<std::size_t> sizes() const {
     if (model_ != nullptr && !model_->any_size) return {static_cast<std::size_t>(model_->size())};
+    if (input_.sheets.contains("M") && model_ == nullptr) {
+      const io::Table& m = input_.sheets.at("M").readings.front().table;
+      if (m.entries && m.shape[0] == m.shape[1] && m.shape[0] > kMaxDenseSize) return {m.shape[0]};
+    }
     for (const std::string name : {"M", "q", "params", "x0"})
       if (input_.arrays.contains(name) && !input_.arrays.at(name).shape.empty())
         return {find_size(input_.arrays, model_)};

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "host/cpu/sparse/sparse_backend.hpp"
 #include "host/engine/validate.hpp"
 #include "host/plan/plan.hpp"
 #include "tools/job/shapes.hpp"
@@ -23,6 +24,11 @@ io::Table standard_starts(const models::BuiltIn* model, std::size_t n, bool all)
   return starts;
 }
 
+// The reference engine verifies the others with dense factors, as far as those reach.
+bool may_be_sparse(const Options& options) {
+  return host::allows_sparse_backend(options) && options.engine != Engine::reference;
+}
+
 void check_fit(const Outline& saved, const models::BuiltIn& model) {
   const Needs needs(&model);
   const int n = model.any_size ? std::max(saved.n, 1) : model.size();
@@ -36,7 +42,8 @@ void check_fit(const Outline& saved, const models::BuiltIn& model) {
 
 }  // namespace
 
-Source::Source(io::Input input, const models::BuiltIn* model) {
+Source::Source(io::Input input, const models::BuiltIn* model, const Options& options)
+    : may_be_sparse_(may_be_sparse(options)) {
   if (input.saved) {
     take_saved(*input.saved, model);
   } else if (!input.models.empty()) {
@@ -55,7 +62,15 @@ Source::Source(io::Input input, const models::BuiltIn* model) {
   take_starts(std::move(input));
 }
 
-Source::Source(io::ampl::Models models) { take_models(std::move(models)); }
+Source::Source(io::ampl::Models models, const Options& options)
+    : may_be_sparse_(may_be_sparse(options)) {
+  take_models(std::move(models));
+}
+
+void Source::vary_fixed() {
+  if (!ampl_) throw std::invalid_argument("--vary-fixed needs an .nl file");
+  varies_fixed_ = true;
+}
 
 void Source::add_field(const std::string& name, io::Table table, std::size_t axes) {
   const bool shared = table.shape.size() == axes;
@@ -89,7 +104,26 @@ void Source::take_arrays(io::Dataset arrays, const models::BuiltIn* model) {
   keep_sparse("J");
   is_contact_model =
       is_contact_model || dofs > 0 || needs.has_kinds || fields_.contains("compliance");
+  if (model == nullptr && !is_contact_model && !fields_.contains("mu") && !is_mixed())
+    take_sparse_m();
   check_sizes();
+}
+
+void Source::take_sparse_m() {
+  if (!fields_.contains("M") || (!may_be_sparse_ && n <= kMaxDenseSize)) return;
+  Field& field = fields_.at("M");
+  if (!field.shared || !field.table.entries) return;
+  const Field given = field;
+  keep_sparse("M");
+  is_contact_model = false;
+  auto matrix = detail::make_sparse<double>(n, field.pattern.row_starts, field.pattern.columns,
+                                            field.table.values);
+  if (host::gains_from_sparse_factors(*matrix)) {
+    sparse_m = std::move(matrix);
+    fields_.erase("M");
+  } else {
+    field = given;
+  }
 }
 
 void Source::keep_sparse(const std::string& name) {
@@ -166,9 +200,13 @@ void Source::take_models(io::ampl::Models models) {
   const tape::SharedTape& tape = ampl_->tape();
   n = tape->size;
   count = ampl_->paths().size();
-  for (auto& [name, table] : ampl_->arrays())
+  const auto gains = [&] {
+    return !tape->limits.code.empty() || host::gains_from_sparse_factors(tape->pattern);
+  };
+  const bool as_lcp = tape->affine && n <= kMaxDenseSize && !(may_be_sparse_ && gains());
+  for (auto& [name, table] : ampl_->arrays(as_lcp))
     add_field(name, std::move(table), name == "M" ? 2 : 1);
-  if (tape->affine) return;
+  if (as_lcp) return;
   functor = tape;
   parameter_count = tape->parameter_count;
   parameter_fields_ = {"params"};
@@ -266,6 +304,17 @@ void Source::load_starts(std::size_t first, Job& job) const {
   }
 }
 
+void Source::fix_at_starts(Job& job) {
+  const std::vector<double> lower = job.lower, upper = job.upper;
+  job.lower = job.upper = job.x0;
+  for (std::size_t k = 0; k < job.x0.size(); ++k) {
+    const std::size_t own = k % lower.size();
+    if (lower[own] == upper[own]) continue;
+    job.lower[k] = lower[own];
+    job.upper[k] = upper[own];
+  }
+}
+
 void Source::load(std::size_t first, std::size_t problems, Job& job) const {
   static_cast<Outline&>(job) = *this;
   job.count = problems;
@@ -283,6 +332,7 @@ void Source::load(std::size_t first, std::size_t problems, Job& job) const {
     if (fields_.contains(name)) *pattern = fields_.at(name).pattern;
   load_parameters(first, job);
   load_starts(first, job);
+  if (varies_fixed_) fix_at_starts(job);
   job.sizes = whole_numbers("sizes", first, problems);
   job.contacts = whole_numbers("contacts", first, problems);
 }

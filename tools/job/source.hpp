@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 
+#include "slackness/options.hpp"
 #include "tools/io/ampl/models.hpp"
 #include "tools/io/input.hpp"
 #include "tools/job/job.hpp"
@@ -16,8 +17,12 @@ namespace slackness::tools {
 class Source : public Outline {
  public:
   // `model` may be null. Throws std::invalid_argument or io::FileError, naming what is at fault.
-  Source(io::Input input, const models::BuiltIn* model);
-  explicit Source(io::ampl::Models models);
+  // The options decide whether a sparse LCP has to become a dense one.
+  Source(io::Input input, const models::BuiltIn* model, const Options& options = {});
+  explicit Source(io::ampl::Models models, const Options& options = {});
+
+  // Each variable that an .nl file fixes gets its start's value instead.
+  void vary_fixed();
 
   // Throws std::invalid_argument unless the batch has contacts.
   void choose_law(FrictionLaw chosen);
@@ -59,6 +64,7 @@ class Source : public Outline {
   void take_starts(io::Input input);
   void add_field(const std::string& name, io::Table table, std::size_t axes);
   void keep_sparse(const std::string& name);
+  void take_sparse_m();
   void check_sizes() const;
 
   void load_field(const std::string& name, std::size_t first, std::size_t problems,
@@ -68,7 +74,10 @@ class Source : public Outline {
   void load_kinds(std::size_t first, Job& job) const;
   void load_parameters(std::size_t first, Job& job) const;
   void load_starts(std::size_t first, Job& job) const;
+  static void fix_at_starts(Job& job);
 
+  bool may_be_sparse_;
+  bool varies_fixed_ = false;
   std::map<std::string, Field> fields_;
   std::vector<std::string> parameter_fields_;  // a functor gets these, joined
   std::shared_ptr<const io::ampl::Models> ampl_;

@@ -4,6 +4,7 @@
 #include "tests/support/cli.hpp"
 #include "tests/support/solving.hpp"
 #include "tools/io/ampl/models.hpp"
+#include "tools/io/ampl/translation.hpp"
 
 namespace slackness::testing {
 namespace {
@@ -49,7 +50,8 @@ void expect_like_asl(const std::string& path, const Numbers& unknowns,
     file.content.structure.rows[i].kind = stated[i].kind;
     file.content.structure.rows[i].other = stated[i].other;
   }
-  const io::ampl::Pairing pairing = io::ampl::find_pairing(file.content, {});
+  io::ampl::Pairing pairing = io::ampl::find_pairing(file.content, {});
+  io::ampl::orient(file.content, pairing);
   const io::ampl::Models models({file});
   const std::size_t n = unknowns.size();
   Numbers variables(models.variables()), f(n), jacobian(n * n);
@@ -68,7 +70,7 @@ void expect_like_asl(const std::string& path, const Numbers& unknowns,
     for (std::size_t j = 0; j < n; ++j) {
       const Numbers& gradient = asl.gradients[pair.row];
       double slope = gradient[models.variable_of(j)];
-      for (const auto& [variable, row, negated] : pairing.auxiliaries)
+      for (const auto& [variable, row, negated, is_oriented] : pairing.auxiliaries)
         slope -= gradient[variable] * asl.gradients[row][models.variable_of(j)] /
                  asl.gradients[row][variable];
       EXPECT_THAT(jacobian[i * n + j], near(sign * slope)) << path << ' ' << i << ' ' << j;
@@ -203,7 +205,7 @@ TEST_F(Ampl, RefusalsGiveTheReason) {
     expect_refusal({"solve", "bad.nl"}, cause);
   };
   const std::string good = direct("v0");
-  refuse(replaced(good, "4 2\n", "2 2\n"), "bad.nl: row C1 is an inequality");
+  refuse(replaced(good, "4 2\n", "2 2\n"), "bad.nl: the model is not a square MCP");
   refuse(replaced(good, "4 2\n", "3\n"), "1 variables and 0 equations, among them variable stock");
   refuse(replaced(good, "4 2\n", "5 3 1\n"), "variable price complements both C0 and C1");
   refuse(good + "O0 0\nv0\n", "has an objective");

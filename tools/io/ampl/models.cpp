@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "host/tape/compile.hpp"
+#include "kernels/sets/box.hpp"
+#include "tools/io/ampl/same_variables.hpp"
 #include "tools/io/ampl/translation.hpp"
 #include "tools/io/file.hpp"
 #include "tools/io/text.hpp"
@@ -37,14 +39,16 @@ struct Group {
 
 void require_alike(const ModelFile& file, const Pairing& pairing, const ModelFile& first,
                    const Pairing& of_first) {
-  const bool named = !file.names.variables.empty() && !first.names.variables.empty();
-  if (file.content.structure.variables != first.content.structure.variables ||
-      !std::ranges::equal(pairing.unknowns, of_first.unknowns, {}, &Pair::variable,
-                          &Pair::variable) ||
-      (named && file.names.variables != first.names.variables))
+  if (!std::ranges::equal(pairing.unknowns, of_first.unknowns, {}, &Pair::variable,
+                          &Pair::variable))
     throw FileError(file.path, "its variables, or their order, are not those of " +
                                    printable(first.path.string()) +
                                    "; the files of a batch may differ only in constants");
+}
+
+bool complements(const NlFile& file, const Pair& pair) {
+  return pair.row == Pair::kNoRow ||
+         file.structure.rows[static_cast<std::size_t>(pair.row)].kind == Row::complementarity;
 }
 
 std::vector<Group> group_by_structure(const std::vector<ModelFile>& files) {
@@ -63,6 +67,7 @@ std::vector<Group> group_by_structure(const std::vector<ModelFile>& files) {
       throw FileError(file.path, "the files have more than " + std::to_string(kMostStructures) +
                                      " different structures; solve them apart");
   }
+  for (Group& group : groups) orient(files[group.files.front()].content, group.pairing);
   return groups;
 }
 
@@ -74,27 +79,51 @@ class Merger {
   void add(const Group& group) {
     const NlFile& first = files_[group.files.front()].content;
     std::vector<Expr> constants;
-    for (std::size_t c = 0; c < first.constants.size(); ++c) {
-      const auto value = [&](std::size_t file) { return files_[file].content.constants[c]; };
-      const bool same = std::ranges::all_of(
-          group.files, [&](std::size_t file) { return value(file) == first.constants[c]; });
-      constants.push_back(same ? first.constants[c] : parameter(group, value));
-    }
+    constants.reserve(first.constants.size());
+    for (std::size_t c = 0; c < first.constants.size(); ++c)
+      constants.push_back(
+          constant(group, [&](std::size_t file) { return files_[file].content.constants[c]; }));
     Translation own = translate(first.structure, group.pairing, constants, graph);
+    std::vector<Expr> own_limits = limits_of(group);
     if (!merged.f.empty()) {
       const Expr belongs = parameter(group, [](std::size_t) { return 1.0; });
-      for (const auto list : {&Translation::f, &Translation::variables})
-        for (std::size_t i = 0; i < (own.*list).size(); ++i)
-          (own.*list)[i] = select(belongs, (own.*list)[i], (merged.*list)[i]);
+      const auto merge = [&](std::vector<Expr>& ours, const std::vector<Expr>& others) {
+        for (std::size_t i = 0; i < ours.size(); ++i) ours[i] = select(belongs, ours[i], others[i]);
+      };
+      for (const auto list : {&Translation::f, &Translation::variables, &Translation::side})
+        merge(own.*list, merged.*list);
+      merge(own_limits, limits);
     }
     merged = std::move(own);
+    limits = std::move(own_limits);
   }
 
   tape::Graph graph;
   Translation merged;
+  std::vector<Expr> limits;                 // see SparseFunction::write_limits
   std::vector<std::vector<double>> params;  // by file
 
  private:
+  template <class Value>
+  Expr constant(const Group& group, const Value& value) {
+    const double first = value(group.files.front());
+    const auto is_same = [&](std::size_t file) { return value(file) == first; };
+    return std::ranges::all_of(group.files, is_same) ? first : parameter(group, value);
+  }
+
+  std::vector<Expr> limits_of(const Group& group) {
+    std::vector<Expr> own;
+    for (const auto& side : {std::pair{&NlFile::lower, -HUGE_VAL}, {&NlFile::upper, HUGE_VAL}})
+      for (const Pair& pair : group.pairing.unknowns)
+        own.push_back(constant(group, [&](std::size_t k) {
+          const NlFile& file = files_[k].content;
+          return complements(file, pair)
+                     ? side.second
+                     : (file.*side.first)[static_cast<std::size_t>(pair.variable)];
+        }));
+    return own;
+  }
+
   template <class Value>
   Expr parameter(const Group& group, const Value& value) {
     for (std::vector<double>& of_file : params) of_file.push_back(0);
@@ -124,15 +153,21 @@ Models::Models(std::vector<ModelFile> files)
       names_(files.front().names),
       echo_(files.front().content.echo),
       numbers_(files.size()) {
+  match_variables(files);
   const std::vector<Group> groups = group_by_structure(files);
-  for (const Pair& pair : groups.front().pairing.unknowns)
+  for (const Pair& pair : groups.front().pairing.unknowns) {
     unknowns_.push_back(static_cast<std::size_t>(pair.variable));
+    rows_.push_back(pair.row);
+  }
   Merger merger(files);
   naming(files.front().path, [&] {
     for (const Group& group : groups) merger.add(group);
     recovery_ = tape::compile(merger.graph, merger.merged.variables);
-    tape_ =
-        tape::record(merger.graph, merger.merged.f, static_cast<int>(merger.params.front().size()));
+    side_ = tape::compile(merger.graph, merger.merged.side);
+    const auto is_infinite = [](const Expr& limit) { return std::isinf(limit.number()); };
+    if (std::ranges::all_of(merger.limits, is_infinite)) merger.limits.clear();
+    tape_ = tape::record(merger.graph, merger.merged.f,
+                         static_cast<int>(merger.params.front().size()), merger.limits);
   });
   for (const ModelFile& file : files) paths_.push_back(file.path);
   for (const Group& group : groups) {
@@ -145,10 +180,12 @@ Models::Models(std::vector<ModelFile> files)
         const auto j = static_cast<std::size_t>(pair.variable);
         numbers.lower.push_back(file.lower[j]);
         numbers.upper.push_back(file.upper[j]);
-        numbers.complements.push_back(
-            pair.row == Pair::kNoRow ||
-            file.structure.rows[static_cast<std::size_t>(pair.row)].kind == Row::complementarity);
+        numbers.complements.push_back(complements(file, pair));
       }
+      for (const int row : group.pairing.sides)
+        has_spare_equations_ =
+            has_spare_equations_ ||
+            file.structure.rows[static_cast<std::size_t>(row)].kind == Row::equation;
     }
   }
 }
@@ -163,11 +200,11 @@ void Models::append_affine(const Numbers& numbers, Dataset& arrays) const {
   append(arrays["q"], std::span(values).first(n));
 }
 
-Dataset Models::arrays() const {
+Dataset Models::arrays(bool as_lcp) const {
   const std::size_t n = unknowns_.size();
   Dataset arrays;
   for (const Numbers& numbers : numbers_) {
-    if (tape_->affine)
+    if (as_lcp)
       append_affine(numbers, arrays);
     else
       append(arrays["params"], numbers.params);
@@ -206,6 +243,31 @@ bool Models::confine(std::size_t problem, std::span<double> unknowns) const {
     moved = true;
   }
   return moved;
+}
+
+Models::Fault Models::worst_side(std::size_t problem, std::span<const double> unknowns) const {
+  double side[2];
+  side_.run(unknowns.data(), numbers_of(problem).params.data(), side);
+  return {-1, static_cast<int>(side[1]), std::isnan(side[0]) ? HUGE_VAL : side[0]};
+}
+
+std::vector<Models::Fault> Models::faults(std::size_t problem,
+                                          std::span<const double> unknowns) const {
+  const Numbers& numbers = numbers_of(problem);
+  std::vector<double> f(unknowns.size());
+  tape_->values.run(unknowns.data(), numbers.params.data(), f.data());
+  std::vector<Fault> all{worst_side(problem, unknowns)};
+  for (std::size_t i = 0; i < f.size(); ++i) {
+    const bool paired = numbers.complements[i];
+    const double residual =
+        paired ? kernels::row_residual(unknowns[i], f[i], numbers.lower[i], numbers.upper[i])
+               : std::abs(f[i]);
+    if (rows_[i] != Pair::kNoRow)
+      all.push_back(
+          {static_cast<int>(unknowns_[i]), rows_[i], std::isfinite(f[i]) ? residual : HUGE_VAL});
+  }
+  std::ranges::stable_sort(all, std::greater(), &Fault::residual);
+  return all;
 }
 
 }  // namespace slackness::io::ampl

@@ -33,17 +33,29 @@ class Models {
   const std::vector<std::filesystem::path>& paths() const { return paths_; }
   std::size_t variable_of(std::size_t unknown) const { return unknowns_[unknown]; }
 
-  // With a row for each file, or shared if there is one. `lower`, `upper`, and `params` or, if F
-  // is affine, `M` and `q` are by unknown. `x0` is by variable.
-  Dataset arrays() const;
+  // With a row for each file, or shared if there is one. `lower`, `upper`, and `params` or, for an
+  // affine F as an LCP, `M` and `q` are by unknown. `x0` is by variable.
+  Dataset arrays(bool as_lcp) const;
 
   // In these, a single file serves every problem.
   void to_unknowns(std::span<const double> variables, std::span<double> unknowns) const;
   void to_variables(std::size_t problem, std::span<const double> unknowns,
                     std::span<double> variables) const;
-  // A variable that complements nothing is solved for as if it were free. This moves it into its
-  // bounds, and says whether it had to.
+  // Only the sparse ladder knows the bounds of a variable that complements nothing. This moves it
+  // into them, and says whether it had to.
   bool confine(std::size_t problem, std::span<double> unknowns) const;
+
+  struct Fault {
+    int variable;  // -1 for a side condition
+    int row;
+    double residual;
+  };
+
+  // The solver sees none of the side conditions.
+  Fault worst_side(std::size_t problem, std::span<const double> unknowns) const;
+  bool has_spare_equations() const { return has_spare_equations_; }
+  // That and one for each unknown that has a row, worst first. The rows are the first file's.
+  std::vector<Fault> faults(std::size_t problem, std::span<const double> unknowns) const;
 
  private:
   struct Numbers {
@@ -59,12 +71,14 @@ class Models {
 
   std::size_t variables_ = 0;
   std::vector<std::size_t> unknowns_;
+  std::vector<int> rows_;  // by unknown
+  bool has_spare_equations_ = false;
   Names names_;
   Echo echo_;
   std::vector<std::filesystem::path> paths_;
   std::vector<Numbers> numbers_;  // by file
   tape::SharedTape tape_;
-  tape::Program recovery_;
+  tape::Program recovery_, side_;
 };
 
 }  // namespace slackness::io::ampl

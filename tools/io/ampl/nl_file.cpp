@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::size_t kAny = std::numeric_limits<int>::max();
 // Pyomo adds up to two variables and three rows for each condition.
-constexpr std::size_t kMostVariables = 4 * std::size_t{kMaxDenseSize};
+constexpr std::size_t kMostVariables = 4 * std::size_t{kMaxSparseSize};
 constexpr int kHeaderLines = 10;
 
 struct Operator {
@@ -88,7 +88,8 @@ std::vector<std::size_t> read_counts(Words& words, std::size_t wanted) {
   return counts;
 }
 
-Header read_header(Words& words, Echo& echo) {
+Header read_header(Words& words, NlFile& file) {
+  Echo& echo = file.echo;
   const char format = words.letter("the header");
   if (format != 'g' && format != 'b') throw error_at(1, "an .nl file begins with g or b");
   Words first(words.rest_of_line(), '#');
@@ -118,6 +119,7 @@ Header read_header(Words& words, Echo& echo) {
     throw error_at(
         2, "a model may have up to " + std::to_string(kMostVariables) + " variables and rows");
   echo.rows = header.rows;
+  file.nonlinear_variables = lines[5][0];
   return header;
 }
 
@@ -293,6 +295,7 @@ class Segments {
                  : unconstrained ? Row::unconstrained
                                  : Row::inequality;
       row.other = keep(lower);
+      if (row.kind == Row::inequality) keep(upper);
     }
   }
 
@@ -329,6 +332,27 @@ class Segments {
 
 }  // namespace
 
+void NlFile::renumber(std::span<const std::size_t> places) {
+  const auto move = [&](int& variable) {
+    if (variable < std::ssize(places))
+      variable = static_cast<int>(places[static_cast<std::size_t>(variable)]);
+  };
+  const auto move_all = [&](Formula& formula) {
+    for (Term& term : formula.terms) move(term.variable);
+    for (Token& token : formula.tokens)
+      if (token.kind == Token::variable) move(token.index);
+  };
+  for (Definition& definition : structure.definitions) move_all(definition.body);
+  for (Row& row : structure.rows) {
+    move_all(row.body);
+    if (row.kind == Row::complementarity) move(row.other);
+  }
+  for (std::vector<double>* const values : {&lower, &upper, &start}) {
+    const std::vector<double> before = *values;
+    for (std::size_t j = 0; j < places.size(); ++j) (*values)[places[j]] = before[j];
+  }
+}
+
 NlFile parse_nl(std::string_view bytes) {
   const bool binary = bytes.starts_with('b');
   std::size_t text_end = binary ? 0 : bytes.size();
@@ -336,7 +360,7 @@ NlFile parse_nl(std::string_view bytes) {
     text_end = std::min(bytes.find('\n', text_end), bytes.size() - 1) + 1;
   Words words(bytes.substr(0, text_end), '#');
   NlFile file;
-  const Header header = read_header(words, file.echo);
+  const Header header = read_header(words, file);
   if (binary)
     Segments(BinaryScanner(bytes, text_end, header.big_endian), header, file).read();
   else

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -41,7 +42,9 @@ struct Row {
 
   Formula body;
   Kind kind = unconstrained;
-  int other = 0;  // the constant that the body equals, or the variable that it complements
+  // The constant that the body equals, the first of the two that bound it, or the variable that it
+  // complements.
+  int other = 0;
 
   bool operator==(const Row&) const = default;
 };
@@ -74,6 +77,10 @@ struct NlFile {
   Structure structure;
   std::vector<double> constants, lower, upper, start;
   Echo echo;
+  std::size_t nonlinear_variables = 0;  // a writer puts them first
+
+  // Variable j becomes variable places[j].
+  void renumber(std::span<const std::size_t> places);
 };
 
 // Throws std::invalid_argument with the place and the cause, also for an objective, integer

@@ -5,14 +5,10 @@
 #include <stdexcept>
 
 #include "slackness/model.hpp"
+#include "tools/io/ampl/matching.hpp"
 
 namespace slackness::io::ampl {
 namespace {
-
-template <class Values>
-decltype(auto) at(Values& values, int index) {
-  return values[static_cast<std::size_t>(index)];
-}
 
 std::string name_or(const std::vector<std::string>& names, int index, const char* letter) {
   return static_cast<std::size_t>(index) < names.size()
@@ -38,11 +34,13 @@ class Matcher {
     for (int j = 0; j < std::ssize(variables_); ++j) {
       const Variable& variable = at(variables_, j);
       (variable.auxiliary ? pairing.auxiliaries : pairing.unknowns)
-          .push_back({j, variable.row, variable.negated});
+          .push_back({j, variable.row, variable.negated, variable.is_oriented});
     }
-    if (pairing.unknowns.size() > kMaxDenseSize)
+    for (int i = 0; i < std::ssize(rows_); ++i)
+      if (is_open_equation(i) || at(rows_, i).kind == Row::inequality) pairing.sides.push_back(i);
+    if (pairing.unknowns.size() > kMaxSparseSize)
       throw std::invalid_argument("the model has " + std::to_string(pairing.unknowns.size()) +
-                                  " unknowns, and the limit is " + std::to_string(kMaxDenseSize));
+                                  " unknowns, and the limit is " + std::to_string(kMaxSparseSize));
     return pairing;
   }
 
@@ -57,7 +55,9 @@ class Matcher {
     bool in_expression = false;
     int row = Pair::kNoRow;
     bool auxiliary = false;
+    bool complements_a_constant = false;
     bool negated = false;
+    bool is_oriented = true;
   };
 
   void note_in_expression(int variable) {
@@ -91,10 +91,6 @@ class Matcher {
 
   void pair_stated(int i) {
     const Row& row = at(rows_, i);
-    if (row.kind == Row::inequality)
-      throw std::invalid_argument(
-          "row " + names_.row(i) +
-          " is an inequality that complements no variable, so the model is not a square MCP");
     if (row.kind != Row::complementarity) return;
     if (const int earlier = at(variables_, row.other).row; earlier != Pair::kNoRow)
       throw std::invalid_argument("variable " + names_.variable(row.other) + " complements both " +
@@ -105,7 +101,9 @@ class Matcher {
 
   void eliminate_body_of(int i) {
     const Row& row = at(rows_, i);
-    if (row.kind != Row::complementarity || row.body.terms.size() != 1) return;
+    if (row.kind != Row::complementarity) return;
+    stated_.push_back({row.other, i});
+    if (row.body.terms.size() != 1) return;
     const int j = row.body.terms.front().variable;
     Variable& variable = at(variables_, j);
     const bool free = at(file_.lower, j) == -HUGE_VAL && at(file_.upper, j) == HUGE_VAL;
@@ -116,10 +114,17 @@ class Matcher {
     if (!is_open_equation(other.row) || other.coefficient == 0) return;
     pair(j, other.row);
     variable.auxiliary = true;
+    const double factor = at(file_.constants, row.body.terms.front().coefficient);
+    stated_.back() = {row.other, other.row, factor * other.coefficient > 0};
+    const Formula& body = at(rows_, other.row).body;
+    if (body.terms.size() == 1 &&
+        std::ranges::count(body.tokens, Token::variable, &Token::kind) == 0)
+      at(variables_, row.other).complements_a_constant = true;
   }
 
-  void require_square(const std::vector<int>& open, const std::vector<int>& equations) const {
-    if (open.size() == equations.size()) return;
+  void require_square(const std::vector<int>& open, const std::vector<int>& equations,
+                      std::size_t spare) const {
+    if (open.size() <= equations.size() && equations.size() <= open.size() + spare) return;
     const std::string example = open.size() > equations.size()
                                     ? "variable " + names_.variable(open.back())
                                     : "row " + names_.row(equations.back());
@@ -129,7 +134,22 @@ class Matcher {
         " equations, among them " + example);
   }
 
-  // Any pairing has the same solutions. One with a positive diagonal suits the methods best.
+  // Pyomo writes the condition of a fixed variable, such as a numeraire's market, as an equation
+  // for a new variable that complements a constant. Such an equation may be left over.
+  bool is_spare(int row) const {
+    return std::ranges::any_of(at(rows_, row).body.terms, [&](const Term& term) {
+      return at(variables_, term.variable).complements_a_constant;
+    });
+  }
+
+  std::vector<std::vector<Link>> links() const {
+    std::vector<std::vector<Link>> rows(rows_.size());
+    for (int j = 0; j < std::ssize(variables_); ++j)
+      for (const Use& use : at(variables_, j).uses)
+        at(rows, use.row).push_back({j, use.coefficient});
+    return rows;
+  }
+
   void pair_equations() {
     std::vector<int> open;
     std::vector<int> equations;
@@ -138,20 +158,15 @@ class Matcher {
         open.push_back(j);
     for (int i = 0; i < std::ssize(rows_); ++i)
       if (is_open_equation(i)) equations.push_back(i);
-    require_square(open, equations);
-    for (const int j : open) {
-      Variable& variable = at(variables_, j);
-      const auto use = std::ranges::find_if(
-          variable.uses, [&](const Use& one) { return is_open_equation(one.row); });
-      if (use == variable.uses.end()) continue;
-      pair(j, use->row);
-      variable.negated = use->coefficient < 0;
-    }
-    auto next = equations.begin();
-    for (const int j : open) {
-      if (at(variables_, j).row != Pair::kNoRow) continue;
-      while (at(taken_, *next)) ++next;
-      pair(j, *next);
+    const auto spare =
+        std::ranges::stable_partition(equations, [&](int i) { return !is_spare(i); });
+    require_square(open, equations, spare.size());
+    if (open.empty()) return;
+    equations.resize(open.size());
+    for (const Pair& one : match_equations(links(), stated_, open, equations, variables_.size())) {
+      pair(one.variable, one.row);
+      at(variables_, one.variable).negated = one.negated;
+      at(variables_, one.variable).is_oriented = one.is_oriented;
     }
   }
 
@@ -159,7 +174,8 @@ class Matcher {
   const std::vector<Row>& rows_;
   const Names& names_;
   std::vector<Variable> variables_;
-  std::vector<bool> taken_;  // by row
+  std::vector<bool> taken_;   // by row
+  std::vector<Pair> stated_;  // see match_equations
 };
 
 }  // namespace

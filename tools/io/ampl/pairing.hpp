@@ -14,6 +14,7 @@ struct Pair {
   int variable = 0;
   int row = kNoRow;
   bool negated = false;
+  bool is_oriented = true;  // false for an equation until `orient` has chosen its sign
 
   bool operator==(const Pair&) const = default;
 };
@@ -22,6 +23,7 @@ struct Pairing {
   std::vector<Pair> unknowns;  // in the file's order
   // Free variables that only pass an equation's value on to a complementarity row.
   std::vector<Pair> auxiliaries;
+  std::vector<int> sides;  // rows that determine nothing, and are only checked
 
   bool operator==(const Pairing&) const = default;
 };

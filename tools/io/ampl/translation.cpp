@@ -1,6 +1,7 @@
 #include "tools/io/ampl/translation.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace slackness::io::ampl {
 namespace {
@@ -48,6 +49,35 @@ struct Values {
 
 }  // namespace
 
+void orient(const NlFile& file, Pairing& pairing) {
+  if (std::ranges::all_of(pairing.unknowns, &Pair::is_oriented)) return;
+  const std::vector<Expr> constants(file.constants.begin(), file.constants.end());
+  Values values{constants, {}};
+  for (std::size_t j = 0; j < file.start.size(); ++j)
+    values.variables.emplace_back(std::min(std::max(file.start[j], file.lower[j]), file.upper[j]));
+  values.variables.resize(file.start.size() + file.structure.defined_variables);
+  for (const Definition& definition : file.structure.definitions)
+    values.variable(definition.variable) = values.of(definition.body);
+  for (Pair& pair : pairing.unknowns) {
+    if (pair.is_oriented) continue;
+    const Formula& body = file.structure.rows[static_cast<std::size_t>(pair.row)].body;
+    const double before = values.of(body).number();
+    const auto try_moving = [&](int j) {
+      const double x = values.variable(j).number();
+      values.variable(j) = x + 1e-4 * (1 + std::abs(x));  // far above rounding, and yet near
+      const double change = values.of(body).number() - before;
+      values.variable(j) = x;
+      pair.negated = change < 0;
+      pair.is_oriented = std::abs(change) > 0;
+    };
+    try_moving(pair.variable);
+    // Each try costs the whole row.
+    constexpr std::size_t kMostTries = 8;
+    for (std::size_t k = 0; k < std::min(body.terms.size(), kMostTries) && !pair.is_oriented; ++k)
+      try_moving(body.terms[k].variable);
+  }
+}
+
 Translation translate(const Structure& structure, const Pairing& pairing,
                       std::span<const Expr> constants, tape::Graph& graph) {
   const auto row_of = [&](const Pair& pair) -> const Row& {
@@ -75,6 +105,17 @@ Translation translate(const Structure& structure, const Pairing& pairing,
     f = values.of(row.body) - (row.kind == Row::equation ? values.constant(row.other) : 0);
     if (pair.negated) f = -f;
   }
+  Expr worst = 0, worst_row = 0;
+  for (const int i : pairing.sides) {
+    const Row& row = structure.rows[static_cast<std::size_t>(i)];
+    const Expr body = values.of(row.body);
+    const Expr violation =
+        apply(tape::Op::max, values.constant(row.other) - body,
+              body - values.constant(row.other + (row.kind == Row::inequality ? 1 : 0)));
+    worst_row = select(violation <= worst, worst_row, i);
+    worst = apply(tape::Op::max, worst, violation);
+  }
+  translation.side = {worst, worst_row};
   values.variables.resize(structure.variables);
   translation.variables = std::move(values.variables);
   return translation;
