@@ -11,9 +11,10 @@
 
 namespace slackness::tools {
 
-// The arguments of `slackness solve` that mean the same as these and `slackness_options`.
+// The arguments of `slackness solve` that mean the same as these and `slackness_options`. What it
+// has no flag for goes into the request.
 std::vector<std::string> translate_ampl_arguments(std::span<const std::string> arguments,
-                                                  std::ostream& warnings);
+                                                  Request& request, std::ostream& warnings);
 
 // For `slackness -=`.
 void list_ampl_options(std::ostream& out);

@@ -20,7 +20,7 @@ Source open_with_solutions(Request& request, std::ostream& warnings) {
   }
 }
 
-// Each of an .nl file's variables must be what the unknowns make it.
+// Each of an .nl file's variables must be what the unknowns make it, and its side conditions hold.
 void add_auxiliaries(const Source& source, std::size_t problem, std::span<const double> unknowns,
                      Verdict& verdict, std::size_t& variable) {
   const std::vector<double> given = source.given_point(problem);
@@ -33,6 +33,8 @@ void add_auxiliaries(const Source& source, std::size_t problem, std::span<const 
     verdict.point.residual = gap;
     variable = j;
   }
+  verdict.point.residual =
+      std::max(verdict.point.residual, source.ampl()->worst_side(problem, unknowns).residual);
 }
 
 }  // namespace

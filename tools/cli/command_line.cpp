@@ -67,6 +67,8 @@ void declare_shared(CLI::App& app, Request& request) {
       app, "--friction-law", request.law,
       {FrictionLaw::coulomb, FrictionLaw::convex, FrictionLaw::box},
       "coulomb by default; convex is MuJoCo's cone, and box that of ODE and Bullet");
+  app.add_flag("--vary-fixed", request.vary_fixed,
+               "Each variable that an .nl file fixes takes its value from the starts");
   app.add_flag("--json", request.json, "Print one JSON object instead of the summary");
 }
 
@@ -171,7 +173,7 @@ int dispatch(CLI::App& app, std::vector<std::string> arguments, const Surroundin
     return 0;
   }
   const bool for_ampl = std::ranges::count(arguments, "-AMPL") > 0;
-  if (for_ampl) arguments = translate_ampl_arguments(arguments, surroundings.errors);
+  if (for_ampl) arguments = translate_ampl_arguments(arguments, request, surroundings.errors);
   std::ranges::reverse(arguments);  // as CLI11 takes them
   app.parse(std::move(arguments));
   if (app.get_subcommands().empty()) {

@@ -54,7 +54,8 @@ Source open_source(Request& request, std::ostream& warnings) {
   warn(std::exchange(input.warnings, {}));
   if (input.saved) adopt_options(*input.saved, request);
   request.files = input.files;
-  Source source(std::move(input), model);
+  Source source(std::move(input), model, request.settings.options);
+  if (request.vary_fixed) source.vary_fixed();
   if (request.law) source.choose_law(*request.law);
   warn(source.warnings());
   return source;
@@ -69,6 +70,7 @@ std::string fingerprint(const Request& request, const Source& source) {
       << options.tolerance.value_or(-1) << ' ' << options.relative_tolerance << ' '
       << options.max_iterations.value_or(-1) << ' ' << options.least_norm;
   if (request.fclib_rows == io::TripletRows::in_i) all << " rows in i";
+  if (request.vary_fixed) all << " vary fixed";
   if (source.law != FrictionLaw::coulomb) all << ' ' << to_string(source.law);
   for (const auto& [key, value] : options.settings) all << ' ' << key << '=' << value;
   for (const fs::path& file : request.files) {

@@ -20,6 +20,10 @@ struct Request {
   std::optional<std::size_t> chunk;
   bool resume = false;
   bool json = false;
+  bool vary_fixed = false;
+  // PATH's habits, under -AMPL.
+  bool log = false;
+  std::optional<double> time_limit, major_iteration_limit;
   std::optional<FrictionLaw> law;
   io::TripletRows fclib_rows = io::TripletRows::unstated;
   RunSettings settings;

@@ -1,5 +1,6 @@
 #include "tools/cli/results.hpp"
 
+#include <cmath>
 #include <iomanip>
 #include <nlohmann/json.hpp>
 #include <sstream>
@@ -107,6 +108,7 @@ void print_summary(std::ostream& out, const Source& source, const RunSettings& s
       out << ", at " << name
           << (source.count > 1 ? " of problem " + std::to_string(summary.worst.front().index) : "");
   out << '\n';
+  if (!report.all_solved()) out << worst_rows(source, summary.worst.front());
   for (const Status status : summary.statuses()) {
     out << std::setw(10) << report.count(status) << ' ' << to_string(status);
     if (status != Status::solved) {
@@ -170,6 +172,40 @@ std::string trace_rows(std::size_t problem, const std::vector<TraceEntry>& entri
         << entry.inner_iterations << ',' << entry.residual << ',' << entry.merit << ','
         << entry.step << ',' << entry.gap << '\n';
   return csv.str();
+}
+
+void print_log(std::ostream& out, const std::vector<TraceEntry>& entries) {
+  std::ostringstream log;
+  log << "iteration  evaluations    residual       merit        step\n" << std::setprecision(3);
+  for (const TraceEntry& entry : entries)
+    log << std::setw(9) << entry.iteration << std::setw(13) << entry.evaluations << std::setw(12)
+        << entry.residual << std::setw(12) << entry.merit << std::setw(12) << entry.step << '\n';
+  out << log.str();
+}
+
+std::string worst_rows(const Source& source, const BatchSummary::Problem& problem) {
+  constexpr std::size_t kShown = 3;
+  if (source.ampl() == nullptr || source.ampl()->paths().size() > 1) return "";
+  const io::ampl::Models& models = *source.ampl();
+  std::vector<double> unknowns(static_cast<std::size_t>(source.n));
+  models.to_unknowns(problem.x, unknowns);
+  const std::vector faults = models.faults(problem.index, unknowns);
+  std::ostringstream lines;
+  for (const auto& fault : std::span(faults).first(std::min(kShown, faults.size()))) {
+    // Much smaller ones are only rounding.
+    if (fault.residual == 0 || fault.residual < 1e-6 * faults.front().residual) break;
+    lines << "  row " << models.names().row(fault.row) << std::setprecision(3);
+    if (std::isfinite(fault.residual))
+      lines << " is off by " << fault.residual;
+    else
+      lines << " is undefined";
+    if (fault.variable < 0)
+      lines << "; it complements no variable, so it is checked but not solved for\n";
+    else
+      lines << ", with " << models.names().variable(fault.variable) << " = " << std::setprecision(6)
+            << problem.x[static_cast<std::size_t>(fault.variable)] << '\n';
+  }
+  return lines.str();
 }
 
 void print_findings(std::ostream& out, const Findings& findings, bool json) {

@@ -38,4 +38,9 @@ struct Findings {
 
 void print_findings(std::ostream& out, const Findings& findings, bool json);
 
+void print_log(std::ostream& out, const std::vector<TraceEntry>& entries);
+
+// Lines that name the worst rows of a problem from a single .nl file, and else nothing.
+std::string worst_rows(const Source& source, const BatchSummary::Problem& problem);
+
 }  // namespace slackness::tools

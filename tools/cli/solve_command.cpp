@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "host/engine/backend.hpp"
+#include "host/plan/plan.hpp"
 #include "tools/cli/outputs.hpp"
 #include "tools/cli/progress.hpp"
 #include "tools/cli/results.hpp"
@@ -21,14 +22,28 @@ void restore_variables(const Source& source, std::size_t first, const Job& job,
   const std::size_t width = source.width();
   const auto n = static_cast<std::size_t>(job.n);
   const JobChecker checker(job, settings);
+  const double tolerance = host::tolerance_of(!settings.use_float, settings.options).absolute;
   std::vector<double> variables(job.count * width);
   for (std::size_t k = 0; k < job.count; ++k) {
     const std::span unknowns = std::span(result.x).subspan(k * n, n);
-    if (source.ampl()->confine(first + k, unknowns)) checker.recheck(k, result, Status::stalled);
+    if (source.ampl()->confine(first + k, unknowns) || source.ampl()->has_spare_equations())
+      checker.recheck(k, result, Status::stalled);
+    Outcome& outcome = result.outcomes[k];
+    const double side = source.ampl()->worst_side(first + k, unknowns).residual;
+    outcome.residual = std::max(outcome.residual, side);
+    if (outcome.status == Status::solved && side > tolerance) outcome.status = Status::stalled;
     source.ampl()->to_variables(first + k, unknowns,
                                 std::span(variables).subspan(k * width, width));
   }
   result.x = std::move(variables);
+}
+
+// A spare equation follows from the others, as by Walras' law, but only to the sum of their errors.
+RunSettings aim_for(const Source& source, RunSettings settings) {
+  if (source.ampl() != nullptr && source.ampl()->has_spare_equations())
+    settings.options.tolerance =
+        1e-3 * host::tolerance_of(!settings.use_float, settings.options).absolute;
+  return settings;
 }
 
 struct Envelope {
@@ -116,6 +131,7 @@ BatchSummary solve_all(const Request& request, const Source& source,
                        const Surroundings& surroundings) {
   const Ranks& ranks = *surroundings.ranks;
   RunSettings settings = request.settings;
+  if (request.log) settings.options.trace.problems = {0};
   if (settings.options.threads == 0 && ranks.on_this_machine() > 1)
     settings.options.threads =
         static_cast<int>(std::max<std::size_t>(cores() / ranks.on_this_machine(), 1));
@@ -133,7 +149,7 @@ BatchSummary solve_all(const Request& request, const Source& source,
     if (count != source.count || width != source.width())
       throw std::invalid_argument("the input is not the same on every rank");
     traced = choose_traced(request, count);
-    solver.emplace(source, chunk, settings);
+    solver.emplace(source, chunk, aim_for(source, settings));
     if (ranks.leads())
       outputs.emplace(request, source, chunk, surroundings.out, surroundings.errors);
   });
@@ -148,6 +164,7 @@ BatchSummary solve_all(const Request& request, const Source& source,
     ranks.together([&] {
       source.load(first, std::min(chunk, count - first), job);
       Result result = solver->run(job);
+      if (request.log) print_log(surroundings.out, result.traces.at(0));
       if (source.ampl() != nullptr) restore_variables(source, first, job, settings, result);
       message = pack(result);
     });
@@ -166,7 +183,7 @@ BatchSummary solve_all(const Request& request, const Source& source,
 
   if (!outputs) return {};
   solver.reset();
-  outputs->commit(trace_again(traced, source, settings));
+  outputs->commit(trace_again(traced, source, aim_for(source, settings)));
   return outputs->summary();
 }
 

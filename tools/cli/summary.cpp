@@ -57,7 +57,11 @@ std::string worst_variable(const Source& source, const BatchSummary::Problem& pr
     source.ampl()->to_unknowns(problem.x, job.x0);
   else
     job.x0 = problem.x;
-  return source.unknown_name(check(job.model<double>(), job.batch_of(0, job.x0)).worst_row);
+  const PointCheck point = check(job.model<double>(), job.batch_of(0, job.x0));
+  if (source.ampl() != nullptr &&
+      source.ampl()->worst_side(problem.index, job.x0).residual > point.residual)
+    return "a side condition";
+  return source.unknown_name(point.worst_row);
 }
 
 }  // namespace slackness::tools
