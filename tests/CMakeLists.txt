@@ -21,7 +21,8 @@ endfunction()
 add_test_program(cpu_tests
   bench/papers_test.cpp bench/trust_test.cpp
   host/api/api_test.cpp host/api/trace_test.cpp
-  host/cpu/independence_test.cpp host/cpu/islands_test.cpp host/cpu/routes_test.cpp host/cpu/worlds_test.cpp
+  host/cpu/independence_test.cpp host/cpu/islands_test.cpp host/cpu/routes_test.cpp
+  host/cpu/sparse_test.cpp host/cpu/worlds_test.cpp
   host/engine/sizes_test.cpp host/engine/structured_test.cpp
   host/plan/physics_test.cpp host/plan/success_test.cpp
   host/tape/machine_code_test.cpp
@@ -40,7 +41,7 @@ add_test_program(cpu_tests
 target_link_libraries(cpu_tests PRIVATE slackness_paper_tables slackness_xsimd PkgConfig::HDF5 nlohmann_json::nlohmann_json
                                         amplsolver)
 set_target_properties(cpu_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 7)  # so that an edit waits for few others
-set_source_files_properties(support/asl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(host/cpu/sparse_test.cpp support/asl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_definitions(cpu_tests PRIVATE SLACKNESS_FUZZ_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/samples"
                                              SLACKNESS_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples")
 gtest_discover_tests(cpu_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)

@@ -1,5 +1,8 @@
 """The command line as a solver for Pyomo."""
 
+import runpy
+from pathlib import Path
+
 import pyomo.environ as pyo
 import pytest
 from pyomo.common.errors import ApplicationError
@@ -43,8 +46,46 @@ def test_failures_reach_pyomo(program, caplog):
     results = solver.solve(market(), options={"max_iterations": 1}, load_solutions=False)
     assert results.solver.termination_condition == pyo.TerminationCondition.maxIterations
 
+    assert "max_iterations" in results.solver.message and "--" not in results.solver.message
+
     m = market()
-    m.extra = pyo.Constraint(expr=m.price <= 5)
+    m.extra = pyo.Constraint(expr=m.price <= 1.5)
+    results = solver.solve(m, symbolic_solver_labels=True, load_solutions=False)
+    assert not pyo.check_optimal_termination(results)
+    assert "row extra is off by 0.5" in results.solver.message
+
+    m = market()
+    m.extra = pyo.Constraint(expr=m.price == 2)
     with pytest.raises(ApplicationError):
         pyo.SolverFactory("slackness").solve(m, symbolic_solver_labels=True)
-    assert "row extra is an inequality" in caplog.text
+    assert "not a square MCP" in caplog.text
+
+
+def test_a_failure_names_its_worst_row(program):
+    m = market()
+    m.wage = pyo.Var(initialize=1)
+    m.labour = pyo.Constraint(expr=m.wage**2 == -7)
+    solver = pyo.SolverFactory("slackness")
+    results = solver.solve(m, symbolic_solver_labels=True, load_solutions=False)
+    assert "row labour is off by 7, with wage" in results.solver.message
+
+
+def test_the_sign_of_an_equation_changes_no_bit(program):
+    def solution(signs):
+        m = pyo.ConcreteModel()
+        m.x = pyo.Var(range(3), initialize=0.7)
+        rows = [m.x[0] ** 3 + m.x[1] - 4, pyo.exp(m.x[1]) * m.x[2] - 3, m.x[2] - 2 * m.x[0] + 1]
+        m.rows = pyo.Constraint(range(3), rule=lambda _, i: signs[i] * rows[i] == 0)
+        pyo.SolverFactory("slackness").solve(
+            m, options={"method": "projection", "max_iterations": 2}
+        )
+        return [x.value for x in m.x.values()]
+
+    assert solution([1, 1, 1]) == solution([-1, -1, 1]) == solution([1, -1, -1]) != [0.7] * 3
+
+
+@pytest.mark.parametrize(
+    "script", sorted((Path(__file__).parent / "pyomo_models").glob("*.py")), ids=lambda p: p.stem
+)
+def test_a_habit_of_path_users(program, script):
+    runpy.run_path(str(script))
