@@ -63,6 +63,7 @@ class _Solver:
         dofs: int,
         law: str,
         tape: Tape | None,
+        matrix: object,
         options: Mapping[str, object],
         device: int,
         capacity: int,

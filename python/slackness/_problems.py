@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._arrays import Array, Batch, Shape, as_array, whole_numbers
 from ._functions import Function
@@ -22,6 +23,7 @@ class Problem:
     law: str = ""  # of a contact model
     dofs: int = 0
     patterns: dict[str, Pattern] = field(default_factory=dict)
+    matrix: tuple[NDArray[Any], ...] | None = None  # a shared M: row starts, columns and values
 
 
 def _imported(arguments: dict[str, Any], required: tuple[str, ...]) -> dict[str, Array]:
@@ -39,6 +41,8 @@ def _vectors(n: int) -> dict[str, Shape]:
 def affine(**arguments: Any) -> Problem:
     if "law" in arguments:
         return _contact_model(**arguments)
+    if "mu" not in arguments and hasattr(arguments["M"], "tocsr"):
+        return _sparse_lcp(**arguments)
     given = _imported(arguments, ("M", "q", "mu"))
     shape = given["M"].shape
     if len(shape) < 2 or shape[-1] != shape[-2]:
@@ -50,6 +54,18 @@ def affine(**arguments: Any) -> Problem:
     if "mu" in given and "contacts" not in given:
         _warn_of_doubtful_mu(given["mu"].shape, batch.shape, n)
     return Problem(given, batch, n, contacts)
+
+
+def _sparse_lcp(M: Any, **arguments: Any) -> Problem:
+    if M.shape != (M.shape[0],) * 2 or M.dtype.kind not in "fiub":
+        raise ValueError(f"M is {M.dtype} of shape {M.shape}, but it must be real and (n, n)")
+    rows, given = M.tocsr(), _imported(arguments, ("q",))
+    if M.dtype != np.float32 and isinstance(q := given["q"], np.ndarray) and q.dtype == np.float32:
+        given["q"] = q.astype(np.float64)
+    used = slice(rows.indptr[-1])
+    matrix = rows.indptr.astype(np.int32), rows.indices[used].astype(np.int32), rows.data[used]
+    n = M.shape[0]
+    return Problem(given, Batch(given, _vectors(n) | {"sizes": ()}), n, matrix=matrix)
 
 
 def _contact_model(law: str, **arguments: Any) -> Problem:

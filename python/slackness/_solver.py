@@ -21,7 +21,6 @@ from ._result import OUTCOME, Result, Status, result_of
 from ._symbols import TracingError
 from ._trace_check import TraceCheck
 
-
 Law = Literal["coulomb", "convex", "box"]
 
 
@@ -276,11 +275,12 @@ class Solver:
         capacity = 0 if device < 0 else 1 << max(batch.count - 1, 0).bit_length()
         place = device, capacity, batch.stream
         model = problem.n, problem.contacts, problem.dofs, problem.law
-        key = model, batch.dtype, place
+        matrix = problem.matrix and (*problem.matrix[:2], problem.matrix[2].astype(batch.dtype))
+        key = model, batch.dtype, place, tuple(part.tobytes() for part in matrix or ())
 
         def make() -> _core._Solver:
             kind = _core.FloatSolver if batch.dtype == np.float32 else _core.DoubleSolver
-            return kind(*model, tape, self._options, *place)
+            return kind(*model, tape, matrix, self._options, *place)
 
         if self._native is None or self._native[0] != (key, tape):
             self._native = self._repeat = None  # its memory is wanted for the next
@@ -318,9 +318,10 @@ def solve_lcp(
 ) -> Result:
     """Solves with F = Mx + q, where M is (..., n, n) and q is (..., n).
 
-    The start x0 and the bounds are (..., n) or one number. With `sizes`, each problem uses its
-    first so many rows and columns. `out` receives x, and may be x0. If every array is float32 so is
-    the arithmetic, and the tolerance defaults to 1e-4 rather than 1e-8.
+    M may also be one of SciPy's sparse matrices, which all problems share. The start x0 and the
+    bounds are (..., n) or one number. With `sizes`, each problem uses its first so many rows and
+    columns. `out` receives x, and may be x0. If every array is float32 so is the arithmetic, and
+    the tolerance defaults to 1e-4 rather than 1e-8.
     """
     return _solve_affine(
         dict(M=M, q=q, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out), options

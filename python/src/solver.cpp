@@ -100,13 +100,14 @@ Arrays<Real> gather(const nb::dict& given) {
 template <class Real>
 class BoundSolver {
  public:
-  // Without a tape F is affine, and with a law it is a contact_model. A device of -1 means none.
+  // Without a tape F is affine, and with a law it is a contact_model. A sparse_model has a `matrix`
+  // of row starts, columns and values. A device of -1 means none.
   BoundSolver(int n, int contacts, int dofs, const std::string& law,
-              const std::shared_ptr<tape::Tape>& tape, const nb::dict& options, int device,
-              std::size_t capacity, std::uintptr_t stream)
+              const std::shared_ptr<tape::Tape>& tape, nb::handle matrix, const nb::dict& options,
+              int device, std::size_t capacity, std::uintptr_t stream)
       : device_(device),
         options_(options_from(options)),
-        model_(make_model(n, contacts, dofs, law, tape)),
+        model_(make_model(n, contacts, dofs, law, tape, matrix)),
         steps_(tape ? tape->jacobian.code.size() + tape->values.code.size() : 0) {
     options_.cancel = &cancel_;
     options_.gpu_capacity = capacity;
@@ -143,11 +144,17 @@ class BoundSolver {
 
  private:
   Model<Real> make_model(int n, int contacts, int dofs, const std::string& law,
-                         const tape::SharedTape& tape) const {
+                         const tape::SharedTape& tape, nb::handle matrix) const {
+    const auto sparse = [&] {
+      const Array<Real> values = view<Real>(matrix[2]);
+      return sparse_model<Real>(n, whole_numbers(matrix[0]), whole_numbers(matrix[1]),
+                                {values.data(), values.size()});
+    };
     detail::ModelData<Real> data =
-        (tape          ? tape::model_of<Real>(tape)
-         : law.empty() ? friction_model<Real>(n, contacts)
-                       : contact_model<Real>(
+        (tape                ? tape::model_of<Real>(tape)
+         : !matrix.is_none() ? sparse()
+         : law.empty()       ? friction_model<Real>(n, contacts)
+                             : contact_model<Real>(
                              n, {contacts, dofs, choose(law, "friction law", FrictionLaw::box)}))
             .internals();
     if constexpr (std::is_same_v<Real, double>)
@@ -165,7 +172,8 @@ class BoundSolver {
   // takes.
   bool is_brief(std::size_t count) const {
     const auto n = static_cast<std::size_t>(model_.size());
-    return options_.method == "auto" && count * (n * n * n + steps_ + 64) < (std::size_t{1} << 20U);
+    return options_.method == "auto" && n < 128 &&
+           count * (n * n * n + steps_ + 64) < (std::size_t{1} << 20U);
   }
 
   // Python runs its signal handlers only in the main thread, so the work moves to another.
@@ -198,9 +206,9 @@ void bind(nb::module_& module, const char* name) {
   using namespace nb::literals;
   nb::class_<BoundSolver<Real>>(module, name)
       .def(nb::init<int, int, int, const std::string&, const std::shared_ptr<tape::Tape>&,
-                    const nb::dict&, int, std::size_t, std::uintptr_t>(),
-           "n"_a, "contacts"_a, "dofs"_a, "law"_a, "tape"_a.none(), "options"_a, "device"_a,
-           "capacity"_a, "stream"_a)
+                    nb::handle, const nb::dict&, int, std::size_t, std::uintptr_t>(),
+           "n"_a, "contacts"_a, "dofs"_a, "law"_a, "tape"_a.none(), "matrix"_a.none(), "options"_a,
+           "device"_a, "capacity"_a, "stream"_a)
       .def("solve", &BoundSolver<Real>::solve)
       .def("derive", &BoundSolver<Real>::derive);
 }
