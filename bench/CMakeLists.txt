@@ -39,8 +39,9 @@ pkg_check_modules(PEERS REQUIRED IMPORTED_TARGET mpi-c petsc bullet-float64 ode 
 find_path(SICONOS_INCLUDE SiconosConfig.h PATH_SUFFIXES siconos REQUIRED)
 find_library(SICONOS_NUMERICS siconos_numerics REQUIRED)
 
-add_executable(slackness-peers EXCLUDE_FROM_ALL files_table.cpp measure.cpp peers_table.cpp scenes_table.cpp
-               peers/bullet.cpp peers/ode.cpp peers/petsc.cpp peers/plain.cpp peers/siconos.cpp peers/survey.cpp)
+add_executable(slackness-peers EXCLUDE_FROM_ALL equilibria_table.cpp files_table.cpp measure.cpp peers_table.cpp
+               scenes_table.cpp peers/bullet.cpp peers/ode.cpp peers/petsc.cpp peers/petsc_sparse.cpp
+               peers/plain.cpp peers/siconos.cpp peers/survey.cpp)
 # As a user would compile a loop of their own.
 set_source_files_properties(peers/plain.cpp PROPERTIES COMPILE_OPTIONS
                             "-march=native;-fno-math-errno;-fassociative-math;-fno-signed-zeros;-fno-trapping-math")

@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <filesystem>
 
+#include "bench/equilibria_table.hpp"
 #include "bench/files_table.hpp"
 #include "bench/measure.hpp"
 #include "bench/peers/survey.hpp"
@@ -26,6 +27,7 @@ struct Arguments {
   std::filesystem::path input;
   std::filesystem::path files;
   std::filesystem::path scenes;
+  std::filesystem::path equilibria;
 };
 
 tools::Job load(const std::string& name, const Arguments& arguments) {
@@ -109,9 +111,13 @@ int main(int argc, char** argv) try {
   app.add_option("--input", arguments.input, "Read each workload from a subfolder of .npy files");
   app.add_option("--files", arguments.files, "Instead, time the friction files of this folder");
   app.add_option("--scenes", arguments.scenes, "Instead, time what scenes.py wrote to this folder");
+  app.add_option("--equilibria", arguments.equilibria,
+                 "Instead, time the .nl files of this folder");
   CLI11_PARSE(app, argc, argv);
   openblas_set_num_threads(1);
-  if (!arguments.scenes.empty())
+  if (!arguments.equilibria.empty())
+    slackness::bench::print_equilibria_table(arguments.equilibria);
+  else if (!arguments.scenes.empty())
     slackness::bench::print_scenes_table(arguments.scenes);
   else if (arguments.files.empty())
     slackness::bench::print_table(arguments);

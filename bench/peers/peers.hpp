@@ -28,6 +28,11 @@ Solve siconos_newton(const tools::Job& job, double tolerance);
 Solve siconos_newton_min(const tools::Job& job, double tolerance);
 Solve siconos_pivot(const tools::Job& job, double tolerance);
 
+// With a sparse LU, for a job of one problem whose F is a tape.
+Solve petsc_sparse_semismooth(const tools::Job& job, double tolerance);
+Solve petsc_sparse_reduced_space(const tools::Job& job, double tolerance);
+void initialize_petsc();
+
 // Textbook loops.
 Solve plain_block_pivoting(const tools::Job& job, double tolerance);
 Solve plain_lemke(const tools::Job& job, double tolerance);

@@ -7,9 +7,8 @@
 #include "bench/peers/peers.hpp"
 
 namespace slackness::bench {
-namespace {
 
-void initialize_once() {
+void initialize_petsc() {
   if (PetscInitializeCalled) return;
   // One process on its own: no MPI daemon, network transport or display probing.
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
@@ -21,11 +20,13 @@ void initialize_once() {
   PetscPushErrorHandler(PetscReturnErrorHandler, nullptr);
 }
 
+namespace {
+
 // One SNES object, reused for every problem of a pass.
 class Snes {
  public:
   Snes(const tools::Job& job, double tolerance) : job_(job) {
-    initialize_once();
+    initialize_petsc();
     PetscCallAbort(PETSC_COMM_SELF, create(tolerance));
   }
 
