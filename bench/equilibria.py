@@ -268,10 +268,10 @@ class Scenario(Generator):
         super().__init__(base.bit_generator)
         self.noise = np.random.default_rng(scenario)
 
-    def lognormal(self, *arguments: Any) -> Any:  # type: ignore[override]
+    def lognormal(self, *arguments: Any) -> Any:
         return super().lognormal(*arguments) * self.noise.uniform(0.95, 1.05)
 
-    def uniform(self, *arguments: Any) -> Any:  # type: ignore[override]
+    def uniform(self, *arguments: Any) -> Any:
         drawn = super().uniform(*arguments)
         return drawn if np.ndim(drawn) == 2 else drawn * self.noise.uniform(0.95, 1.05)
 
