@@ -17,11 +17,12 @@ class FischerSystem {
   SLACKNESS_COMPILED_ONCE Value linearize(const Value* x, const Value* f) const {
     Value squares = 0;
     for (int i = 0; i < g_.n; ++i) {
+      const Value unit = g_.x_weight[i];
       const Phi<Value> row =
-          in_box(ncp::FischerBurmeister{}, x[i] - g_.lower[i], g_.upper[i] - x[i],
+          in_box(ncp::FischerBurmeister{}, unit * (x[i] - g_.lower[i]), unit * (g_.upper[i] - x[i]),
                  g_.weight[i] * f[i], g_.lower[i] == g_.upper[i]);
       phi[i] = row.value;
-      by_x[i] = row.by_a;
+      by_x[i] = row.by_a * unit;
       by_f[i] = row.by_b * g_.weight[i];
       Value square = row.value * row.value;
       taint(square, f[i]);

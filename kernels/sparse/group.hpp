@@ -25,10 +25,12 @@ class SparseGroup {
 
   template <class Method>
   void run() {
+    // A method may move the start, and F's slopes may be defined only where it moves to.
+    for (int i = 0; i < n; ++i) weight[i] = x_weight[i] = 1;
+    if (pass_.affine) choose_weights();
     Method method(*this);
     evaluate(x, f, active);
-    differentiate();
-    for (int i = 0; i < n; ++i) weight[i] = pass_.rung.scaled ? 1 / stiffness[i] : Value(1);
+    if (!pass_.affine) choose_weights();
     method.start();
     for (review(); any(active); review()) {
       const Mask stepping = active;
@@ -56,8 +58,10 @@ class SparseGroup {
       entries[k + i + 1] = factor * jacobian[k];
       if (column(k) == i) diagonal = abs(entries[k + i + 1]);
     }
+    const Value own =
+        rung().scaled ? factor * min(stiffness[i], x_weight[i] / weight[i]) : size * scale;
     entries[pass_.row_starts[i] + i] =
-        a * scale + max(pass_.rung.regularization * size * scale - diagonal, Value(0));
+        a * scale + pull_ * own + max(rung().regularization * own - diagonal, Value(0));
     rhs[i] = c * scale;
   }
 
@@ -115,6 +119,7 @@ class SparseGroup {
   Value* const jacobian = lanes(pass_.jacobian);
   Value* const stiffness = lanes(pass_.stiffness);  // each row's largest entry
   Value* const weight = lanes(pass_.weight);        // the methods solve for weight_i F_i
+  Value* const x_weight = lanes(pass_.x_weight);    // and measure x_i times this
   Value *const entries = lanes(pass_.entries), *const rhs = lanes(pass_.rhs);
   Value* const step = lanes(pass_.step);
   Mask active;
@@ -156,6 +161,30 @@ class SparseGroup {
     }
   }
 
+  // Ruiz's equilibration divides each row and column by the root of its largest entry, in turn.
+  SLACKNESS_COMPILED_ONCE void choose_weights() {
+    differentiate();
+    constexpr int kPasses = 6;  // each halves the logarithm of an imbalance
+    Value *const in_column = trial, *const unit = f_trial;
+    for (int pass = 0; pass < kPasses && rung().scaled; ++pass) {
+      for (int j = 0; j < n; ++j) {
+        in_column[j] = 0;
+        unit[j] = 1 / x_weight[j];
+      }
+      for (int i = 0; i < n; ++i) {
+        Value in_row = 0;
+        for (const int k : row(i)) {
+          const Value entry = abs(weight[i] * jacobian[k] * unit[column(k)]);
+          in_row = max(in_row, entry);
+          in_column[column(k)] = max(in_column[column(k)], entry);
+        }
+        assign(in_row > 0, weight[i], weight[i] / sqrt(in_row));
+      }
+      for (int j = 0; j < n; ++j)
+        assign(in_column[j] > 0, x_weight[j], x_weight[j] * sqrt(in_column[j]));
+    }
+  }
+
   // As in backward_error.hpp. Where a row's terms all but vanish, a little of the largest unknown
   // stands in (Arioli, Demmel and Duff). Rows within `excused` are left out.
   Value backward_error(const Value& largest_x, double share, double excused) const {
@@ -180,6 +209,7 @@ class SparseGroup {
       taint(fault, f[i] + x[i]);
     }
     active = active && fault == 0;
+    pull_ = rung().pull * min(residual, Value(1));
     if (steps == 0) {
       first_residual_ = residual;
       first_x_ = largest_x;
@@ -216,7 +246,7 @@ class SparseGroup {
   }
 
   Value budget_, iterations_, evaluations_, score_, accepted_, at_floor_;
-  Value first_residual_ = 0, first_x_ = 0;
+  Value first_residual_ = 0, first_x_ = 0, pull_ = 0;
 };
 
 }  // namespace slackness::kernels

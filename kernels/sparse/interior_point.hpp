@@ -16,7 +16,7 @@ class SparseInteriorPoint {
 
   explicit SparseInteriorPoint(SparseGroup<Value>& group) : g_(group) {
     for (int i = 0; i < g_.n; ++i) {
-      const Value margin = min(Value(kMargin), (g_.ceiling[i] - g_.floor[i]) / 4);
+      const Value margin = min(kMargin / g_.x_weight[i], (g_.ceiling[i] - g_.floor[i]) / 4);
       // Beside a huge bound, rounding would swallow the margin.
       const auto beside = [&](const Value& bound) {
         return select(is_finite(bound) && !is_fixed(i),
@@ -51,8 +51,8 @@ class SparseInteriorPoint {
         rhs = multiply_add(bound.sign * mu_, bound.reciprocal, rhs);
       });
       const Mask fixed = is_fixed(i);
-      g_.set_row(i, select(fixed, Value(1), diagonal), select(fixed, Value(0), g_.weight[i]),
-                 select(fixed, Value(0), rhs));
+      g_.set_row(i, select(fixed, Value(1), diagonal * g_.x_weight[i]),
+                 select(fixed, Value(0), g_.weight[i]), select(fixed, Value(0), rhs));
     }
     g_.solve();
     const Value before = measure(g_.x, g_.f, false).squares;
@@ -83,8 +83,8 @@ class SparseInteriorPoint {
   void for_each_bound(int i, const Value* x, const Visit& visit) const {
     const auto side = [&](int first, const Value& sign, const Value& bound) {
       const Mask holds = is_finite(bound) && !is_fixed(i);
-      visit(Bound{holds, sign, select(holds, sign * (x[i] - bound), Value(0)), g_.spare(first)[i],
-                  g_.spare(first + 1)[i], g_.spare(first + 2)[i]});
+      visit(Bound{holds, sign, select(holds, sign * g_.x_weight[i] * (x[i] - bound), Value(0)),
+                  g_.spare(first)[i], g_.spare(first + 1)[i], g_.spare(first + 2)[i]});
     };
     side(0, 1, g_.lower[i]);
     if (sides_ == 2) side(3, -1, g_.upper[i]);
@@ -98,7 +98,8 @@ class SparseInteriorPoint {
       g_.trial[i] = project(multiply_add(length, g_.step[i], x), x - (1 - kept) * (x - g_.floor[i]),
                             x + (1 - kept) * (g_.ceiling[i] - x));
       for_each_bound(i, g_.x, [&](const Bound& bound) {
-        const Value change = (mu_ - bound.sign * bound.z * g_.step[i]) * bound.reciprocal - bound.z;
+        const Value change =
+            (mu_ - bound.sign * bound.z * g_.x_weight[i] * g_.step[i]) * bound.reciprocal - bound.z;
         bound.z_trial = select(
             bound.holds, max(multiply_add(length, change, bound.z), kept * bound.z), Value(0));
       });

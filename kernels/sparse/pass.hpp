@@ -16,11 +16,14 @@ struct SparseRung {
   int iterations = 0;
   int halvings = 30;    // of a step, at most
   int patience = 0;     // from so many steps on, Newton's method stops at the first slow one
-  bool scaled = false;  // each row of F is divided by its stiffness at the start
+  bool scaled = false;  // into the units that equilibrate the Jacobian at the start
   bool from_best = false;
   // The least share of its row's stiffness that a diagonal entry of J counts for. Static pivots
   // lose epsilon over this, and an ill-conditioned problem converges slowly if it is large.
   double regularization = 1e-7;
+  // Each step is also held back by this times min(1, residual) times the stiffness. That keeps
+  // the iterates near where the solutions are not isolated.
+  double pull = 0;
 };
 
 // What the lanes need of their engine.
@@ -61,7 +64,8 @@ struct SparsePass {
   // Interleaved. The iterates stay between floor and ceiling, which are the bounds or tighter.
   double *lower = nullptr, *upper = nullptr, *floor = nullptr, *ceiling = nullptr;
   double *x = nullptr, *f = nullptr, *best = nullptr, *trial = nullptr, *f_trial = nullptr;
-  double *jacobian = nullptr, *stiffness = nullptr, *weight = nullptr, *spare = nullptr;
+  double *jacobian = nullptr, *stiffness = nullptr, *weight = nullptr, *x_weight = nullptr,
+         *spare = nullptr;
 
   SparseSchedule schedule;
   double *entries = nullptr, *factors = nullptr, *work = nullptr, *rhs = nullptr, *step = nullptr;

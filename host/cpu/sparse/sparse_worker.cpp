@@ -35,7 +35,7 @@ SparseWorker<Real>::SparseWorker(const detail::ModelData<Real>& model, const Pla
   pass_.row_starts = pattern.row_starts.data();
   pass_.columns = pattern.columns.data();
   for (double** vector : {&pass_.lower, &pass_.upper, &pass_.x, &pass_.f, &pass_.best, &pass_.trial,
-                          &pass_.f_trial, &pass_.stiffness, &pass_.weight})
+                          &pass_.f_trial, &pass_.stiffness, &pass_.weight, &pass_.x_weight})
     *vector = take(n_);
   pass_.floor = sparse.function.confines() ? take(n_) : pass_.lower;
   pass_.ceiling = sparse.function.confines() ? take(n_) : pass_.upper;

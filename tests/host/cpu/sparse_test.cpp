@@ -113,6 +113,31 @@ TEST(SparseLadder, FindsTheSameXInOtherUnits) {
     EXPECT_THAT(solution(unit), ::testing::Pointwise(::testing::DoubleNear(1e-4), solution(1)));
 }
 
+// M = D A A' E, with a banded A. The dense ladder cannot step in.
+void expect_planted_solved(int rank_step, double decades) {
+  constexpr int kSize = 4200, kBand = 3;
+  const std::vector<double> a = normal_values(kBand * kSize, 8);
+  std::vector<double> units = normal_values(2 * kSize, 9), planted = normal_values(kSize, 10);
+  for (double& unit : units) unit = std::pow(10, decades * std::sin(9 * unit));
+  Rows rows;
+  std::vector<double> q(kSize), x(kSize);
+  for (int i = 0; i < kSize; ++i) {
+    q[i] = units[i] * std::max(-planted[i] - 0.5, 0.0);
+    for (int k = std::max(i - kBand + 1, 0); k <= i; ++k)
+      for (int j = k; k % rank_step == 0 && j < std::min(k + kBand, kSize); ++j) {
+        const double entry = units[i] * a[kBand * k + i - k] * a[kBand * k + j - k];
+        rows.add(j, entry * units[kSize + j]);
+        q[i] -= entry * std::max(planted[j], 0.0);
+      }
+    rows.end_row();
+  }
+  EXPECT_TRUE(Solver(rows.model()).solve({.q = q, .x = x}).all_solved());
+  EXPECT_LE(rows.residual(x.data(), q.data()), 1e-8);
+}
+
+TEST(SparseLadder, SolvesASingularProblem) { expect_planted_solved(2, 0); }
+TEST(SparseLadder, SolvesWithRowsAndUnknownsInAnyUnits) { expect_planted_solved(1, 3); }
+
 TEST(SparseLadder, SaysWhyItFails) {
   const auto status_of = [](const Rows& rows, const std::vector<double>& q,
                             const Options& options) {
