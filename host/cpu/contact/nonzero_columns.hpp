@@ -28,8 +28,10 @@ void find_nonzero_columns(const MatrixView<Real>& matrix, const int* rows,
   constexpr int kLine = 64 / sizeof(Real), kRowsAhead = 6;
   for (int j = 0; j < width && matrix.across == 1; j += kLine)
     for (const Real* const own : {a, b, c})
-      __builtin_prefetch(reinterpret_cast<const void*>(  // NOLINT(performance-no-int-to-ptr): it may lie past the end
-          reinterpret_cast<std::uintptr_t>(own + j) + kRowsAhead * sizeof(Real) * static_cast<std::size_t>(matrix.down)));
+      // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie past the end
+      __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(own + j) +
+                                                       kRowsAhead * sizeof(Real) *
+                                                           static_cast<std::size_t>(matrix.down)));
   if (matrix.across == 1)
     for (int j = 0; j < width; ++j) bits[j] = at(j);
   else
