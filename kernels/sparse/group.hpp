@@ -128,6 +128,7 @@ class SparseGroup {
   Value merit = NAN, length = 0;  // of the last step
 
  private:
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): a Value may be one double
   static constexpr int kLanes = sizeof(Value) / sizeof(double);
 
   template <class Visit>

@@ -21,6 +21,8 @@ from ._result import OUTCOME, Result, Status, result_of
 from ._symbols import TracingError
 from ._trace_check import TraceCheck
 
+_LARGEST_DENSE = 4096
+
 Law = Literal["coulomb", "convex", "box"]
 
 
@@ -246,6 +248,10 @@ class Solver:
             if engine in ("cpu", "reference"):
                 raise ValueError(
                     f"the arrays are on a GPU, where the engine {engine} cannot read them"
+                )
+            if problem.n > _LARGEST_DENSE and self._options.get("method", "auto") == "auto":
+                raise ValueError(
+                    f"beyond {_LARGEST_DENSE} unknowns, the arrays must be on the host"
                 )
             return batch.device
         if engine in ("gpu", "gpu-fused"):

@@ -47,9 +47,10 @@ void factorize_plainly(const BlockRows& m, const kernels::RowMixture* rows) {
     lu.col(k).tail(n - k).cwiseAbs().maxCoeff(&below);
     m.pivots[k] = k + below;
     lu.row(k).swap(lu.row(k + below));
-    for (int i = k + 1; i < n; ++i)
-      if ((lu(i, k) /= lu(k, k)) != 0)
-        lu.row(i).tail(n - k - 1) -= lu(i, k) * lu.row(k).tail(n - k - 1);
+    for (int i = k + 1; i < n; ++i) {
+      lu(i, k) /= lu(k, k);
+      if (lu(i, k) != 0) lu.row(i).tail(n - k - 1) -= lu(i, k) * lu.row(k).tail(n - k - 1);
+    }
   }
 }
 

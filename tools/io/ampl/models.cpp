@@ -266,7 +266,7 @@ std::vector<Models::Fault> Models::faults(std::size_t problem,
       all.push_back(
           {static_cast<int>(unknowns_[i]), rows_[i], std::isfinite(f[i]) ? residual : HUGE_VAL});
   }
-  std::ranges::stable_sort(all, std::greater(), &Fault::residual);
+  std::ranges::sort(all, {}, [](const Fault& one) { return std::pair(-one.residual, one.row); });
   return all;
 }
 

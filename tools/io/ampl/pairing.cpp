@@ -158,12 +158,13 @@ class Matcher {
         open.push_back(j);
     for (int i = 0; i < std::ssize(rows_); ++i)
       if (is_open_equation(i)) equations.push_back(i);
-    const auto spare =
-        std::ranges::stable_partition(equations, [&](int i) { return !is_spare(i); });
-    require_square(open, equations, spare.size());
+    std::vector<int> needed = equations;
+    const std::size_t spare = std::erase_if(needed, [&](int i) { return is_spare(i); });
+    require_square(open, equations, spare);
     if (open.empty()) return;
-    equations.resize(open.size());
-    for (const Pair& one : match_equations(links(), stated_, open, equations, variables_.size())) {
+    for (const int i : equations)
+      if (needed.size() < open.size() && is_spare(i)) needed.push_back(i);
+    for (const Pair& one : match_equations(links(), stated_, open, needed, variables_.size())) {
       pair(one.variable, one.row);
       at(variables_, one.variable).negated = one.negated;
       at(variables_, one.variable).is_oriented = one.is_oriented;
