@@ -29,6 +29,16 @@ def test_each_family_is_solved(program, family, size, seed):
     assert model.residual(dict(zip(names, np.load("out/x.npy")[0].tolist(), strict=True))) < 2e-8
 
 
+def test_a_large_linear_model_is_proven_unsolvable(program):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(100))
+    rows = [3 * m.x[i] - m.x[i + 1] - 1 for i in range(99)] + [m.x[98] - m.x[99] - 2]
+    rows[98] = m.x[99] - m.x[98] + 1
+    m.rows = Complementarity(range(100), rule=lambda m, i: complements(rows[i] >= 0, m.x[i] >= 0))
+    results = pyo.SolverFactory("slackness").solve(m, load_solutions=False)
+    assert results.solver.termination_condition == pyo.TerminationCondition.infeasible
+
+
 def chain(n):
     return sparse.diags_array([-1.0, 2.1, -0.9], offsets=[-1, 0, 1], shape=(n, n))
 
