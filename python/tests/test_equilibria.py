@@ -32,8 +32,8 @@ def test_each_family_is_solved(program, family, size, seed):
 def test_a_large_linear_model_is_proven_unsolvable(program):
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(100))
-    rows = [3 * m.x[i] - m.x[i + 1] - 1 for i in range(99)] + [m.x[98] - m.x[99] - 2]
-    rows[98] = m.x[99] - m.x[98] + 1
+    rows = [3 * m.x[i] - m.x[(i + 1) % 98] - 1 for i in range(98)]
+    rows += [m.x[98] - m.x[99] + 1, m.x[99] - m.x[98] - 2]
     m.rows = Complementarity(range(100), rule=lambda m, i: complements(rows[i] >= 0, m.x[i] >= 0))
     results = pyo.SolverFactory("slackness").solve(m, load_solutions=False)
     assert results.solver.termination_condition == pyo.TerminationCondition.infeasible
