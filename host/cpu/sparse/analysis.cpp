@@ -54,6 +54,33 @@ Analysis Analysis::of_augmented_system(const detail::Pattern& jacobian) {
   return {2 * n, std::move(rows), std::move(columns)};
 }
 
+// Ordering a huge graph that fills takes minutes. Merging connected unknowns cannot widen its
+// separators, so a coarse graph that fills too much tells the same in seconds.
+bool Analysis::coarse_graph_fits() const {
+  constexpr int kCoarseSize = 50000;  // a dense matrix of this size is well past the limit
+  const int most = n_ / kCoarseSize;
+  if (most < 3) return true;
+  std::vector<int> root(static_cast<std::size_t>(n_)), size(root.size(), 1), number(root.size());
+  std::iota(root.begin(), root.end(), 0);
+  const auto root_of = [&](int i) {
+    while (at(root, i) != i) i = at(root, i);
+    return i;
+  };
+  for (std::size_t k = 0; k < entry_rows_.size(); ++k) {
+    const int a = root_of(entry_rows_[k]), b = root_of(entry_columns_[k]);
+    if (a == b || at(size, a) + at(size, b) > 2 * most) continue;
+    at(root, b) = a;
+    at(size, a) += at(size, b);
+  }
+  int count = 0;
+  for (int i = 0; i < n_; ++i)
+    if (at(root, i) == i) at(number, i) = count++;
+  std::vector<int> rows = entry_rows_, columns = entry_columns_;
+  for (std::vector<int>* const indices : {&rows, &columns})
+    for (int& i : *indices) i = at(number, root_of(i));
+  return Analysis(count, std::move(rows), std::move(columns), true).fits();
+}
+
 void Analysis::choose_order() {
   std::vector<Eigen::Triplet<float>> entries;
   entries.reserve(entry_rows_.size());
@@ -112,8 +139,9 @@ void Analysis::find_places(const std::vector<int>& position) {
   }
 }
 
-Analysis::Analysis(int n, std::vector<int> rows, std::vector<int> columns)
+Analysis::Analysis(int n, std::vector<int> rows, std::vector<int> columns, bool is_coarse)
     : n_(n), entry_rows_(std::move(rows)), entry_columns_(std::move(columns)) {
+  if (!is_coarse && !coarse_graph_fits()) return;
   choose_order();
   std::vector<int> position(order_.size());
   for (int k = 0; k < n; ++k) at(position, at(order_, k)) = k;
@@ -124,10 +152,7 @@ Analysis::Analysis(int n, std::vector<int> rows, std::vector<int> columns)
   }
 
   column_starts_ = update_starts_ = std::vector<int>(order_.size() + 1);
-  if (!for_each_fill(earlier, [&](int, int k) { ++at(column_starts_, k + 1); })) {
-    fill_ = kMostFill + 1;
-    return;
-  }
+  if (!for_each_fill(earlier, [&](int, int k) { ++at(column_starts_, k + 1); })) return;
   for (const double length : column_starts_) products_ += length * length;
   add_up(column_starts_);
   rows_.resize(static_cast<std::size_t>(column_starts_.back()));

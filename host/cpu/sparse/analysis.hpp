@@ -35,8 +35,9 @@ class Analysis {
  private:
   using Lists = std::vector<std::vector<int>>;
 
-  Analysis(int n, std::vector<int> rows, std::vector<int> columns);
+  Analysis(int n, std::vector<int> rows, std::vector<int> columns, bool is_coarse = false);
 
+  bool coarse_graph_fits() const;
   void choose_order();
   template <class Visit>
   bool for_each_fill(const Lists& earlier, const Visit& visit) const;
@@ -48,7 +49,7 @@ class Analysis {
   std::vector<int> entry_rows_, entry_columns_, places_;
   std::vector<int> order_, column_starts_, rows_, update_starts_;
   std::vector<kernels::SparseSchedule::Update> updates_;
-  std::size_t fill_ = 0;
+  std::size_t fill_ = kMostFill + 1;
   double products_ = 0;
 };
 

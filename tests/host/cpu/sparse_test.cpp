@@ -193,7 +193,7 @@ TEST(SparseLadder, ExchangesRowsWhereItMust) {
 }
 
 TEST(SparseLadder, RefusesTooMuchFill) {
-  constexpr int kSize = 40000;
+  constexpr int kSize = 200000;
   std::mt19937 random(7);
   Rows rows;
   for (int i = 0; i < kSize; ++i) {
