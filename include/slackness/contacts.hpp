@@ -5,6 +5,8 @@
 #include <span>
 #include <string_view>
 
+#include "slackness/detail/language.hpp"
+
 namespace slackness {
 
 // With a normal impulse r_n, and a coefficient mu_i for each friction row.

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "slackness/detail/language.hpp"
+
 namespace slackness {
 
 struct GpuDevice {

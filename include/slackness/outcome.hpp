@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "slackness/detail/language.hpp"
+
 namespace slackness {
 
 // The numbers are stored in status.npy and never change.

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <type_traits>
 
+#include "slackness/detail/language.hpp"
+
 // Marks a function that may also run on a GPU. It expands to nothing outside nvcc.
 #ifdef __CUDACC__
 #define SLACKNESS_HOST_DEVICE __host__ __device__

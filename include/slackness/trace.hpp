@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "slackness/detail/language.hpp"
+
 namespace slackness {
 
 struct TraceOptions {
