@@ -91,6 +91,7 @@ struct Dual {
   SLACKNESS_HOST_DEVICE friend Mask operator!=(const Dual& a, const Dual& b) {
     return a.value != b.value;
   }
+  SLACKNESS_NOT_A_NUMBER(SLACKNESS_HOST_DEVICE, Dual)
 };
 
 }  // namespace math

@@ -8,6 +8,7 @@
 #include <type_traits>
 
 #include "slackness/detail/lane_primitives.hpp"
+#include "slackness/detail/mistakes.hpp"
 #include "slackness/math.hpp"
 
 namespace slackness {
@@ -39,6 +40,7 @@ struct alignas(sizeof(Real) * Width) LaneMask {
     return LaneMask(a.bits | b.bits);
   }
   friend LaneMask operator!(const LaneMask& a) { return LaneMask(~a.bits); }
+  SLACKNESS_NOT_A_BOOL(LaneMask)
 };
 
 template <class Real, int Width>
@@ -88,6 +90,8 @@ struct alignas(sizeof(Real) * Width) Lanes {
   friend Mask operator>(const Lanes& a, const Lanes& b) { return b < a; }
   friend Mask operator>=(const Lanes& a, const Lanes& b) { return b <= a; }
   friend Mask operator!=(const Lanes& a, const Lanes& b) { return !(a == b); }
+  SLACKNESS_NOT_A_NUMBER(, Lanes)
+  SLACKNESS_WITH_NUMBERS(, Lanes, *)
 };
 
 }  // namespace math

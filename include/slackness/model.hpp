@@ -59,6 +59,21 @@ std::shared_ptr<const SparseMatrix<Real>> make_sparse(int size, std::span<const 
                                                       std::span<const int> columns,
                                                       std::span<const Real> values);
 
+template <class Functor, class T>
+concept TakesSpansOf =
+    requires(const Functor& functor, Span<const T> x, Span<T> f) { functor(x, x, f); };
+
+// False after an error that says why, so that the caller can avoid all later ones.
+template <class Functor, class Real>
+constexpr bool has_the_signature() {
+  constexpr bool kFits = TakesSpansOf<Functor, Real> && TakesSpansOf<Functor, Dual<Real, 1>>;
+  static_assert(kFits,
+                "a functor needs `template <class T> void operator()(slackness::Span<const T> x, "
+                "slackness::Span<const T> params, slackness::Span<T> f) const`; for code on plain "
+                "doubles, use slackness::callback_model");
+  return kFits;
+}
+
 inline namespace SLACKNESS_BUILD_KIND {
 
 template <class Real>
@@ -132,13 +147,15 @@ Model<Real> sparse_model(int size, std::span<const int> row_starts, std::span<co
 template <class Real = double, class Functor>
 Model<Real> model(Functor functor, int size, int parameter_count = 0) {
   detail::ModelData<Real> data{.size = size, .parameter_count = parameter_count};
+  if constexpr (detail::has_the_signature<Functor, Real>()) {
 #if defined(SLACKNESS_CUDA) && defined(__CUDACC__)
-  data.gpu = std::make_shared<gpu::DeviceFunctor<Real, Functor>>(functor);
+    data.gpu = std::make_shared<gpu::DeviceFunctor<Real, Functor>>(functor);
 #endif
 #ifndef __CUDA_ARCH__  // nvcc's pass for the device must not meet the vector types
-  data.function = std::make_shared<detail::FunctorFunction<Real, Functor>>(std::move(functor), size,
-                                                                           parameter_count);
+    data.function = std::make_shared<detail::FunctorFunction<Real, Functor>>(std::move(functor),
+                                                                             size, parameter_count);
 #endif
+  }
   return Model<Real>(std::move(data));
 }
 
@@ -149,8 +166,9 @@ Model<Real> sparse_model(Functor functor, int size, int parameter_count = 0) {
   detail::ModelData<Real> data{.size = size, .parameter_count = parameter_count};
   data.has_pattern = true;
 #ifndef __CUDA_ARCH__
-  data.function = std::make_shared<detail::SparseFunctorFunction<Real, Functor>>(
-      std::move(functor), size, parameter_count);
+  if constexpr (detail::has_the_signature<Functor, double>())
+    data.function = std::make_shared<detail::SparseFunctorFunction<Real, Functor>>(
+        std::move(functor), size, parameter_count);
 #endif
   return Model<Real>(std::move(data));
 }

@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "slackness/detail/mistakes.hpp"
 #include "slackness/detail/sparse_function.hpp"
 #include "slackness/math.hpp"
 
@@ -18,9 +19,11 @@ struct Dependence {
 
   // A comparison has no derivative, and either side of it may be chosen.
   struct Condition {
+    Condition(bool /*constant*/ = false) {}
     friend Condition operator&&(Condition, Condition) { return {}; }
     friend Condition operator||(Condition, Condition) { return {}; }
     friend Condition operator!(Condition) { return {}; }
+    SLACKNESS_NOT_A_BOOL(Condition)
   };
 
   Graph* graph = nullptr;  // null for a constant
@@ -59,6 +62,8 @@ struct Dependence {
   SLACKNESS_DEFINE(==)
   SLACKNESS_DEFINE(!=)
 #undef SLACKNESS_DEFINE
+  SLACKNESS_NOT_A_NUMBER(, Dependence)
+  SLACKNESS_WITH_NUMBERS(, Dependence, *)
 };
 
 #define SLACKNESS_DEFINE(name) \
@@ -67,12 +72,16 @@ SLACKNESS_UNARY_FUNCTIONS(SLACKNESS_DEFINE)
 SLACKNESS_DEFINE(abs)
 #undef SLACKNESS_DEFINE
 
-#define SLACKNESS_DEFINE(name) \
-  inline Dependence name(const Dependence& a, const Dependence& b) { return a.with(b); }
-SLACKNESS_DEFINE(min)
-SLACKNESS_DEFINE(max)
-SLACKNESS_DEFINE(pow)
-SLACKNESS_DEFINE(atan2)
+#define SLACKNESS_DEFINE(name, condition)                                       \
+  template <class A, class B>                                                   \
+    requires(std::same_as<std::common_type_t<A, B>, Dependence> && (condition)) \
+  Dependence name(const A& a, const B& b) {                                     \
+    return Dependence(a).with(b);                                               \
+  }
+SLACKNESS_DEFINE(min, true)
+SLACKNESS_DEFINE(max, true)
+SLACKNESS_DEFINE(pow, !std::integral<B>)
+SLACKNESS_DEFINE(atan2, true)
 #undef SLACKNESS_DEFINE
 
 inline Dependence select(Dependence::Condition /*condition*/, const Dependence& a,
