@@ -14,6 +14,8 @@ function(slackness_own_target target)
     list(APPEND warnings -Werror)
   endif()
   target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${warnings}>")
+  # A parent project's CMAKE_CXX_FLAGS come first, and may hold the opposite.
+  target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-fno-fast-math>)
   # Uncompressed, the PTX in an object can be run by the tests' emulator.
   set(for_nvcc -Xcompiler=-Wall,-Wextra -Xptxas=--warn-on-spills -lineinfo --no-compress)
   if(MAY_SPILL IN_LIST ARGN)

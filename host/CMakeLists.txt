@@ -4,7 +4,8 @@ list(TRANSFORM contact_sources REPLACE ".+" "cpu/contact/\\0.cpp")
 set(sparse_sources analysis dense_fallback pivoted_lu scalar_path sparse_backend sparse_check sparse_worker)
 list(TRANSFORM sparse_sources REPLACE ".+" "cpu/sparse/\\0.cpp")
 add_library(slackness STATIC ${contact_sources} ${sparse_sources}
-  api/callback.cpp api/check.cpp api/coloured_pattern.cpp api/differentiator.cpp api/impulse_memory.cpp api/model.cpp api/names.cpp api/saved_problem.cpp api/solver.cpp
+  api/arithmetic.cpp api/callback.cpp api/check.cpp api/coloured_pattern.cpp api/differentiator.cpp
+  api/impulse_memory.cpp api/model.cpp api/names.cpp api/saved_problem.cpp api/solver.cpp
   plan/catalogue.cpp plan/default_ladder.cpp plan/plan.cpp plan/recipes.cpp plan/settings.cpp
   engine/contact_call.cpp engine/histories.cpp engine/size_grouper.cpp engine/validate.cpp
   cpu/arena.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp

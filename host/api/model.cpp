@@ -5,6 +5,8 @@
 #include <string>
 #include <utility>
 
+#include "host/api/arithmetic.hpp"
+
 namespace slackness {
 
 namespace {
@@ -75,6 +77,7 @@ const std::vector<Real>& detail::SparseMatrix<Real>::dense() const {
 
 template <class Real>
 Model<Real>::Model(detail::ModelData<Real> data) : data_(std::move(data)) {
+  host::require_nan_and_infinity();
   constexpr int kMaxParameters = 1 << 26;
   check_size(data_.size, data_.is_sparse()  ? kMaxSparseSize
                          : data_.is_dense() ? kMaxDenseSize

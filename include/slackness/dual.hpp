@@ -1,6 +1,7 @@
 // Dual numbers: a value with its derivatives in N directions. They give a functor its Jacobian.
 #pragma once
 
+#include <cstddef>
 #include <type_traits>
 
 #include "slackness/lanes.hpp"
@@ -107,11 +108,22 @@ inline constexpr bool kIsDual<Dual<T, N>> = true;
 template <class A, class B>
 concept DualOperands = kIsDual<std::common_type_t<A, B>>;
 
+// In the library, where a user's -ffast-math cannot assume that there is nothing to do.
+void zero_unless_finite(double* values, std::size_t count);
+void zero_unless_finite(float* values, std::size_t count);
+
 // An infinite slope, as of sqrt at 0, counts as 0. Otherwise it would turn every derivative that is
 // 0 into NaN, and a model could not be solved from its boundary.
 template <class T>
 SLACKNESS_HOST_DEVICE T finite_slope(const T& slope) {
+#if __FINITE_MATH_ONLY__ && !defined(__CUDACC__)
+  T kept = slope;
+  if constexpr (std::is_floating_point_v<T>) zero_unless_finite(&kept, 1);
+  if constexpr (kIsLanes<T>) zero_unless_finite(kept.data(), sizeof kept / sizeof *kept.data());
+  return kept;
+#else
   return select(slope * 0 == 0, slope, 0);
+#endif
 }
 
 }  // namespace detail

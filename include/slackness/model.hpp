@@ -25,6 +25,16 @@
 #define SLACKNESS_BUILD_KIND cpu_only
 #endif
 
+// The library's own code is always compiled without it.
+#if __FINITE_MATH_ONLY__
+#define SLACKNESS_NEEDS_NAN                                                                \
+  [[deprecated(                                                                            \
+      "under -ffast-math, a NaN that marks F as undefined may be optimized away; compile " \
+      "this file with -fno-finite-math-only after it")]]
+#else
+#define SLACKNESS_NEEDS_NAN
+#endif
+
 namespace slackness {
 
 // Unknowns per problem. The larger limit holds where no dense matrix is needed: for a tridiagonal
@@ -145,7 +155,7 @@ Model<Real> sparse_model(int size, std::span<const int> row_starts, std::span<co
 //
 // To run on a GPU, mark both SLACKNESS_HOST_DEVICE and call this function in a .cu file.
 template <class Real = double, class Functor>
-Model<Real> model(Functor functor, int size, int parameter_count = 0) {
+SLACKNESS_NEEDS_NAN Model<Real> model(Functor functor, int size, int parameter_count = 0) {
   detail::ModelData<Real> data{.size = size, .parameter_count = parameter_count};
   if constexpr (detail::has_the_signature<Functor, Real>()) {
 #if defined(SLACKNESS_CUDA) && defined(__CUDACC__)
@@ -162,7 +172,7 @@ Model<Real> model(Functor functor, int size, int parameter_count = 0) {
 // The same for a large F, each of whose rows reads few unknowns. The functor is also called once on
 // a type that finds out which. This model runs on the CPU only.
 template <class Real = double, class Functor>
-Model<Real> sparse_model(Functor functor, int size, int parameter_count = 0) {
+SLACKNESS_NEEDS_NAN Model<Real> sparse_model(Functor functor, int size, int parameter_count = 0) {
   detail::ModelData<Real> data{.size = size, .parameter_count = parameter_count};
   data.has_pattern = true;
 #ifndef __CUDA_ARCH__

@@ -7,6 +7,7 @@ file(GLOB_RECURSE parsers ${root}/tools/io/*.cpp ${root}/host/tape/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "/(fclib|input|machine_code|matlab|model|sparse_form)\\.cpp$")
 
 add_executable(fuzz fuzz.cpp ${parsers} ${root}/host/api/names.cpp ${root}/host/api/saved_problem.cpp
+                    ${root}/host/api/arithmetic.cpp ${root}/host/system/system.cpp
                     ${root}/host/api/model.cpp ${root}/host/engine/contact_call.cpp ${root}/host/engine/validate.cpp)
 set_target_properties(fuzz PROPERTIES CXX_STANDARD 20 UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 11)
 target_include_directories(fuzz PRIVATE ${root} ${root}/include)
