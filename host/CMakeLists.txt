@@ -12,7 +12,7 @@ add_library(slackness STATIC ${contact_sources} ${sparse_sources}
   cpu/instruction_sets.cpp cpu/reference_algebra.cpp
   cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp
   tape/compile.cpp tape/cuda_source.cpp tape/functions.cpp tape/graph.cpp tape/machine_code.cpp tape/model.cpp tape/sparse_form.cpp
-  tape/spread.cpp tape/tape.cpp)
+  tape/spread.cpp tape/tape.cpp system/system.cpp)
 add_library(slackness::slackness ALIAS slackness)
 slackness_own_target(slackness TOGETHER)
 target_compile_features(slackness PUBLIC cxx_std_20)
@@ -29,7 +29,7 @@ endif()
 # Only our own programs and the Python module make tapes. With their code in objects of its own, an
 # installed library needs no asmjit.
 set_source_files_properties(tape/machine_code.cpp tape/model.cpp tape/sparse_form.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT WIN32)  # the code has System V's calling convention
   find_package(asmjit QUIET GLOBAL)
 endif()
 # asmjit renames much between versions, and the Python module needs it position-independent.
@@ -48,10 +48,17 @@ endif()
 
 # Results must not depend on where the compiler chose to fuse, so the kernels say where.
 set(arithmetic -ffp-contract=off -fno-math-errno)
+if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # On Windows, GCC spills wide registers to a stack that it has aligned to only 16 bytes. A user's
+  # functor is such code too.
+  set(unaligned -Wa,-muse-unaligned-vector-move)
+  list(APPEND arithmetic ${unaligned})
+  target_compile_options(slackness INTERFACE $<$<COMPILE_LANGUAGE:CXX>:${unaligned}>)
+endif()
 target_compile_options(slackness PRIVATE ${arithmetic})
 
 set_source_files_properties(${contact_sources} ${sparse_sources} cpu/reference_algebra.cpp cpu/single_runner.cpp
-                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+                            system/system.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 # With the thread sanitizer, Clang 19 takes many minutes over the AVX-512 code. AVX2 runs the same source.

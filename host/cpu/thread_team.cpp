@@ -2,13 +2,14 @@
 
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
-#include <pthread.h>
 
 #include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <stdexcept>
 #include <thread>
+
+#include "host/system/system.hpp"
 
 namespace slackness::host {
 namespace {
@@ -21,8 +22,10 @@ std::atomic<bool> lost_threads = false;
 int team_size(int threads) {
   if (threads < 0) throw std::invalid_argument("the number of threads must not be negative");
   if (threads == 1 || lost_threads) return 1;
-  [[maybe_unused]] static const int watching =
-      pthread_atfork(nullptr, nullptr, [] { lost_threads = true; });
+  [[maybe_unused]] static const bool watching = [] {
+    os::call_after_fork([] { lost_threads = true; });
+    return true;
+  }();
   const int cores = tbb::info::default_concurrency();
   return threads == 0 ? cores : std::min(threads, cores);
 }

@@ -3,8 +3,9 @@
 #pragma once
 
 #include <Python.h>
-#include <cxxabi.h>
 #include <unistd.h>
+
+#include "host/system/system.hpp"
 
 namespace slackness::python {
 
@@ -13,7 +14,7 @@ template <class Call>
 auto surviving_shutdown(const Call& call) {
   try {
     return call();
-  } catch (const abi::__forced_unwind&) {
+  } catch (const os::ThreadExit&) {
     while (true) pause();
   }
 }

@@ -19,8 +19,7 @@ class Fiber {
  public:
   explicit Fiber(std::function<void(Fiber&)> body)
       : body_(std::move(body)),
-        stack_(mmap(nullptr, kStack, PROT_READ | PROT_WRITE,
-                    MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK, -1, 0)) {
+        stack_(mmap(nullptr, kStack, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)) {
     if (stack_ == MAP_FAILED) throw std::bad_alloc();
     getcontext(&own_);
     own_.uc_stack = {.ss_sp = stack_, .ss_flags = 0, .ss_size = kStack};

@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <cstdio>
 
+#include "host/system/system.hpp"
 #include "tools/io/dataset.hpp"
 
 namespace slackness::io {
@@ -66,7 +67,7 @@ void OutputFile::append(std::string_view bytes) {
 
 void OutputFile::sync() {
   append("");
-  if (fdatasync(file_.get()) != 0 && errno != EINVAL) fail();
+  if (!os::flush_to_disk(file_.get()) && errno != EINVAL) fail();
 }
 
 void OutputFile::commit() {
