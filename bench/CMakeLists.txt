@@ -1,5 +1,3 @@
-find_package(CLI11 REQUIRED)
-
 # The object is apart so that the tests can also link it to the emulator.
 add_library(slackness_engines_table OBJECT engines_table.cpp)
 slackness_own_target(slackness_engines_table)

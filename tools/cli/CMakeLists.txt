@@ -1,5 +1,5 @@
-find_package(CLI11 REQUIRED)
-find_package(nlohmann_json REQUIRED)
+slackness_find_headers(CLI11 https://github.com/CLIUtils/CLI11.git v2.1.2)
+slackness_find_headers(nlohmann_json https://github.com/nlohmann/json.git v3.11.2)
 
 add_library(slackness_cli STATIC ampl_command.cpp check_command.cpp command_line.cpp listings.cpp outputs.cpp
             progress.cpp ranks.cpp report.cpp request.cpp result_folder.cpp results.cpp selftest_command.cpp

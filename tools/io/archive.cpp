@@ -81,10 +81,6 @@ Bytes unpack(zip_t* archive, const zip_stat_t& entry, std::size_t archive_size,
 
 }  // namespace
 
-bool is_archive(std::string_view bytes) {
-  return bytes.starts_with("PK\3\4") || bytes.starts_with("PK\5\6");
-}
-
 std::vector<Member> list_archive(const fs::path& path, const Bytes& bytes) {
   const std::shared_ptr<zip_t> archive = open_archive(path, bytes);
   std::vector<Member> members;

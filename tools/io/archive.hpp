@@ -19,7 +19,9 @@ struct Member {
   std::function<Bytes()> load;
 };
 
-bool is_archive(std::string_view bytes);
+inline bool is_archive(std::string_view bytes) {
+  return bytes.starts_with("PK\3\4") || bytes.starts_with("PK\5\6");
+}
 
 // Throws FileError, as does `load`. A large member is unpacked to a temporary file.
 std::vector<Member> list_archive(const std::filesystem::path& path, const Bytes& bytes);

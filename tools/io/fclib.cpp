@@ -196,8 +196,6 @@ Dataset ProblemReader::problem() {
 
 }  // namespace
 
-bool is_hdf5(std::string_view bytes) { return bytes.starts_with("\x89HDF\r\n\x1a\n"); }
-
 Dataset parse_fclib(std::string_view bytes, TripletRows rows, std::vector<std::string>* warnings) {
   ProblemReader reader(bytes, rows);
   Dataset arrays = reader.problem();

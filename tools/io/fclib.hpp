@@ -8,7 +8,7 @@
 
 namespace slackness::io {
 
-bool is_hdf5(std::string_view bytes);
+inline bool is_hdf5(std::string_view bytes) { return bytes.starts_with("\x89HDF\r\n\x1a\n"); }
 
 // Where a matrix of triplets has its row indices. The specification says W/p, but some writers
 // follow CSparse, which has them in W/i.
