@@ -1,5 +1,9 @@
-find_package(GTest REQUIRED)
-find_package(nlohmann_json REQUIRED)
+if(SLACKNESS_GTEST_SOURCE)  # for a system that has no build of it
+  set(INSTALL_GTEST OFF)
+  add_subdirectory(${SLACKNESS_GTEST_SOURCE} googletest EXCLUDE_FROM_ALL SYSTEM)
+else()
+  find_package(GTest REQUIRED)
+endif()
 include(GoogleTest)
 
 # The tests' own code is not where their time goes, and it compiles much sooner this way.
@@ -8,8 +12,8 @@ add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O1>)
 add_library(slackness_test_support STATIC support/contacts.cpp support/kinds.cpp support/solving.cpp
                                           support/structured.cpp support/variants.cpp)
 slackness_own_target(slackness_test_support TOGETHER)
-target_link_libraries(slackness_test_support PUBLIC slackness_cli slackness_workloads GTest::gmock
-                                                    GTest::gtest_main)
+target_link_libraries(slackness_test_support PUBLIC $<TARGET_NAME_IF_EXISTS:slackness_cli> slackness_workloads
+                                                    GTest::gmock GTest::gtest_main)
 
 function(add_test_program name)
   add_executable(${name} ${ARGN})
@@ -19,7 +23,7 @@ function(add_test_program name)
 endfunction()
 
 add_test_program(cpu_tests
-  bench/papers_test.cpp bench/trust_test.cpp
+  bench/trust_test.cpp
   host/api/api_test.cpp host/api/trace_test.cpp
   host/cpu/independence_test.cpp host/cpu/islands_test.cpp host/cpu/routes_test.cpp
   host/cpu/sparse_test.cpp host/cpu/worlds_test.cpp
@@ -34,12 +38,14 @@ add_test_program(cpu_tests
   kernels/sets/sets_test.cpp
   kernels/steps/steps_test.cpp
   kernels/verify/verify_test.cpp
-  tools/cli/cli_test.cpp tools/cli/contacts_test.cpp tools/cli/released_files_test.cpp
-  tools/io/ampl_test.cpp tools/io/fclib_test.cpp tools/io/io_test.cpp tools/io/text_files_test.cpp
-  tools/models/models_test.cpp
-  support/asl.cpp)
-target_link_libraries(cpu_tests PRIVATE slackness_paper_tables slackness_xsimd PkgConfig::HDF5 nlohmann_json::nlohmann_json
-                                        amplsolver)
+  tools/models/models_test.cpp)
+target_link_libraries(cpu_tests PRIVATE slackness_xsimd)
+if(UNIX)  # elsewhere there is only the library
+  target_sources(cpu_tests PRIVATE bench/papers_test.cpp support/asl.cpp
+    tools/cli/cli_test.cpp tools/cli/contacts_test.cpp tools/cli/released_files_test.cpp
+    tools/io/ampl_test.cpp tools/io/fclib_test.cpp tools/io/io_test.cpp tools/io/text_files_test.cpp)
+  target_link_libraries(cpu_tests PRIVATE slackness_paper_tables PkgConfig::HDF5 nlohmann_json::nlohmann_json amplsolver)
+endif()
 set_target_properties(cpu_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 7)  # so that an edit waits for few others
 set_source_files_properties(host/cpu/sparse_test.cpp support/asl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_definitions(cpu_tests PRIVATE SLACKNESS_FUZZ_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/samples"
@@ -55,6 +61,16 @@ slackness_own_target(thread_tests)
 target_link_libraries(thread_tests PRIVATE slackness GTest::gtest_main)
 set_target_properties(thread_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 add_test(NAME Threads COMMAND thread_tests)
+
+add_test(NAME Example.Demo COMMAND slackness-demo)
+add_test(NAME Example.FallingBoxes COMMAND slackness-falling_boxes cpu 256)
+add_test(NAME Example.MarketSweep COMMAND slackness-market_sweep)
+add_test(NAME Example.StandingStack COMMAND slackness-standing_stack)
+add_test(NAME Example.QuickStart COMMAND slackness-quick_start)
+set_tests_properties(Example.QuickStart PROPERTIES PASS_REGULAR_EXPRESSION "^2.561 2.561\r?\n2.958 0.873\r?\n3.126 0.000")
+if(NOT UNIX)
+  return()
+endif()
 
 # A program of its own, since it replaces malloc.
 add_test_program(allocation_tests host/api/allocation_test.cpp support/allocations.cpp)
@@ -86,12 +102,6 @@ add_test(NAME Layout.RefusesUpwardIncludes
          COMMAND ${CMAKE_COMMAND} -DCHECK=${PROJECT_SOURCE_DIR}/cmake/CheckLayout.cmake
                  -DWORK=${CMAKE_CURRENT_BINARY_DIR}/planted -P ${CMAKE_CURRENT_SOURCE_DIR}/check_layout.cmake)
 
-add_test(NAME Example.Demo COMMAND slackness-demo)
-add_test(NAME Example.FallingBoxes COMMAND slackness-falling_boxes cpu 256)
-add_test(NAME Example.MarketSweep COMMAND slackness-market_sweep)
-add_test(NAME Example.StandingStack COMMAND slackness-standing_stack)
-add_test(NAME Example.QuickStart COMMAND slackness-quick_start)
-set_tests_properties(Example.QuickStart PROPERTIES PASS_REGULAR_EXPRESSION "^2.561 2.561\n2.958 0.873\n3.126 0.000\n$")
 add_test(NAME Example.ReadmeShowsQuickStart
          COMMAND ${CMAKE_COMMAND} -DREADME=${PROJECT_SOURCE_DIR}/README.md
                  -DEXAMPLE=${PROJECT_SOURCE_DIR}/examples/quick_start.cpp
