@@ -2,7 +2,7 @@
 include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/slackness)
-install(TARGETS slackness EXPORT core)
+install(TARGETS slackness slackness_c EXPORT core)
 install(EXPORT core NAMESPACE slackness:: DESTINATION ${package_folder})
 install(DIRECTORY include/ TYPE INCLUDE)
 if(SLACKNESS_FETCHED_TBB)

@@ -26,3 +26,8 @@ function(slackness_own_target target)
   endif()
   target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${for_nvcc}>")
 endfunction()
+
+# For a shared library. Others in the process may hold their own Eigen, oneTBB or Slackness.
+function(slackness_hide_libraries target)
+  target_link_options(${target} PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--exclude-libs,ALL>)
+endfunction()

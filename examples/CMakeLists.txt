@@ -5,6 +5,12 @@ foreach(example demo market_sweep quick_start standing_stack)
 endforeach()
 target_link_libraries(slackness-standing_stack PRIVATE slackness_eigen)
 
+enable_language(C)
+add_executable(slackness-from_c from_c.c)
+set_target_properties(slackness-from_c PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+target_compile_options(slackness-from_c PRIVATE -Wall -Wextra -Wpedantic $<$<BOOL:${SLACKNESS_WARNINGS_AS_ERRORS}>:-Werror>)
+target_link_libraries(slackness-from_c PRIVATE slackness::c)
+
 add_library(slackness_falling_boxes OBJECT falling_boxes.cpp)
 slackness_own_target(slackness_falling_boxes)
 target_link_libraries(slackness_falling_boxes PUBLIC slackness::slackness slackness_eigen)

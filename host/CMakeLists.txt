@@ -26,6 +26,16 @@ else()
   target_link_libraries(slackness PRIVATE TBB::tbb)
 endif()
 
+add_library(slackness_c SHARED api/c_api.cpp)
+add_library(slackness::c ALIAS slackness_c)
+slackness_own_target(slackness_c)
+set_target_properties(slackness_c PROPERTIES EXPORT_NAME c SOVERSION 0 DEFINE_SYMBOL SLACKNESS_C_EXPORTS
+                      CXX_VISIBILITY_PRESET hidden INSTALL_RPATH_USE_LINK_PATH ON
+                      EXCLUDE_FROM_ALL $<NOT:$<BOOL:${SLACKNESS_INSTALL}>>)
+target_include_directories(slackness_c INTERFACE $<TARGET_PROPERTY:slackness,INTERFACE_INCLUDE_DIRECTORIES>)
+target_link_libraries(slackness_c PRIVATE slackness)
+slackness_hide_libraries(slackness_c)
+
 # Only our own programs and the Python module make tapes. With their code in objects of its own, an
 # installed library needs no asmjit.
 set_source_files_properties(tape/machine_code.cpp tape/model.cpp tape/sparse_form.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

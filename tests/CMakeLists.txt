@@ -62,6 +62,13 @@ target_link_libraries(thread_tests PRIVATE slackness GTest::gtest_main)
 set_target_properties(thread_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 add_test(NAME Threads COMMAND thread_tests)
 
+add_executable(c_tests host/api/c_api_test.cpp)
+slackness_own_target(c_tests)
+target_link_libraries(c_tests PRIVATE slackness::c GTest::gmock GTest::gtest_main)
+add_test(NAME CApi COMMAND c_tests)
+
+add_test(NAME Example.FromC COMMAND slackness-from_c)
+set_tests_properties(Example.FromC PROPERTIES PASS_REGULAR_EXPRESSION "^friction: -0.20 -0.40 -0.50")
 add_test(NAME Example.Demo COMMAND slackness-demo)
 add_test(NAME Example.FallingBoxes COMMAND slackness-falling_boxes cpu 256)
 add_test(NAME Example.MarketSweep COMMAND slackness-market_sweep)

@@ -17,6 +17,7 @@ consume() {
   for program in consumer/on_cpu consumer/on_any_engine; do
     [[ $program != */on_cpu && ! -e $program ]] || "$program" | grep -x '3.126 0.000'
   done
+  consumer/from_c
 }
 
 test_package() {

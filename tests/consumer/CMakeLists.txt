@@ -1,6 +1,6 @@
 # A project that uses Slackness in any of the three ways.
 cmake_minimum_required(VERSION 3.25)
-project(consumer LANGUAGES CXX)
+project(consumer LANGUAGES C CXX)
 if(WITH_FUNCTOR_ON_GPU)
   enable_language(CUDA)
 endif()
@@ -21,6 +21,9 @@ endif()
 set(examples ${CMAKE_CURRENT_SOURCE_DIR}/../../examples)
 add_executable(on_cpu ${examples}/quick_start.cpp)
 target_link_libraries(on_cpu PRIVATE slackness::slackness)
+
+add_executable(from_c ${examples}/from_c.c)
+target_link_libraries(from_c PRIVATE slackness::c)
 
 if(WITH_GPU)
   add_executable(on_any_engine ${examples}/quick_start.cpp)
