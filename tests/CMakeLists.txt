@@ -105,6 +105,30 @@ if(TARGET slackness_avx2_double)
   test_symbols(avx512 "xsimd::avx512|InstructionSet.4|LaneMath<(double, 8|float, 16)>")
 endif()
 
+function(test_mistake name flag remedy)
+  add_test(NAME Mistake.${name} COMMAND ${CMAKE_COMMAND} -DCOMPILER=${CMAKE_CXX_COMPILER} -DFLAG=${flag}
+                                        "-DREMEDY=${remedy}" -P ${CMAKE_CURRENT_SOURCE_DIR}/include/check_mistake.cmake)
+endfunction()
+test_mistake(Cpp17 -std=c++17 "needs C++20")
+foreach(name STD_EXP STD_POW)
+  test_mistake(${name} -D${name} slackness::exp)
+endforeach()
+foreach(name BRANCH STD_MAX)
+  test_mistake(${name} -D${name} slackness::select)
+endforeach()
+foreach(name NOT_CONST ONLY_DOUBLES POINTERS)
+  test_mistake(${name} -D${name} "void operator()(slackness::Span<const T> x")
+endforeach()
+
+# As a user would build it, with none of our flags.
+add_executable(fast_math include/mistakes.cpp)
+target_compile_options(fast_math PRIVATE -O2 -ffast-math -w)
+target_link_options(fast_math PRIVATE -ffast-math)
+target_link_libraries(fast_math PRIVATE slackness::slackness)
+add_test(NAME Mistake.FastMath COMMAND fast_math)
+set(right "4.0000 1.0000 solved invalid_data\n")
+set_tests_properties(Mistake.FastMath PROPERTIES PASS_REGULAR_EXPRESSION "^${right}${right}$")
+
 add_test(NAME Layout.RefusesUpwardIncludes
          COMMAND ${CMAKE_COMMAND} -DCHECK=${PROJECT_SOURCE_DIR}/cmake/CheckLayout.cmake
                  -DWORK=${CMAKE_CURRENT_BINARY_DIR}/planted -P ${CMAKE_CURRENT_SOURCE_DIR}/check_layout.cmake)

@@ -43,14 +43,14 @@ struct std::common_type<long double, T> {
 };
 
 // So would the built-in operators, unless ours match a plain number exactly.
-#define SLACKNESS_WITH_NUMBERS(WHERE, Type, op)       \
-  template <detail::Number N>                         \
-  WHERE friend auto operator op(const Type& a, N b) { \
-    return a op Type(b);                              \
-  }                                                   \
-  template <detail::Number N>                         \
-  WHERE friend auto operator op(N a, const Type& b) { \
-    return Type(a) op b;                              \
+#define SLACKNESS_WITH_NUMBERS(WHERE, Type, op)           \
+  template <detail::Number Plain>                         \
+  WHERE friend auto operator op(const Type& a, Plain b) { \
+    return a op Type(b);                                  \
+  }                                                       \
+  template <detail::Number Plain>                         \
+  WHERE friend auto operator op(Plain a, const Type& b) { \
+    return Type(a) op b;                                  \
   }
 
 // Members of a scalar type, which has its own product with a number. <cmath> has every function
