@@ -9,6 +9,7 @@ option(SLACKNESS_INSTALL "Install the CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(SLACKNESS_USE_CUDA "Build the GPU engines if nvcc is found" ON)
 option(SLACKNESS_USE_MPI "Build slackness-mpi if MPI is found" ON)
 option(SLACKNESS_WARNINGS_AS_ERRORS "Treat the compiler's warnings as errors" OFF)
+set(SLACKNESS_INSTRUCTION_SETS "sse2;avx2;avx512;neon" CACHE STRING "Those that the cpu engine is built for")
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

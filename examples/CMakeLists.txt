@@ -3,6 +3,7 @@ foreach(example demo market_sweep quick_start standing_stack)
   slackness_own_target(slackness-${example})
   target_link_libraries(slackness-${example} PRIVATE slackness::slackness)
 endforeach()
+target_compile_options(slackness-demo PRIVATE $<$<CONFIG:Demo>:-O2>)
 target_link_libraries(slackness-standing_stack PRIVATE slackness_eigen)
 
 enable_language(C)

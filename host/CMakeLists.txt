@@ -71,30 +71,36 @@ set_source_files_properties(${contact_sources} ${sparse_sources} cpu/reference_a
                             system/system.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
-# With the thread sanitizer, Clang 19 takes many minutes over the AVX-512 code. AVX2 runs the same source.
-if(SLACKNESS_WITHOUT_AVX512)
-  target_compile_definitions(slackness PRIVATE SLACKNESS_WITHOUT_AVX512)
-endif()
+# The demo leaves unoptimized what it does not run, which is most of the time of a build.
+set(quickly $<$<CONFIG:Demo>:-O0>)
+set_source_files_properties(${contact_sources} ${sparse_sources} cpu/reference_algebra.cpp cpu/single_runner.cpp
+                            tape/machine_code.cpp tape/model.cpp tape/sparse_form.cpp PROPERTIES COMPILE_OPTIONS ${quickly})
 
 # Optimized even in a debug build: a helper that is not inlined could be shared between sets.
 function(add_vector_path set arch)
+  # A functor has lanes of every width, so it needs this part of every set.
   add_library(slackness_${set}_math OBJECT cpu/contact/block_algebra.cpp cpu/lane_math.cpp cpu/sparse/sparse_path.cpp)
-  foreach(real double float)
-    add_library(slackness_${set}_${real} OBJECT cpu/route_path.cpp cpu/vector_path.cpp)
-    target_compile_definitions(slackness_${set}_${real} PRIVATE SLACKNESS_REAL=${real})
-  endforeach()
-  foreach(part math double float)
+  set(parts math)
+  if(set IN_LIST SLACKNESS_INSTRUCTION_SETS)
+    string(TOUPPER SLACKNESS_WITH_${set} switch)
+    target_compile_definitions(slackness PRIVATE ${switch})
+    foreach(real double float)
+      add_library(slackness_${set}_${real} OBJECT cpu/route_path.cpp cpu/vector_path.cpp)
+      target_compile_definitions(slackness_${set}_${real} PRIVATE SLACKNESS_REAL=${real})
+      list(APPEND parts ${real})
+    endforeach()
+  endif()
+  foreach(part ${parts})
     set(target slackness_${set}_${part})
     slackness_own_target(${target})
     target_compile_definitions(${target} PRIVATE SLACKNESS_SET=${set} "SLACKNESS_ARCH=${arch}")
     target_compile_options(${target} PRIVATE ${arithmetic} ${ARGN}
-                           "$<$<NOT:$<CONFIG:Sanitize>>:-O2;$<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>>")
+                           "$<$<NOT:$<CONFIG:Sanitize>>:-O2;$<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>>"
+                           $<$<STREQUAL:${part},float>:${quickly}>)
     # xsimd's exp converts a NaN to an integer, and then discards it.
     target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitize>:-fno-sanitize=float-cast-overflow>)
     target_link_libraries(${target} PRIVATE slackness_xsimd)
-    if(part STREQUAL math OR NOT (set STREQUAL avx512 AND SLACKNESS_WITHOUT_AVX512))
-      target_sources(slackness PRIVATE $<TARGET_OBJECTS:${target}>)
-    endif()
+    target_sources(slackness PRIVATE $<TARGET_OBJECTS:${target}>)
   endforeach()
 endfunction()
 

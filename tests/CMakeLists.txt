@@ -83,7 +83,7 @@ endif()
 add_test_program(allocation_tests host/api/allocation_test.cpp support/allocations.cpp)
 add_test(NAME Allocation COMMAND allocation_tests)
 
-if(TARGET slackness_avx2_double)
+if(TARGET slackness_sse2_double AND TARGET slackness_avx2_double AND TARGET slackness_avx512_double)
   add_test_program(old_cpu_tests host/cpu/old_cpu_test.cpp)
   find_program(QEMU qemu-x86_64)
   function(test_on_cpu cpu set)

@@ -23,22 +23,30 @@ VectorCode<Real> code_for() {
 // saves the wide registers.
 template <class Real>
 std::vector<VectorCode<Real>> available_code() {
+  std::vector<VectorCode<Real>> code;
 #if defined(__x86_64__)
   __builtin_cpu_init();
-  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  std::vector<VectorCode<Real>> code;
-#ifndef SLACKNESS_WITHOUT_AVX512
+  [[maybe_unused]] const bool avx2 =
+      __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+#endif
+#ifdef SLACKNESS_WITH_AVX512
   const bool avx512 = avx2 && __builtin_cpu_supports("avx512f") &&
                       __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512dq") &&
                       __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
   if (avx512) code.push_back(code_for<InstructionSet::avx512, Real>());
 #endif
+#ifdef SLACKNESS_WITH_AVX2
   if (avx2) code.push_back(code_for<InstructionSet::avx2, Real>());
-  code.push_back(code_for<InstructionSet::sse2, Real>());
-  return code;
-#else
-  return {code_for<InstructionSet::neon, Real>()};
 #endif
+#ifdef SLACKNESS_WITH_SSE2
+  code.push_back(code_for<InstructionSet::sse2, Real>());
+#endif
+#ifdef SLACKNESS_WITH_NEON
+  code.push_back(code_for<InstructionSet::neon, Real>());
+#endif
+  if (code.empty())
+    throw std::runtime_error("this processor has none of the build's SLACKNESS_INSTRUCTION_SETS");
+  return code;
 }
 
 }  // namespace
