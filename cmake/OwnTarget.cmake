@@ -16,8 +16,15 @@ function(slackness_own_target target)
   target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${warnings}>")
   # A parent project's CMAKE_CXX_FLAGS come first, and may hold the opposite.
   target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-fno-fast-math>)
-  # Uncompressed, the PTX in an object can be run by the tests' emulator.
-  set(for_nvcc -Xcompiler=-Wall,-Wextra -Xptxas=--warn-on-spills -lineinfo --no-compress)
+  set(for_nvcc -Xcompiler=-Wall,-Wextra -Xptxas=--warn-on-spills $<$<NOT:$<CONFIG:Release>>:-lineinfo>)
+  # The tests' emulator reads an object's PTX. It knows Zstandard, but not older toolkits' compression.
+  if(CUDAToolkit_VERSION VERSION_GREATER_EQUAL 12.8)
+    list(APPEND for_nvcc --compress-mode=size)
+  elseif(SLACKNESS_BUILD_TESTS)
+    list(APPEND for_nvcc --no-compress)
+  else()
+    list(APPEND for_nvcc -Xfatbin=-compress-all)
+  endif()
   if(MAY_SPILL IN_LIST ARGN)
     list(REMOVE_ITEM for_nvcc -Xptxas=--warn-on-spills)
   endif()

@@ -4,7 +4,7 @@ add_library(slackness_emulator OBJECT access.cpp arithmetic.cpp control.cpp conv
             sparse_library.cpp streams.cpp)
 slackness_own_target(slackness_emulator TOGETHER)
 target_include_directories(slackness_emulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
-target_link_libraries(slackness_emulator PRIVATE slackness_eigen)
+target_link_libraries(slackness_emulator PRIVATE slackness_eigen PUBLIC zstd)
 target_compile_options(slackness_emulator PRIVATE -O2 -fwrapv -ffp-contract=off -frounding-math)
 
 add_executable(slackness-emulated main.cpp)

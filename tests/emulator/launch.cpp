@@ -1,4 +1,6 @@
 // The hooks through which nvcc's objects register and launch their kernels.
+#include <zstd.h>
+
 #include <cstring>
 #include <deque>
 #include <utility>
@@ -18,6 +20,33 @@ struct Binary {
   bool decoded = false;
   std::string text{};  // the PTX, which the module points into
 };
+
+// A fat binary is a header, and then entries that each have their own.
+std::string ptx_in(std::string_view image) {
+  struct Entry {
+    std::uint16_t kind, version;
+    std::uint32_t header_size;
+    std::uint64_t size;
+    std::uint32_t packed_size, unused;
+  } entry{};
+  constexpr std::size_t kHeaderSize = 16;
+  constexpr std::uint16_t kPtx = 1;
+  for (std::size_t at = kHeaderSize; at < image.size(); at += entry.header_size + entry.size) {
+    std::memcpy(&entry, &image[at], sizeof entry);
+    if (entry.kind != kPtx) continue;
+    const char* const payload = &image[at + entry.header_size];
+    std::string text(payload, entry.size);
+    if (entry.packed_size != 0) {
+      const unsigned long long size = ZSTD_getFrameContentSize(payload, entry.packed_size);
+      if (size >= ZSTD_CONTENTSIZE_ERROR) break;
+      text.resize(size);
+      if (ZSTD_decompress(text.data(), size, payload, entry.packed_size) != size) break;
+    }
+    return text.c_str() + text.find(".version ");
+  }
+  throw std::runtime_error(
+      "no PTX in the object; compile with --compress-mode=size or --no-compress");
+}
 
 // Turns products into sums in the kernels and functions whose names hold $SLACKNESS_EMULATOR_BREAK.
 void plant_faults(std::string& ptx) {
@@ -39,10 +68,7 @@ struct Kernel {
 
   const Function& function() const {
     if (!binary->decoded) {
-      const std::size_t start = binary->image.find(".version ");
-      if (start == std::string_view::npos)
-        throw std::runtime_error("no PTX in the object; compile with --no-compress");
-      binary->text.assign(binary->image.substr(start, binary->image.find('\0', start) - start));
+      binary->text = ptx_in(binary->image);
       plant_faults(binary->text);
       parse_ptx(binary->text.c_str(), binary->module);
       binary->decoded = true;
