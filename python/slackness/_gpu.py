@@ -10,7 +10,7 @@ from . import _core
 @functools.cache
 def problem() -> str:
     """Why there is no usable GPU, or nothing."""
-    library = Path(_core.__file__).with_name("libslackness-python-gpu.so")
+    library = Path(_core.__file__).parent / "lib" / "libslackness-gpu.so"
     if not library.exists():
         return "this package was built without CUDA"
     try:

@@ -1,6 +1,8 @@
-"""Sweeps of a Pyomo model, which is translated once for all scenarios."""
+"""Sweeps of a Pyomo model, which is translated once for all scenarios.
 
-import shutil
+Importing this also shows SolverFactory("slackness") the package's program, whatever the PATH is.
+"""
+
 import subprocess
 import tempfile
 from collections.abc import Iterable, Sequence
@@ -11,14 +13,19 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import ArrayLike, NDArray
+from pyomo.common import Executable
 from pyomo.core.expr import identify_mutable_parameters, replace_expressions
 from pyomo.mpec import Complementarity
 
+from . import _core
 from ._result import Status
 
 __all__ = ["Sweep", "sweep"]
 
 Arrays = dict[str, NDArray[Any]]
+
+_PROGRAM = str(Path(_core.__file__).parent / "bin" / "slackness")
+Executable("slackness").set_path(_PROGRAM)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +100,9 @@ def _start_of(variable: Any) -> float:
 
 
 def _solve(path: Path, starts: NDArray[np.float64], flags: list[str]) -> Arrays:
-    program = shutil.which("slackness")
-    if program is None:
-        raise RuntimeError("a sweep needs the program slackness on the PATH")
     np.save(path.with_suffix(".npy"), starts)
     out = path.parent / "results"
-    command = [program, "solve", str(path), "--starts", str(path.with_suffix(".npy"))]
+    command = [_PROGRAM, "solve", str(path), "--starts", str(path.with_suffix(".npy"))]
     command += ["--vary-fixed", "--out", str(out), *flags]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
     if run.returncode not in (0, 1):

@@ -10,6 +10,7 @@ if(SLACKNESS_HAS_CUDA)
   add_library(slackness-gpu MODULE)
   target_link_libraries(slackness-gpu PRIVATE slackness_gpu_plugin slackness_vendor)
   target_link_options(slackness-gpu PRIVATE LINKER:--no-undefined)
+  slackness_hide_libraries(slackness-gpu)
   set_source_files_properties(gpu_plugin.cpp PROPERTIES COMPILE_DEFINITIONS
                               SLACKNESS_GPU_MODULE="../lib/libslackness-gpu.so")
 endif()
