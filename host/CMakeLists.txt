@@ -96,7 +96,7 @@ function(add_vector_path set arch)
     target_compile_definitions(${target} PRIVATE SLACKNESS_SET=${set} "SLACKNESS_ARCH=${arch}")
     target_compile_options(${target} PRIVATE ${arithmetic} ${ARGN}
                            "$<$<NOT:$<CONFIG:Sanitize>>:-O2;$<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>>"
-                           $<$<STREQUAL:${part},float>:${quickly}>)
+                           "$<$<AND:$<CONFIG:Demo>,$<STREQUAL:${part},float>>:-Og;-DSLACKNESS_NO_FLATTEN>")
     # xsimd's exp converts a NaN to an integer, and then discards it.
     target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitize>:-fno-sanitize=float-cast-overflow>)
     target_link_libraries(${target} PRIVATE slackness_xsimd)
