@@ -155,9 +155,28 @@ struct Pack {
   friend Pack select(Mask mask, Pack a, Pack b) {
     return xsimd::select(mask.bits, a.batch(), b.batch());
   }
-  // In this order x86 treats NaN as the scalar versions do.
-  friend Pack min(Pack a, Pack b) { return xsimd::min(b.batch(), a.batch()); }
-  friend Pack max(Pack a, Pack b) { return xsimd::max(b.batch(), a.batch()); }
+  // With NaN, x86 gives its second operand, as the scalar versions give `a`. xsimd's order of the
+  // operands depends on its version.
+#if defined(__AVX512F__)
+#define SLACKNESS_EXTREME(name, type) _mm512_##name##_##type
+#elif defined(__AVX2__)
+#define SLACKNESS_EXTREME(name, type) _mm256_##name##_##type
+#elif defined(__SSE2__)
+#define SLACKNESS_EXTREME(name, type) _mm_##name##_##type
+#else
+#define SLACKNESS_EXTREME(name, type) xsimd::name
+#endif
+#define SLACKNESS_DEFINE(name)                                         \
+  friend Pack name(Pack a, Pack b) {                                   \
+    if constexpr (kIsDouble<Real>)                                     \
+      return Batch(SLACKNESS_EXTREME(name, pd)(b.batch(), a.batch())); \
+    else                                                               \
+      return Batch(SLACKNESS_EXTREME(name, ps)(b.batch(), a.batch())); \
+  }
+  SLACKNESS_DEFINE(min)
+  SLACKNESS_DEFINE(max)
+#undef SLACKNESS_DEFINE
+#undef SLACKNESS_EXTREME
 
   friend Pack multiply_add(Pack a, Pack b, Pack c) {
 #ifdef __AVX512F__
@@ -194,7 +213,13 @@ struct Pack {
     return 1 / sqrt(a);
 #endif
   }
-  friend Real sum_of_lanes(Pack a) { return xsimd::hadd(a.batch()); }
+  friend Real sum_of_lanes(Pack a) {
+#if XSIMD_VERSION_MAJOR < 9
+    return xsimd::hadd(a.batch());
+#else
+    return xsimd::reduce_add(a.batch());
+#endif
+  }
 
   friend Real largest_of_lanes(Pack a) { return a.template folded<kWidth / 2>().lanes[0]; }
 

@@ -61,6 +61,14 @@ void expect_lanes_solve(int n, bool definite) {
   }
 }
 
+#ifdef __x86_64__
+TEST(Pack, MinAndMaxTreatNanAsNumbersDo) {
+  const Pack one = 1, nan = NAN;
+  EXPECT_EQ(min(one, nan).lanes[0] + max(one, nan).lanes[0], min(1.0, NAN) + max(1.0, NAN));
+  EXPECT_TRUE(std::isnan(min(nan, one).lanes[0]) && std::isnan(max(nan, one).lanes[0]));
+}
+#endif
+
 TEST(Linear, LdltAcrossLanes) {
   for (int n = 1; n <= 14; ++n) expect_lanes_solve<kernels::LaneLdlt<Pack>>(n, true);
 }
