@@ -11,7 +11,7 @@ from ._core import DeviceArray
 from ._pool import release_gpu_memory
 from ._result import Result, Status
 from ._solver import Options, Solver, solve, solve_contacts, solve_friction, solve_lcp
-from ._symbols import TracingError
+from ._trace import TracingError
 
 __version__: str = _core.version
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Array, Batch, Shape, as_array, whole_numbers
-from ._functions import Function
+from ._trace import Function
 from ._sparse import Pattern, sparse_of
 
 

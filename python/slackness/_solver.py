@@ -12,13 +12,12 @@ from typing import Any, Literal, TypedDict, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _functions, _gpu, _pool, _problems, _streams
+from . import _core, _gpu, _pool, _problems, _streams, _vectorized
 from ._arrays import Array
-from ._functions import Function
 from ._problems import Problem
 from ._repeat import Repeat, repeat_of, signature_of
 from ._result import OUTCOME, Result, Status, result_of
-from ._symbols import TracingError
+from ._trace import Function, TracingError, trace
 from ._trace_check import TraceCheck
 
 _LARGEST_DENSE = 4096
@@ -169,7 +168,7 @@ class Solver:
             raise ValueError("a vectorized F runs on the CPU, and needs its arrays there")
         outcomes = np.zeros(problem.batch.shape, OUTCOME)
         given: Any = problem.given.get("params")
-        x = _functions.solve_whole_batch(
+        x = _vectorized.solve_whole_batch(
             F, problem.batch, given, outcomes.reshape(-1).view(np.uint8), self._options
         )
         return result_of(
@@ -273,7 +272,7 @@ class Solver:
             return None
         key = (problem.F, problem.n, problem.batch.shapes.get("params"))
         if self._trace is None or self._trace[0] != key:
-            self._trace, self._calls = (key, _functions.trace(*key)), 0
+            self._trace, self._calls = (key, trace(*key)), 0
         return self._trace[1]
 
     def _native_for(self, problem: Problem) -> contextlib.AbstractContextManager[_core._Solver]:

@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._arrays import Array
-from ._functions import arguments_without_params
 from ._problems import Problem
-from ._symbols import OTHER_WAY, TracingError
+from ._trace import OTHER_WAY, TracingError, arguments_without_params
 
 
 class TraceCheck:

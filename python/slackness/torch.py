@@ -14,7 +14,7 @@ import torch
 from . import _problems
 from ._arrays import COUNTS, Array, as_array
 from ._core import DeviceArray
-from ._functions import Function
+from ._trace import Function
 from ._problems import Problem
 from ._result import Result
 from ._solver import Law, Options, Solver

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import slackness
-from slackness import _functions
+from slackness import _trace
 
 A = np.array([[2.0, 0.5, 0], [0.1, 3, 1], [0, -1, 4]])
 
@@ -118,7 +118,7 @@ def test_random_expressions_are_traced_right_or_refused(rng):
         points = rng.random((4, 2, 3))
         try:
             expected = [F(x, p) for x, p in points]
-            tape = _functions.trace(F, 3, (3,))
+            tape = _trace.trace(F, 3, (3,))
         except TypeError:  # NumPy's refusal, or ours
             continue
         traced += 1

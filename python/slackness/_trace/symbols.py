@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
+from .. import _core
 
 _FUNCTIONS = {function.name: function for function in _core.functions()}
 _SYNONYMS = {"fabs": "absolute", "float_power": "power", "conjugate": "positive"}
@@ -22,15 +22,22 @@ _LOGICAL = {
 _KEEP_CONDITIONS = {"add", "multiply", "where", "minimum", "maximum", "fmin", "fmax", "absolute"}
 _IDENTITIES = {"add": 0.0, "multiply": 1.0, "logical_and": True, "logical_or": False}
 
+Replacement = Callable[..., Any]
+
+# By a function's full name, what is called in its place on symbols.
+REPLACEMENTS: dict[str, Replacement] = {}
+# By name, the ufuncs of NumPy and SciPy that are written with the tape's own.
+FORMULAS: dict[str, Replacement] = {}
+
 OTHER_WAY = "Or pass vectorized=True, with an F that takes the whole batch and indexes x[..., i]."
 _BRANCH = (
-    "F branches on a value that depends on x or p. In place of `if`, `and`, `or`, `min` and `max`, "
-    "write np.where(condition, a, b), `&`, `|`, np.minimum and np.maximum. Build arrays of such "
-    "values with np.stack rather than np.array."
+    "F branches on a value that depends on x or p. In place of `if`, `and`, `or` and `sorted`, "
+    "write np.where(condition, a, b), `&`, `|` and np.sort."
 )
 _NUMBER = (
-    "F needs a plain number from a value that depends on x or p. Write np.exp for math.exp and "
-    "the like, leave out float() and dtype=float, and fill np.zeros_like(x), not np.zeros(n)."
+    "F needs a plain number from a value that depends on x or p: for an index, for compiled code, "
+    "or to store it in an array from outside F. Write that step with NumPy's arithmetic and "
+    "np.where, and fill np.zeros_like(x)."
 )
 
 
@@ -38,8 +45,34 @@ class TracingError(TypeError):
     """F does something that cannot be recorded. The message says what to write instead."""
 
 
-def _refuse(message: str) -> NoReturn:
+def refuse(message: str) -> NoReturn:
     raise TracingError(f"{message} {OTHER_WAY}")
+
+
+def replaces(*names: str) -> Callable[[Replacement], Replacement]:
+    def register(replacement: Replacement) -> Replacement:
+        REPLACEMENTS.update(dict.fromkeys(names, replacement))
+        return replacement
+
+    return register
+
+
+def has_symbols(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype == object and any(map(has_symbols, value.flat))
+    return any(map(has_symbols, value)) if type(value) in (list, tuple) else type(value) is Symbol
+
+
+def constants(value: Any) -> Any:
+    """What has no symbols, as NumPy would hold it."""
+    if isinstance(value, Traced):
+        return np.array(plain(value), dtype=bool if holds_conditions(value) else float)
+    return type(value)(map(constants, value)) if type(value) in (list, tuple) else value
+
+
+def array_of(value: Any) -> Any:
+    """Any numbers and symbols, as a Traced or a single one."""
+    return traced(as_numbers(np.array(plain(value), dtype=object)))
 
 
 def _is_condition(value: object) -> bool:
@@ -56,7 +89,7 @@ def _apply(name: str, *operands: Any) -> Any:
     values = operands[1:] if name == "where" else operands
     logical = name in _KEEP_CONDITIONS and all(map(_is_condition, values))
     if name == "subtract" and all(map(_is_condition, values)):
-        _refuse("NumPy does not subtract conditions. Write `^`, or multiply them by 1.0 first.")
+        refuse("NumPy does not subtract conditions. Write `^`, or multiply them by 1.0 first.")
     function = _FUNCTIONS["logical_or" if logical and name == "add" else name]
     result = function(*map(node_of, operands))
     logical = logical or function.is_condition
@@ -70,83 +103,90 @@ def _elementwise(name: str) -> Any:
     """A ufunc on arrays of objects, with reduce, accumulate, outer and at."""
     name = _LOGICAL.get(name, _SYNONYMS.get(name, name))
     if name not in _FUNCTIONS:
-        _refuse(f"np.{name} cannot be traced. Write it with arithmetic and np.where.")
+        refuse(f"{name} cannot be traced. Write it with arithmetic and np.where, or np.interp.")
     apply = functools.partial(_apply, name)
     return np.frompyfunc(apply, _FUNCTIONS[name].operands, 1, identity=_IDENTITIES.get(name))
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Without our overrides, so that NumPy treats the symbols as any objects."""
     if isinstance(value, Symbol):
         return np.array(value, dtype=object)
     if isinstance(value, Traced):
         return value.view(np.ndarray)
-    return type(value)(map(_plain, value)) if type(value) in (list, tuple) else value
+    return type(value)(map(plain, value)) if type(value) in (list, tuple) else value
 
 
-def _as_numbers(value: Any) -> Any:
-    return _elementwise("positive")(_plain(value))
+def as_numbers(value: Any) -> Any:
+    return _elementwise("positive")(plain(value))
 
 
-def _holds_conditions(value: Any) -> bool:
+def holds_conditions(value: Any) -> bool:
     """Whether NumPy would give this the type bool."""
-    entries = np.asarray(_plain(value), dtype=object)
+    entries = np.asarray(plain(value), dtype=object)
     return entries.size > 0 and all(map(_is_condition, entries.flat))
 
 
-def _traced(value: Any) -> Any:
+def traced(value: Any) -> Any:
     if isinstance(value, np.ndarray) and value.dtype == object:
         if value.ndim == 0:
             return value.item()
         # An array has one type, so conditions among numbers are numbers.
-        if any(map(_is_condition, value.flat)) and not _holds_conditions(value):
-            value = _as_numbers(value)
+        if any(map(_is_condition, value.flat)) and not holds_conditions(value):
+            value = as_numbers(value)
         return value.view(Traced)
-    return type(value)(map(_traced, value)) if type(value) in (list, tuple) else value
+    return type(value)(map(traced, value)) if type(value) in (list, tuple) else value
 
 
-def _is_number_type(dtype: Any) -> bool:
+def is_number_type(dtype: Any) -> bool:
     """Whether a dtype= turns conditions into numbers. It must not round them."""
     if dtype is None or np.dtype(dtype) in (np.dtype(object), np.dtype(bool)):
         return False
     if np.dtype(dtype).kind != "f":
-        _refuse(f"F converts a value that depends on x or p to {np.dtype(dtype)}. Write float.")
+        refuse(f"F converts a value that depends on x or p to {np.dtype(dtype)}. Write float.")
     return True
 
 
 def _ufunc(self: object, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-    if _is_number_type(options.pop("dtype", None)) and method != "at":
-        inputs = tuple(map(_as_numbers, inputs))
+    if is_number_type(options.pop("dtype", None)) and method != "at":
+        inputs = tuple(map(as_numbers, inputs))
     targets = options.get("out", inputs[:1] if method == "at" else ())
     if any(target.dtype != object for target in targets):
-        _refuse(
+        refuse(
             "F updates a plain array in place. Write f = f + ..., or start from np.zeros_like(x)."
         )
-    options = {key: _plain(value) for key, value in options.items()}
+    if not targets and not has_symbols((*inputs, *options.values())):
+        result = getattr(ufunc, method)(*constants(inputs), **options)
+        return array_of(result) if np.asarray(result).dtype.kind == "f" else result
+    if ufunc.__name__ in FORMULAS and method == "__call__" and not options:
+        return FORMULAS[ufunc.__name__](*map(array_of, inputs))
+    options = {key: plain(value) for key, value in options.items()}
     if ufunc.__name__ == "clip":
         return _clip(inputs[0], inputs[1], inputs[2], targets[0] if targets else None)
     if ufunc.signature is not None:  # a matrix product
-        return _traced(ufunc(*_plain(inputs), **options))
+        return traced(ufunc(*plain(inputs), **options))
     if method in ("reduce", "accumulate") and ufunc in (np.add, np.multiply):
-        inputs = (_as_numbers(inputs[0]),)  # a sum counts conditions
+        inputs = (as_numbers(inputs[0]),)  # a sum counts conditions
     condition = options.get("where")
     if method == "__call__" and isinstance(condition, np.ndarray) and condition.dtype.hasobject:
-        _refuse("`where=` cannot depend on x or p. Write np.where(condition, a, b).")
-    numbers = [target for target in targets if not _holds_conditions(target)]
-    result = getattr(_elementwise(ufunc.__name__), method)(*_plain(inputs), **options)
+        refuse("`where=` cannot depend on x or p. Write np.where(condition, a, b).")
+    numbers = [target for target in targets if not holds_conditions(target)]
+    result = getattr(_elementwise(ufunc.__name__), method)(*plain(inputs), **options)
     for target in numbers if method != "at" else ():
-        _plain(target)[...] = _as_numbers(target)
-    return _traced(result)
+        plain(target)[...] = as_numbers(target)
+    return traced(result)
 
 
-def _where(condition: Any, *choices: Any) -> Any:
+@replaces("numpy.where")
+def where(condition: Any, *choices: Any) -> Any:
     if len(choices) != 2:
-        _refuse(
+        refuse(
             "np.where cannot give indices that depend on x or p. Write np.where(condition, a, b)."
         )
-    return _traced(_elementwise("where")(*_plain((condition, *choices))))
+    return traced(_elementwise("where")(*plain((condition, *choices))))
 
 
+@replaces("numpy.clip")
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, **named: Any) -> Any:
     for limit, bound in (
         (np.maximum, named.get("min", a_min)),
@@ -159,80 +199,6 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, **named
     return a
 
 
-def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
-    for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
-        default = _where(condition, choice, default)
-    return default
-
-
-def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
-    of_matrix = np.ndim(x) > 1 if axis is None else np.size(axis) > 1
-    if ord not in (None, "fro") and of_matrix:
-        _refuse("Of the matrix norms, only Frobenius's can be traced.")
-    if ord in (np.inf, -np.inf):
-        return (np.max if ord > 0 else np.min)(abs(x) * 1.0, axis=axis, keepdims=keepdims)
-    if ord == 0:
-        return np.sum(x != 0, axis=axis, keepdims=keepdims)
-    power = 2 if ord in (None, "fro") else ord
-    return np.sum((x if power == 2 else abs(x)) ** power, axis=axis, keepdims=keepdims) ** (
-        1 / power
-    )
-
-
-def _solve(a: Any, b: Any) -> Any:
-    if np.asarray(a).dtype == object:
-        _refuse("np.linalg.solve can be traced only with a constant matrix.")
-    return np.linalg.inv(a) @ b
-
-
-def _nan_to_num(
-    x: Any, copy: bool = True, nan: Any = 0.0, posinf: Any = None, neginf: Any = None
-) -> Any:
-    largest = np.finfo(float).max
-    result = _where(x == np.inf, largest if posinf is None else posinf, _where(x != x, nan, x))
-    result = _where(x == -np.inf, -largest if neginf is None else neginf, result)
-    if not copy and isinstance(x, Traced):
-        x[...] = result
-    return result
-
-
-def _filled_like(fill: Any) -> Callable[..., Any]:
-    def filled(a: Any, dtype: Any = None, *_: Any, shape: Any = None, **__: Any) -> Any:
-        return _full_like(a, fill, dtype, shape=shape)
-
-    return filled
-
-
-def _full_like(
-    a: Any, fill_value: Any, dtype: Any = None, *_: Any, shape: Any = None, **__: Any
-) -> Any:
-    numbers = _is_number_type(dtype) or not (
-        _holds_conditions(a) if dtype is None else dtype is not object and np.dtype(dtype) == bool
-    )
-    array = np.empty(np.shape(_plain(a)) if shape is None else shape, dtype=object)
-    array[...] = _as_numbers(fill_value) if numbers else _plain(fill_value != 0)
-    return _traced(array)
-
-
-def _diff(a: Any, *arguments: Any, **options: Any) -> Any:
-    if _holds_conditions(a):
-        _refuse("np.diff of conditions cannot be traced. Multiply them by 1.0 first.")
-    return np.diff.__wrapped__(a, *arguments, **options)  # type: ignore[attr-defined]
-
-
-_REPLACEMENTS: dict[Any, Callable[..., Any]] = {
-    np.where: _where,
-    np.clip: _clip,
-    np.select: _select,
-    np.linalg.norm: _norm,
-    np.linalg.solve: _solve,
-    np.nan_to_num: _nan_to_num,
-    np.diff: _diff,
-    np.empty_like: _filled_like(0.0),
-    np.zeros_like: _filled_like(0.0),
-    np.ones_like: _filled_like(1.0),
-    np.full_like: _full_like,
-}
 # These work through ufuncs, and so have to meet our overrides again.
 _REDUCTIONS = {np.sum, np.prod, np.max, np.min, np.amax, np.amin, np.mean, np.cumsum, np.cumprod}
 
@@ -242,17 +208,26 @@ _COUNTING = {np.trace, np.average, np.var, np.std, np.nansum, np.nanmean, np.nan
 
 
 def _function(self: object, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
-    if func in _REPLACEMENTS:
-        return _REPLACEMENTS[func](*args, **kwargs)
+    try:
+        return _call(func, args, kwargs)
+    except TypeError:
+        if has_symbols((*args, *kwargs.values())):
+            raise
+        return func(*constants(args), **{key: constants(value) for key, value in kwargs.items()})
+
+
+def _call(func: Any, args: Any, kwargs: Any) -> Any:
+    if replacement := REPLACEMENTS.get(f"{func.__module__}.{func.__name__}"):
+        return replacement(*args, **kwargs)
     if func in (np.any, np.all):
         logical = np.logical_or if func is np.any else np.logical_and
         return logical.reduce(*args, **({"axis": None} | kwargs if len(args) == 1 else kwargs))
     if func in _REDUCTIONS:
         return func.__wrapped__(*args, **kwargs)
-    options = {key: _plain(value) for key, value in kwargs.items()}
+    options = {key: plain(value) for key, value in kwargs.items()}
     if func in _COUNTING:
-        args = (_as_numbers(args[0]), *args[1:])
-    return _traced(func(*_plain(args), **options))
+        args = (as_numbers(args[0]), *args[1:])
+    return traced(func(*plain(args), **options))
 
 
 class Symbol:
@@ -263,21 +238,30 @@ class Symbol:
     __array_function__ = _function
     shape = ()
     ndim = 0
+    size = 1
+    imag = 0.0
 
     def __init__(self, node: _core.Node, is_condition: bool = False) -> None:
         self.node = node
         self.is_condition = is_condition
 
     def __bool__(self) -> NoReturn:
-        _refuse(_BRANCH)
+        refuse(_BRANCH)
 
     def __float__(self) -> NoReturn:
-        _refuse(_NUMBER)
+        refuse(_NUMBER)
 
     __int__ = __index__ = __float__
 
     def __repr__(self) -> str:
         return "<traced>"
+
+    def __format__(self, _: str) -> str:
+        return repr(self)
+
+    @property
+    def real(self) -> "Symbol":
+        return self
 
 
 def _is_called_by_numpy() -> bool:
@@ -289,10 +273,19 @@ def _method(name: str, reflected: bool = False) -> Callable[..., Any]:
         operands = (*others, self) if reflected else (self, *others)
         # np.sum of a list reaches us only here, and it counts conditions where `+` would not.
         if name == "add" and self.is_condition and _is_called_by_numpy():
-            operands = tuple(map(_as_numbers, operands))
-        if all(isinstance(other, Symbol | float | int) for other in others):
+            operands = tuple(map(as_numbers, operands))
+        if name in _FUNCTIONS and all(isinstance(other, Symbol | float | int) for other in others):
             return _apply(name, *operands)
-        return _traced(_elementwise(name)(*_plain(operands)))
+        return traced(_elementwise(name)(*plain(operands)))
+
+    return method
+
+
+def _array_method(name: str) -> Callable[..., Any]:
+    """NumPy's own numbers have the methods of an array."""
+
+    def method(self: Symbol, *arguments: Any, **options: Any) -> Any:
+        return traced(getattr(plain(self).view(Traced), name)(*arguments, **options))
 
     return method
 
@@ -304,6 +297,8 @@ def _define_operators() -> None:
         "mul": "multiply",
         "truediv": "divide",
         "pow": "power",
+        "mod": "remainder",
+        "floordiv": "floor_divide",
     }
     for short, name in (
         binary | {word: f"logical_{word}" for word in ("and", "or", "xor")}
@@ -317,6 +312,9 @@ def _define_operators() -> None:
     # On a plain array of objects, np.exp calls each one's `exp`.
     for name in _FUNCTIONS:
         setattr(Symbol, name, _method(name))
+    Symbol.conjugate = _method("positive")  # type: ignore[attr-defined]
+    for name in "astype clip copy item max mean min prod ravel reshape squeeze sum tolist".split():
+        setattr(Symbol, name, _array_method(name))
 
 
 _define_operators()
@@ -335,18 +333,18 @@ class Traced(np.ndarray[Any, Any]):
 
     def __getitem__(self, index: Any) -> Any:
         if _is_traced_index(index):
-            _refuse("F picks entries by a value that depends on x or p. Write np.where instead.")
+            refuse("F picks entries by a value that depends on x or p. Write np.where instead.")
         return super().__getitem__(index)
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        if not _holds_conditions(self):
-            value = _as_numbers(value)
-        elif not _holds_conditions(value):
-            value = _elementwise("not_equal")(_plain(value), 0)
+        if not holds_conditions(self):
+            value = as_numbers(value)
+        elif not holds_conditions(value):
+            value = _elementwise("not_equal")(plain(value), 0)
         if not _is_traced_index(index):
             super().__setitem__(index, value)
         elif np.ndim(value) == 0 and getattr(index, "shape", None) == self.shape:
-            super().__setitem__(..., _where(index, value, self))
+            super().__setitem__(..., where(index, value, self))
         else:
             self[index]
 
@@ -354,6 +352,9 @@ class Traced(np.ndarray[Any, Any]):
         return (
             +self if np.dtype(dtype).kind == "f" else super().astype(dtype, *arguments, **options)
         )
+
+    def sort(self, axis: Any = -1, *_: Any, **__: Any) -> None:
+        self[...] = np.sort(self, axis)
 
     def fill(self, value: Any) -> None:
         self[...] = value
@@ -368,4 +369,4 @@ class Traced(np.ndarray[Any, Any]):
 def symbols(make: Callable[[int], _core.Node], shape: tuple[int, ...]) -> Any:
     array: NDArray[np.object_] = np.empty(shape, dtype=object)
     array.reshape(-1)[:] = [Symbol(make(index)) for index in range(array.size)]
-    return _traced(array)
+    return traced(array)

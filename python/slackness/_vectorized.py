@@ -1,69 +1,20 @@
-"""The two ways in for a user's F: traced once, or called on the whole batch."""
+"""Solves with an F that is called on real arrays of the whole batch."""
 
-import inspect
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _symbols
-from ._arrays import Batch, Shape
-from ._symbols import TracingError
-
-Function = Callable[..., Any]
+from . import _core
+from ._arrays import Batch
+from ._trace import Function, arguments_without_params
 
 _COUPLED = (
     "F of one problem depends on the x or p of another. With vectorized=True, x is (..., n) and "
     "holds the whole batch: write x[..., i] for x[i], p[..., i] for p[i], and "
     "x.sum(axis=-1, keepdims=True) for x.sum()."
 )
-
-
-def arguments_without_params(F: Function) -> tuple[None] | tuple[()]:
-    """F(x) and F(x, p) are both fine without params."""
-    try:
-        inspect.signature(F).bind(None)
-    except TypeError:
-        return (None,)
-    except ValueError:  # it has no signature
-        pass
-    return ()
-
-
-def _explain(error: Exception) -> TracingError:
-    # NumPy hides our error behind its own when it fills an array.
-    cause = error.__cause__ or error.__context__
-    if isinstance(cause, TracingError):
-        return TracingError(*cause.args)
-    return TracingError(f"F cannot be traced: {error}. {_symbols.OTHER_WAY}")
-
-
-def trace(F: Function, n: int, parameter_shape: Shape | None) -> _core.Tape:
-    recording = _core.Recording()
-    x = _symbols.symbols(recording.unknown, (n,))
-    rest = (
-        arguments_without_params(F)
-        if parameter_shape is None
-        else (_symbols.symbols(recording.parameter, parameter_shape),)
-    )
-    try:
-        with np.errstate(all="ignore"):
-            f = np.array(F(x, *rest), dtype=object)
-    except TracingError:
-        raise
-    except (TypeError, ValueError, AttributeError) as error:
-        words = ("Symbol", "dtype('O')", "ufunc", "object", "with a sequence")
-        if not any(word in str(error) for word in words):
-            raise
-        raise _explain(error) from error
-    if f.shape != (n,) and (n, f.shape) != (1, ()):
-        raise ValueError(f"F returned the shape {f.shape}, but x has {(n,)}")
-    if any(value is None for value in f.flat):
-        raise ValueError("F returned None")
-    count = 0 if parameter_shape is None else math.prod(parameter_shape)
-    return recording.finish([_symbols.node_of(value) for value in f.flat], count)
 
 
 def solve_whole_batch(
