@@ -9,6 +9,8 @@ function(slackness_own_target target)
   set(warnings -Wall -Wextra -Wshadow)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     list(APPEND warnings -Wno-restrict)  # it objects to "text" + std::string
+  elseif(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    list(APPEND warnings -Wno-dangling-reference)  # it objects to any look-up by a temporary name
   endif()
   if(SLACKNESS_WARNINGS_AS_ERRORS)
     list(APPEND warnings -Werror)

@@ -55,7 +55,9 @@ Vector nonnegative_least_squares(const Matrix& matrix, const Vector& target) {
     if (!(descent.maxCoeff(&entering) > 0)) break;
     positive.push_back(entering);
     for (Eigen::Index leaving = 0; leaving >= 0 && !positive.empty();) {
-      const Vector best = Matrix(matrix(Eigen::all, positive)).colPivHouseholderQr().solve(target);
+      const Vector best = Matrix(matrix(Eigen::seqN(0, matrix.rows()), positive))
+                              .colPivHouseholderQr()
+                              .solve(target);
       const Vector now = y(positive);
       long double step = 1;
       leaving = -1;
