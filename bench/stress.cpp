@@ -23,6 +23,13 @@ extern "C" void give_up(int signal) {
   _exit(write(STDERR_FILENO, words.data(), words.size()) < 0 ? 2 : 1);
 }
 
+// The large problems of the sparse and the contact routes take fewer of the turns.
+workloads::TrialResult run(std::uint64_t seed) {
+  using namespace workloads;
+  if (seed % 4 == 2) return run_world_trial(seed, 64);
+  return run_trial(seed % 8 == 3 ? make_structured_trial(seed, 64) : make_trial(seed, 400, 80));
+}
+
 }  // namespace
 
 int main(int argc, char** argv) try {
@@ -42,8 +49,7 @@ int main(int argc, char** argv) try {
       const unsigned long long seed = next++;
       std::snprintf(last_words, sizeof last_words, "seed %llu crashes\n", seed);
       alarm(kPatience);
-      const workloads::TrialResult result =
-          workloads::run_trial(workloads::make_trial(seed, 400, 80));
+      const workloads::TrialResult result = run(seed);
       const std::lock_guard lock(mutex);
       total.add(result.report);
       certificates += result.certificates;

@@ -6,6 +6,7 @@
 #include "bench/workloads/direct.hpp"
 #include "bench/workloads/farkas.hpp"
 #include "bench/workloads/plain.hpp"
+#include "bench/workloads/worlds.hpp"
 #include "host/tape/graph.hpp"
 #include "tools/models/random.hpp"
 
@@ -16,14 +17,23 @@ using models::gram, models::Matrix, models::Random, models::Vector;
 
 enum class Kind : std::uint8_t { dense, tridiagonal, friction, rooted };
 
+// A matrix whose zeros every problem of a trial keeps.
+struct Skeleton {
+  Matrix m;
+  bool definite = false;
+  bool shared = false;  // and its values too
+};
+
 // F = Mx + q + sqrt(x - c), with the parameters M, q, then c.
-tape::SharedTape rooted_tape(int n) {
+tape::SharedTape rooted_tape(int n, const Skeleton* skeleton = nullptr) {
   tape::Graph graph;
   std::vector<tape::Expr> f;
   for (int i = 0; i < n; ++i) {
     f.push_back(graph.parameter(n * n + i) +
                 sqrt(graph.unknown(i) - graph.parameter(n * n + n + i)));
-    for (int j = 0; j < n; ++j) f.back() += graph.parameter(i * n + j) * graph.unknown(j);
+    for (int j = 0; j < n; ++j)
+      if (skeleton == nullptr || skeleton->m(i, j) != 0)
+        f.back() += graph.parameter(i * n + j) * graph.unknown(j);
   }
   return tape::record(graph, f, n * n + 2 * n);
 }
@@ -44,6 +54,34 @@ Matrix draw_matrix(Random& random, int n, Kind kind, bool& definite) {
   return family == 14 ? a : Matrix(a.array().round());
 }
 
+// A few entries in each row. It is dominant, a singular Laplacian, or nearly skew.
+Skeleton draw_sparse(Random& random, int n) {
+  const int family = random.below(4);
+  Skeleton skeleton{Matrix::Zero(n, n), family < 2};
+  Matrix& m = skeleton.m;
+  for (int i = 1; i < n; ++i) {
+    const int j = random.below(4) == 0 ? random.below(i) : i - 1;
+    const double weight = random.uniform(0.2, 1);
+    m(i, j) = -weight;
+    m(j, i) = family % 2 == 0 ? -weight : weight;
+  }
+  m.diagonal() = (family == 3 ? 0.01 : 1.0) * m.cwiseAbs().rowwise().sum();
+  if (skeleton.definite) m.diagonal().array() += 0.2;
+  return skeleton;
+}
+
+// Groups of up to four contacts that touch no others.
+Skeleton draw_islands(Random& random, int n) {
+  Skeleton skeleton{Matrix::Zero(n, n)};
+  for (int first = 0, size = 0; first < n; first += size) {
+    size = std::min(n - first, 3 + 3 * random.below(4));
+    bool definite = false;
+    skeleton.m.block(first, first, size, size) =
+        draw_matrix(random, size, Kind::friction, definite);
+  }
+  return skeleton;
+}
+
 // One problem, built around the solution x with F(x) = f.
 struct Draft {
   bool definite = false;
@@ -51,8 +89,14 @@ struct Draft {
   Vector x, f, lower, upper, q, start, mu, edge;
   Vector units = Vector::Ones(x.size());  // of x
 
-  Draft(Random& random, int n, Kind kind, int contacts, bool bounded)
-      : m(draw_matrix(random, n, kind, definite)), x(n), f(n), lower(n), upper(n), mu(contacts) {
+  Draft(Random& random, int n, Kind kind, int contacts, bool bounded, const Skeleton* skeleton)
+      : definite(skeleton != nullptr && skeleton->definite),
+        m(skeleton != nullptr ? skeleton->m : draw_matrix(random, n, kind, definite)),
+        x(n),
+        f(n),
+        lower(n),
+        upper(n),
+        mu(contacts) {
     for (int i = 0; i < n; ++i) plant_row(random, i, bounded ? random.below(5) : 0);
     for (int c = 0; c < contacts; ++c) plant_contact(random, c);
     edge = x - random.uniform(n, 1, 0.01, 1);
@@ -97,9 +141,7 @@ struct Draft {
   }
 
   void poison(Random& random) {
-    constexpr double kPoisons[] = {NAN,  HUGE_VAL, -HUGE_VAL, DBL_MAX, -1e300, 1e155,
-                                   3e38, 1e19,     5e-324,    -1e-40,  0,      -1};
-    const double value = kPoisons[random.below(std::size(kPoisons))];
+    const double value = draw_poison(random);
     Vector* const vectors[] = {&q, &start, &lower, &upper, mu.size() > 0 ? &mu : &edge};
     const auto pick = [&](Eigen::Index count) { return random.below(static_cast<int>(count)); };
     Vector& target = *vectors[pick(std::size(vectors))];
@@ -200,7 +242,45 @@ bool is_planted(const Trial& trial, std::size_t problem, std::span<const double>
   return true;
 }
 
+void add_problems(Random& random, Kind kind, const Skeleton* skeleton, Trial& trial) {
+  tools::Job& job = trial.job;
+  const bool bounded = random.below(2) == 0;
+  trial.settings = {.options = draw_options(random, kind, !bounded && skeleton == nullptr),
+                    .use_float = random.below(4) == 0};
+
+  for (std::size_t problem = 0; problem < job.count; ++problem) {
+    Draft draft(random, job.n, kind, job.most_contacts, bounded, skeleton);
+    const bool shared = skeleton != nullptr && skeleton->shared;
+    const int harm = shared ? 3 + random.below(13) : random.below(16);
+    if (harm < 3) draft.rescale(random, harm == 0 && kind != Kind::friction);
+    if (harm == 3) draft.poison(random);
+    if (shared) draft.m = skeleton->m;
+    if (skeleton != nullptr) draft.m = (skeleton->m.array() == 0).select(0, draft.m);
+    if (harm == 4) draft.q = random.uniform(job.n, 1, -1, 1);
+    if (trial.settings.options.method != "auto") {  // some take no other bounds
+      draft.lower.setZero();
+      draft.upper.setConstant(HUGE_VAL);
+    }
+    draft.append_to(job, kind);
+    trial.solvable.push_back(harm > 4);
+    // The root's term keeps its units, so rescaling moves that solution.
+    const Options& options = trial.settings.options;
+    const bool known = draft.definite && (harm > 4 || (harm < 3 && kind != Kind::rooted)) &&
+                       options.method == "auto" && !options.max_iterations;
+    trial.solutions.emplace_back(draft.x.begin(), known ? draft.x.end() : draft.x.begin());
+    trial.units.emplace_back(draft.units.begin(), known ? draft.units.end() : draft.units.begin());
+    trial.poisoned.push_back(harm == 3);
+  }
+  job = in_precision(std::move(job), trial.settings.use_float);
+}
+
 }  // namespace
+
+double draw_poison(Random& random) {
+  constexpr double kPoisons[] = {NAN,  HUGE_VAL, -HUGE_VAL, DBL_MAX, -1e300, 1e155,
+                                 3e38, 1e19,     5e-324,    -1e-40,  0,      -1};
+  return kPoisons[random.below(std::size(kPoisons))];
+}
 
 Trial make_trial(std::uint64_t seed, std::size_t most, int largest) {
   Random random(seed);
@@ -220,37 +300,40 @@ Trial make_trial(std::uint64_t seed, std::size_t most, int largest) {
     job.functor = rooted_tape(job.n);
     job.parameter_count = job.n * job.n + 2 * job.n;
   }
-  const bool bounded = random.below(2) == 0;
-  trial.settings = {.options = draw_options(random, kind, !bounded),
-                    .use_float = random.below(4) == 0};
+  add_problems(random, kind, nullptr, trial);
+  return trial;
+}
 
-  for (std::size_t problem = 0; problem < job.count; ++problem) {
-    Draft draft(random, job.n, kind, job.most_contacts, bounded);
-    const int harm = random.below(16);
-    if (harm < 3) draft.rescale(random, harm == 0 && kind != Kind::friction);
-    if (harm == 3) draft.poison(random);
-    if (harm == 4) draft.q = random.uniform(job.n, 1, -1, 1);
-    if (trial.settings.options.method != "auto") {  // some take no other bounds
-      draft.lower.setZero();
-      draft.upper.setConstant(HUGE_VAL);
-    }
-    draft.append_to(job, kind);
-    trial.solvable.push_back(harm > 4);
-    // The root's term keeps its units, so rescaling moves that solution.
-    const Options& options = trial.settings.options;
-    const bool known = draft.definite && (harm > 4 || (harm < 3 && kind != Kind::rooted)) &&
-                       options.method == "auto" && !options.max_iterations;
-    trial.solutions.emplace_back(draft.x.begin(), known ? draft.x.end() : draft.x.begin());
-    trial.units.emplace_back(draft.units.begin(), known ? draft.units.end() : draft.units.begin());
-    trial.poisoned.push_back(harm == 3);
+Trial make_structured_trial(std::uint64_t seed, std::size_t most) {
+  Random random(seed);
+  const Kind kind = std::array{Kind::dense, Kind::rooted, Kind::friction}[seed % 3];
+  Trial trial;
+  tools::Job& job = trial.job;
+  job.most_contacts = kind == Kind::friction ? 9 + random.below(16) : 0;
+  job.n = kind == Kind::friction ? 3 * job.most_contacts + random.below(3) : 65 + random.below(32);
+  job.count = 1 + static_cast<std::size_t>(random.below(static_cast<int>(most)));
+  Skeleton skeleton = (kind == Kind::friction ? draw_islands : draw_sparse)(random, job.n);
+  skeleton.shared = kind == Kind::dense;
+  job.functor = models::Affine{};
+  if (kind == Kind::rooted) {
+    job.functor = rooted_tape(job.n, &skeleton);
+    job.parameter_count = job.n * job.n + 2 * job.n;
   }
-  job = in_precision(std::move(job), trial.settings.use_float);
+  add_problems(random, kind, &skeleton, trial);
+  if (skeleton.shared) {
+    trial.posed = job;
+    trial.posed->m.resize(static_cast<std::size_t>(skeleton.m.size()));
+    const tools::Job rows = with_shared_patterns(*trial.posed);
+    trial.posed->m.clear();
+    trial.posed->sparse_m = detail::make_sparse<double>(job.n, rows.m_pattern.row_starts,
+                                                        rows.m_pattern.columns, rows.m);
+  }
   return trial;
 }
 
 TrialResult run_trial(const Trial& trial) {
   const bool in_float = trial.settings.use_float;
-  tools::Result result = solve_directly(trial.job, trial.settings);
+  tools::Result result = solve_directly(trial.posed ? *trial.posed : trial.job, trial.settings);
   const double tolerance = in_float ? kDefaultTolerance<float> : kDefaultTolerance<double>;
   int certificates = 0;
   int compared = 0;

@@ -3,15 +3,18 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 
 #include "tools/job/run.hpp"
+#include "tools/models/random.hpp"
 
 namespace slackness::workloads {
 
 struct Trial {
   tools::Job job;
-  tools::RunSettings settings;  // in float, the job holds only floats
+  std::optional<tools::Job> posed;  // the same as the solver gets it, if that is not dense
+  tools::RunSettings settings;      // in float, the job holds only floats
   std::vector<bool> solvable;
   // Where the solution is unique, that and the units of its entries. Otherwise both are empty.
   std::vector<std::vector<double>> solutions, units;
@@ -20,6 +23,12 @@ struct Trial {
 
 // Up to `most` problems, of up to `largest` unknowns.
 Trial make_trial(std::uint64_t seed, std::size_t most, int largest);
+
+// Sparse matrices, sparse functions and islands of contacts, of 27 to 96 unknowns.
+Trial make_structured_trial(std::uint64_t seed, std::size_t most);
+
+// NaN, or an extreme number.
+double draw_poison(models::Random& random);
 
 struct TrialResult {
   Report report;
@@ -30,5 +39,9 @@ struct TrialResult {
 
 // It judges with its own arithmetic, in long double.
 TrialResult run_trial(const Trial& trial);
+
+// Draws and judges up to `most` problems of a contact_model: every law and kind of row, from M or
+// from H and J, dense or sparse.
+TrialResult run_world_trial(std::uint64_t seed, std::size_t most);
 
 }  // namespace slackness::workloads

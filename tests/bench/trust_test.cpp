@@ -33,6 +33,20 @@ TEST(Trust, HostileBatchesKeepEveryPromise) {
   EXPECT_GT(total.solved(), total.problems() * 2 / 3);
 }
 
+TEST(Trust, SoDoSparseBatchesAndWorlds) {
+  int compared[2] = {};
+  for (std::uint64_t seed = 0; seed < 90; ++seed) {
+    const workloads::TrialResult results[] = {
+        workloads::run_trial(workloads::make_structured_trial(seed, 4)),
+        workloads::run_world_trial(seed, 6)};
+    for (int k = 0; k < 2; ++k) {
+      EXPECT_EQ(results[k].fault, "") << "seed " << seed << " of kind " << k;
+      compared[k] += results[k].compared;
+    }
+  }
+  EXPECT_THAT(compared, ::testing::Each(::testing::Gt(10)));
+}
+
 TEST(Trust, TheJudgeOfTrialsCanObject) {
   int objections = 0;
   for (std::uint64_t seed = 0; seed < 20; ++seed) {
