@@ -6,7 +6,7 @@ cmake_minimum_required(VERSION 3.25)
 set(floors
   include
   kernels/simd kernels/tape kernels/core kernels/sets kernels/linear kernels/steps kernels/verify
-  kernels/methods kernels/methods.hpp kernels/sparse kernels/control kernels/derivatives kernels/cuda
+  kernels/methods kernels/methods.hpp kernels/sparse kernels/qp kernels/control kernels/derivatives kernels/cuda
   host/system host/engine host/plan host/tape host/cpu host/gpu host/api
   tools/io tools/models tools/job tools/workloads tools/cli
   python bench/workloads bench examples tests)

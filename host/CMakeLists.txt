@@ -9,7 +9,7 @@ add_library(slackness STATIC ${contact_sources} ${sparse_sources}
   plan/catalogue.cpp plan/default_ladder.cpp plan/plan.cpp plan/recipes.cpp plan/settings.cpp
   engine/contact_call.cpp engine/histories.cpp engine/size_grouper.cpp engine/validate.cpp
   cpu/arena.cpp cpu/cpu_backend.cpp cpu/cpu_differentiator.cpp
-  cpu/instruction_sets.cpp cpu/reference_algebra.cpp
+  cpu/instruction_sets.cpp cpu/qp/qp_solver.cpp cpu/reference_algebra.cpp
   cpu/runner.cpp cpu/single_runner.cpp cpu/thread_team.cpp
   tape/compile.cpp tape/cuda_source.cpp tape/functions.cpp tape/graph.cpp tape/machine_code.cpp tape/model.cpp tape/sparse_form.cpp
   tape/spread.cpp tape/tape.cpp system/system.cpp)
@@ -68,18 +68,20 @@ endif()
 target_compile_options(slackness PRIVATE ${arithmetic})
 
 set_source_files_properties(${contact_sources} ${sparse_sources} cpu/reference_algebra.cpp cpu/single_runner.cpp
-                            system/system.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+                            cpu/qp/qp_solver.cpp system/system.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(cpu/lane_math.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 # The demo leaves unoptimized what it does not run, which is most of the time of a build.
 set(quickly $<$<CONFIG:Demo>:-O0>)
 set_source_files_properties(${contact_sources} ${sparse_sources} cpu/reference_algebra.cpp cpu/single_runner.cpp
-                            tape/machine_code.cpp tape/model.cpp tape/sparse_form.cpp PROPERTIES COMPILE_OPTIONS ${quickly})
+                            tape/machine_code.cpp tape/model.cpp tape/sparse_form.cpp cpu/qp/qp_solver.cpp
+                            PROPERTIES COMPILE_OPTIONS ${quickly})
 
 # Optimized even in a debug build: a helper that is not inlined could be shared between sets.
 function(add_vector_path set arch)
   # A functor has lanes of every width, so it needs this part of every set.
-  add_library(slackness_${set}_math OBJECT cpu/contact/block_algebra.cpp cpu/lane_math.cpp cpu/sparse/sparse_path.cpp)
+  add_library(slackness_${set}_math OBJECT cpu/contact/block_algebra.cpp cpu/lane_math.cpp cpu/qp/qp_path.cpp
+              cpu/sparse/sparse_path.cpp)
   set(parts math)
   if(set IN_LIST SLACKNESS_INSTRUCTION_SETS)
     string(TOUPPER SLACKNESS_WITH_${set} switch)

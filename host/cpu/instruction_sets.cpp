@@ -16,7 +16,8 @@ VectorCode<Real> code_for() {
           &VectorPath<Set, Real>::new_blocked_algebra,
           &new_routes<Set, Real>,
           &contact_algebra<Set>,
-          &sparse_code<Set>};
+          &sparse_code<Set>,
+          &qp_code<Set>};
 }
 
 // Widest first. Unlike xsimd's own detection, the built-in also asks whether the operating system

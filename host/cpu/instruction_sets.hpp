@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/cpu/contact/block_algebra.hpp"
+#include "host/cpu/qp/qp_code.hpp"
 #include "host/cpu/route.hpp"
 #include "host/cpu/runner.hpp"
 #include "host/cpu/sparse/sparse_code.hpp"
@@ -17,6 +18,7 @@ struct VectorCode {
   Routes<Real>* (*new_routes)(int);
   ContactAlgebra (*contact_algebra)();
   SparseCode (*sparse_code)();
+  QpCode (*qp_code)();
 };
 
 // Throws std::invalid_argument if this CPU lacks the set that is asked for.
