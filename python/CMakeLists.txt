@@ -4,11 +4,11 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
 find_package(nanobind CONFIG REQUIRED)
 
 # nanobind has the stable ABI from Python 3.12.
-nanobind_add_module(_core STABLE_ABI NB_SUPPRESS_WARNINGS src/devices.cpp src/impulses.cpp src/library.cpp src/solver.cpp
-                    src/tape.cpp src/whole_batch.cpp)
+nanobind_add_module(_core STABLE_ABI NB_SUPPRESS_WARNINGS src/devices.cpp src/impulses.cpp src/library.cpp src/qp.cpp
+                    src/solver.cpp src/tape.cpp src/whole_batch.cpp)
 slackness_own_target(_core TOGETHER)
 target_compile_definitions(_core PRIVATE SLACKNESS_VERSION="${PROJECT_VERSION}")
-target_link_libraries(_core PRIVATE slackness ${CMAKE_DL_LIBS})
+target_link_libraries(_core PRIVATE slackness TBB::tbb ${CMAKE_DL_LIBS})
 slackness_hide_libraries(_core)
 set_target_properties(_core slackness_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 

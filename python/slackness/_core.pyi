@@ -58,18 +58,18 @@ def functions() -> list[Function]: ...
 class _Solver:
     def __init__(
         self,
-        n: int,
-        contacts: int,
-        dofs: int,
-        law: str,
-        tape: Tape | None,
-        matrix: object,
+        model: object,
         options: Mapping[str, object],
         device: int,
         capacity: int,
         stream: int,
+        /,
     ) -> None: ...
-    def solve(self, arrays: Mapping[str, object], outcomes: NDArray[np.void], /) -> str: ...
+    def solve(
+        self, arrays: Mapping[str, object], outcomes: NDArray[np.void], watch: Callable[[], None], /
+    ) -> str: ...
+    def history(self, problem: int, /) -> bytes: ...
+    def instruction_set(self) -> str: ...
     def derive(
         self,
         arrays: Mapping[str, object],
@@ -82,6 +82,18 @@ class _Solver:
 class DoubleSolver(_Solver): ...
 class FloatSolver(_Solver): ...
 
+class QpSolver:
+    def __init__(
+        self,
+        n: int,
+        inequalities: int,
+        equalities: int,
+        rounding: float,
+        options: Mapping[str, object],
+        /,
+    ) -> None: ...
+    def solve(self, arrays: Mapping[str, object], first: int, count: int, /) -> None: ...
+
 def carry_impulses(
     old_keys: NDArray[np.uint64],
     old_x: NDArray[np.float64],
@@ -92,12 +104,29 @@ def carry_impulses(
     /,
 ) -> None: ...
 def solve_whole_batch(
-    evaluate: Callable[[], NDArray[np.float64]],
+    evaluate: Callable[[bool], NDArray[np.float64]],
     points: NDArray[np.float64],
     lower: NDArray[np.float64],
     upper: NDArray[np.float64],
     x: NDArray[np.float64],
     outcomes: NDArray[np.uint8],
     options: Mapping[str, object],
+    has_jacobian: bool,
     /,
 ) -> None: ...
+def check_double(model: object, arrays: Mapping[str, object], out: NDArray[np.void], /) -> None: ...
+def save_double(
+    file: object,
+    model: object,
+    arrays: Mapping[str, object],
+    problem: int,
+    options: Mapping[str, object],
+    /,
+) -> None: ...
+
+check_float = check_double
+save_float = save_double
+
+def load(file: object, /) -> tuple[int, bool, str, dict[str, list[float]], dict[str, Any]]: ...
+def methods() -> list[tuple[str, str, dict[str, tuple[str, str]]]]: ...
+def gpus() -> list[tuple[str, int, int]]: ...

@@ -3,14 +3,27 @@
 import sys
 import warnings
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _core
 from ._arrays import Array, Batch, Shape, as_array, whole_numbers
 from ._trace import Function
 from ._sparse import Pattern, sparse_of
+
+
+class Model(NamedTuple):
+    """What python/src/arguments.hpp makes a model of."""
+
+    n: int
+    contacts: int
+    dofs: int
+    law: str
+    tridiagonal: bool
+    tape: _core.Tape | None
+    matrix: tuple[NDArray[Any], ...] | None
 
 
 @dataclass
@@ -24,6 +37,14 @@ class Problem:
     dofs: int = 0
     patterns: dict[str, Pattern] = field(default_factory=dict)
     matrix: tuple[NDArray[Any], ...] | None = None  # a shared M: row starts, columns and values
+    tridiagonal: bool = False
+    qp: tuple[int, int] | None = (
+        None  # if these are the conditions of one: its n, and the rows of G
+    )
+
+    def model(self, tape: _core.Tape | None) -> Model:
+        matrix = self.matrix and (*self.matrix[:2], self.matrix[2].astype(self.batch.dtype))
+        return Model(self.n, self.contacts, self.dofs, self.law, self.tridiagonal, tape, matrix)
 
 
 def _imported(arguments: dict[str, Any], required: tuple[str, ...]) -> dict[str, Array]:
@@ -38,7 +59,30 @@ def _vectors(n: int) -> dict[str, Shape]:
     return dict.fromkeys(("q", "lower", "upper", "x0", "out"), (n,))
 
 
-def affine(**arguments: Any) -> Problem:
+def described(**arguments: Any) -> Problem:
+    """By the keywords of any of the solving functions."""
+    arguments = {name: value for name, value in arguments.items() if value is not None}
+    known = {"x0", "lower", "upper"}
+    if "F" in arguments:
+        known |= {"F", "params", "params_ndim"}
+    elif "bands" in arguments:
+        known |= {"bands", "q"}
+    else:
+        known |= {"M", "q", "mu", "sizes", "contacts", "H", "J", "kinds", "compliance", "law"}
+    if unknown := sorted(arguments.keys() - known):
+        raise TypeError(f"'{unknown[0]}' is no option, and does not go with the other arguments")
+    if "F" in arguments:
+        return nonlinear(**{"params_ndim": 1} | arguments)
+    if arguments.keys() & {"H", "J", "kinds", "compliance", "law"}:
+        return affine(**dict(M=None, H=None, J=None, q=None, law="coulomb") | arguments)
+    if "q" not in arguments or not arguments.keys() & {"M", "bands"}:
+        raise TypeError("describe the problem by F, or by q with M, with H and J, or with bands")
+    return affine(**arguments)
+
+
+def affine(qp: tuple[int, int] | None = None, **arguments: Any) -> Problem:
+    if "bands" in arguments:
+        return _tridiagonal(**arguments)
     if "law" in arguments:
         return _contact_model(**arguments)
     if "mu" not in arguments and hasattr(arguments["M"], "tocsr"):
@@ -53,7 +97,16 @@ def affine(**arguments: Any) -> Problem:
     batch = Batch(given, shapes)
     if "mu" in given and "contacts" not in given:
         _warn_of_doubtful_mu(given["mu"].shape, batch.shape, n)
-    return Problem(given, batch, n, contacts)
+    return Problem(given, batch, n, contacts, qp=qp)
+
+
+def _tridiagonal(bands: Any, **arguments: Any) -> Problem:
+    given = {"M": as_array("bands", bands)} | _imported(arguments, ("q",))
+    shape = given["M"].shape
+    if len(shape) < 2 or shape[-1] != 3:
+        raise ValueError(f"bands has the shape {shape}, but it must be (..., n, 3)")
+    n = shape[-2]
+    return Problem(given, Batch(given, _vectors(n) | {"M": (n, 3)}), n, tridiagonal=True)
 
 
 def _sparse_lcp(M: Any, **arguments: Any) -> Problem:

@@ -25,9 +25,9 @@ _ADVICE = {
     Status.ITERATION_LIMIT: "raise max_iterations, or give a closer x0",
     Status.STALLED: "there may be no solution; try another x0",
     Status.ROUNDING_FLOOR: "rescale the problem, use float64 or raise the tolerance",
-    Status.UNSOLVABLE: "no x within the bounds gives Mx + q the signs it needs",
+    Status.UNSOLVABLE: "no x within the bounds gives Mx + q the signs it needs; a QP is infeasible or unbounded",
     Status.INVALID_DATA: "look for NaN, infinity in M or q, a negative mu, lower > upper, "
-    "or an H that is not symmetric and positive definite",
+    "an H that is not symmetric and positive definite, or a P that is not convex",
     Status.UNDEFINED: "give an x0 and bounds where F is finite",
 }
 
@@ -35,6 +35,13 @@ _SOLVED = np.array(Status.SOLVED, np.uint8)
 
 OUTCOME = np.dtype(
     [("status", "u1"), ("iterations", "i4"), ("evaluations", "i4"), ("residual", "f8")], align=True
+)
+
+
+HISTORY = np.dtype(
+    [(name, "i4") for name in ("iteration", "evaluations", "inner_iterations")]
+    + [(name, "f8") for name in ("residual", "merit", "step", "gap")],
+    align=True,
 )
 
 
@@ -52,6 +59,7 @@ class Result:
     iterations: NDArray[np.int32]
     evaluations: NDArray[np.int32]
     engine: str
+    history: dict[int, NDArray[np.void]] | None = None  # of the problems that the option names
 
     def __bool__(self) -> bool:
         """Whether every problem is solved."""
@@ -73,7 +81,7 @@ class Result:
         return "\n".join(lines)
 
 
-def result_of(x: object, outcomes: NDArray[np.void], engine: str) -> Result:
+def result_of(x: object, outcomes: NDArray[np.void], engine: str, history: object = None) -> Result:
     status = outcomes["status"]
     result = object.__new__(Result)  # a frozen class's __init__ takes as long as a small solve
     result.__dict__.update(
@@ -84,5 +92,6 @@ def result_of(x: object, outcomes: NDArray[np.void], engine: str) -> Result:
         iterations=outcomes["iterations"],
         evaluations=outcomes["evaluations"],
         engine=engine,
+        history=history,
     )
     return result

@@ -1,22 +1,24 @@
-"""Solver, and the functions that make one for a single call."""
+"""Solver, which keeps a work space and a trace from call to call."""
 
 from __future__ import annotations
 
 import contextlib
-import copy
+import operator
 import os
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _gpu, _pool, _problems, _streams, _vectorized
+from . import _active_set, _core, _gpu, _pool, _problems, _qp, _streams, _vectorized
 from ._arrays import Array
 from ._problems import Problem
+from ._progress import ProgressBar
+from ._qp import QpResult
 from ._repeat import Repeat, repeat_of, signature_of
-from ._result import OUTCOME, Result, Status, result_of
+from ._result import HISTORY, OUTCOME, Result, Status, result_of
 from ._trace import Function, TracingError, trace
 from ._trace_check import TraceCheck
 
@@ -38,6 +40,9 @@ class Options(TypedDict, total=False):
     max_iterations: int | None
     least_norm: bool
     check_trace: bool
+    gpu_capacity: int
+    history: Sequence[int]
+    progress: bool | None
 
 
 class Solver:
@@ -52,6 +57,8 @@ class Solver:
             raise TypeError(f"there is no option '{name}'; the options are {known}")
         settings = {key: str(value) for key, value in options.get("settings", {}).items()}
         self._options: dict[str, object] = {**options, "settings": settings}
+        if "history" in options:
+            self._options["history"] = [operator.index(k) for k in options["history"]]
         self._guard = os.getpid(), threading.RLock()
         self._repeat: Repeat | None = None
         self._calls = 0  # since F was traced
@@ -59,6 +66,7 @@ class Solver:
         self._trace: tuple[object, _core.Tape] | None = None
         self._native: tuple[object, _core._Solver] | None = None
         self._is_temporary = False
+        self._history: dict[int, NDArray[np.void]] | None = None
 
     @classmethod
     def _temporary(cls, options: Options) -> Solver:
@@ -78,6 +86,11 @@ class Solver:
             self._guard = os.getpid(), threading.RLock()
             self._native = self._repeat = None
         return self._guard[1]
+
+    @property
+    def instruction_set(self) -> str | None:
+        """What the last call ran on, such as "avx512"."""
+        return self._native[1].instruction_set() if self._native else None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solver, (), {"_options": self._options}
@@ -146,6 +159,47 @@ class Solver:
         rest = dict(x0=x0, lower=lower, upper=upper, sizes=sizes, contacts=contacts, out=out)
         return self._solve_affine(data | rest)
 
+    def solve_tridiagonal(
+        self,
+        bands: Any,
+        q: Any,
+        *,
+        x0: Any = None,
+        lower: Any = None,
+        upper: Any = None,
+        out: Any = None,
+    ) -> Result:
+        return self._run(
+            _problems.affine(bands=bands, q=q, x0=x0, lower=lower, upper=upper, out=out), out
+        )
+
+    def solve_qp(
+        self,
+        P: Any,
+        q: Any,
+        G: Any = None,
+        h: Any = None,
+        A: Any = None,
+        b: Any = None,
+        *,
+        lower: Any = None,
+        upper: Any = None,
+    ) -> QpResult:
+        data = dict(P=P, q=q, G=G, h=h, A=A, b=b, lower=lower, upper=upper)
+        return _qp.solve(self._numpy(), data)
+
+    def solve_least_squares(
+        self, A: Any, b: Any, *, lower: Any = None, upper: Any = None
+    ) -> QpResult:
+        data = dict(A=A, b=b, lower=lower, upper=upper)
+        return _qp.solve_least_squares(self._numpy(), data)
+
+    def _numpy(self) -> _qp.Library:
+        def solve_conditions(**arguments: Any) -> Result:
+            return self._run(_problems.affine(**arguments), None)
+
+        return _qp.Library(np, _qp.to_numpy, solve_conditions, options=self._options)
+
     def solve(
         self,
         F: Function,
@@ -156,6 +210,7 @@ class Solver:
         upper: Any = None,
         params_ndim: int = 1,
         vectorized: bool = False,
+        jacobian: Function | None = None,
         out: Any = None,
     ) -> Result:
         """F is traced when it first comes, and again if it is found to have changed."""
@@ -163,14 +218,25 @@ class Solver:
             F, params_ndim, x0=x0, params=params, lower=lower, upper=upper, out=out
         )
         if not vectorized:
+            if jacobian is not None:
+                raise TypeError("jacobian is for vectorized=True; a traced F is differentiated")
             return self._run(problem, out)
         if problem.batch.device is not None:
             raise ValueError("a vectorized F runs on the CPU, and needs its arrays there")
+        if self._options.get("history"):
+            raise ValueError("there is no history of a vectorized F")
         outcomes = np.zeros(problem.batch.shape, OUTCOME)
         given: Any = problem.given.get("params")
-        x = _vectorized.solve_whole_batch(
-            F, problem.batch, given, outcomes.reshape(-1).view(np.uint8), self._options
-        )
+        with self._progress_bar(outcomes) as bar:
+            x = _vectorized.solve_whole_batch(
+                F,
+                jacobian,
+                problem.batch,
+                given,
+                outcomes.reshape(-1).view(np.uint8),
+                self._options,
+                lambda: bar.follow(outcomes),
+            )
         return result_of(
             x if out is None else out,
             outcomes,
@@ -183,7 +249,8 @@ class Solver:
             repeat = self._repeat
             if repeat and repeat.signature == signature and (arrays := repeat.arrays(arguments)):
                 outcomes = np.zeros(repeat.batch_shape, OUTCOME)
-                return result_of(arrays["x"], outcomes, repeat.native.solve(arrays, outcomes))
+                engine = self._call(repeat.native, arrays, outcomes)
+                return result_of(arrays["x"], outcomes, engine, self._history)
             problem = _problems.affine(**arguments)
             result = self._run(problem, arguments["out"])
             if signature is not None and self._native is not None and problem.n > 0:
@@ -201,15 +268,40 @@ class Solver:
         with self._lock:
             arrays = batch.inputs()
             x = arrays["x"] = batch.starts()
+            if problem.qp:
+                _active_set.prepare(problem, arrays, self._options)
             if problem.F is None:
                 engine = self._solve(problem, arrays, outcomes)
             else:
                 engine = self._solve_traced(problem, arrays, outcomes)
-        return result_of(x if out is None else out, outcomes, engine)
+            return result_of(x if out is None else out, outcomes, engine, self._history)
+
+    def _progress_bar(self, outcomes: NDArray[np.void]) -> ProgressBar:
+        wanted: Any = self._options.get("progress")
+        return ProgressBar(outcomes.size, wanted)
+
+    def _call(
+        self, native: _core._Solver, arrays: Mapping[str, object], outcomes: NDArray[np.void]
+    ) -> str:
+        bars: list[ProgressBar] = []  # a brief call is never watched, and makes none
+
+        def watch() -> None:
+            bars[:] = bars or [self._progress_bar(outcomes)]
+            bars[0].follow(outcomes)
+
+        try:
+            engine = native.solve(arrays, outcomes, watch)
+        finally:
+            if bars:
+                bars[0].__exit__()
+        if "history" in self._options:
+            chosen: Any = self._options["history"]
+            self._history = {k: np.frombuffer(native.history(k), HISTORY) for k in chosen}
+        return engine
 
     def _solve(self, problem: Problem, arrays: dict[str, Array], outcomes: NDArray[np.void]) -> str:
         with self._native_for(problem) as native:
-            return native.solve(arrays | problem.patterns, outcomes)
+            return self._call(native, arrays | problem.patterns, outcomes)
 
     def _solve_traced(
         self, problem: Problem, arrays: dict[str, Array], outcomes: NDArray[np.void]
@@ -248,7 +340,8 @@ class Solver:
                 raise ValueError(
                     f"the arrays are on a GPU, where the engine {engine} cannot read them"
                 )
-            if problem.n > _LARGEST_DENSE and self._options.get("method", "auto") == "auto":
+            is_sparse = problem.n > _LARGEST_DENSE and not problem.tridiagonal
+            if is_sparse and self._options.get("method", "auto") == "auto":
                 raise ValueError(
                     f"beyond {_LARGEST_DENSE} unknowns, the arrays must be on the host"
                 )
@@ -278,14 +371,15 @@ class Solver:
     def _native_for(self, problem: Problem) -> contextlib.AbstractContextManager[_core._Solver]:
         batch, tape, device = problem.batch, self._tape_for(problem), self._device_for(problem)
         capacity = 0 if device < 0 else 1 << max(batch.count - 1, 0).bit_length()
+        if device >= 0 and (most := self._options.get("gpu_capacity")):
+            capacity = min(capacity, operator.index(most))  # type: ignore[arg-type]
         place = device, capacity, batch.stream
-        model = problem.n, problem.contacts, problem.dofs, problem.law
-        matrix = problem.matrix and (*problem.matrix[:2], problem.matrix[2].astype(batch.dtype))
-        key = model, batch.dtype, place, tuple(part.tobytes() for part in matrix or ())
+        model = problem.model(tape)
+        key = model[:5], batch.dtype, place, tuple(part.tobytes() for part in model.matrix or ())
 
         def make() -> _core._Solver:
             kind = _core.FloatSolver if batch.dtype == np.float32 else _core.DoubleSolver
-            return kind(*model, tape, matrix, self._options, *place)
+            return kind(model, self._options, *place)
 
         if self._native is None or self._native[0] != (key, tape):
             self._native = self._repeat = None  # its memory is wanted for the next
@@ -294,138 +388,3 @@ class Solver:
             self._size = max(problem.n, problem.dofs)
             self._native = (key, tape), make()
         return contextlib.nullcontext(self._native[1])
-
-
-_last = threading.local()
-
-
-def _solve_affine(arguments: dict[str, Any], options: Options) -> Result:
-    """Keeps a small solver for the thread's next call, which is likely to be alike."""
-    kept: tuple[Options, Solver] | None = _last.__dict__.pop("kept", None)
-    if kept is None or kept[0] != options:
-        kept = copy.deepcopy(options), Solver._temporary(options)
-    result = kept[1]._solve_affine(arguments)
-    if kept[1]._size <= 128 and result.engine in ("cpu", "reference"):
-        _last.kept = kept
-    return result
-
-
-def solve_lcp(
-    M: Any,
-    q: Any,
-    *,
-    x0: Any = None,
-    lower: Any = None,
-    upper: Any = None,
-    sizes: Any = None,
-    out: Any = None,
-    **options: Unpack[Options],
-) -> Result:
-    """Solves with F = Mx + q, where M is (..., n, n) and q is (..., n).
-
-    M may also be one of SciPy's sparse matrices, which all problems share. The start x0 and the
-    bounds are (..., n) or one number. With `sizes`, each problem uses its first so many rows and
-    columns. `out` receives x, and may be x0. If every array is float32 so is the arithmetic, and
-    the tolerance defaults to 1e-4 rather than 1e-8.
-    """
-    return _solve_affine(
-        dict(M=M, q=q, x0=x0, lower=lower, upper=upper, sizes=sizes, out=out), options
-    )
-
-
-def solve_friction(
-    M: Any,
-    q: Any,
-    mu: Any,
-    *,
-    x0: Any = None,
-    lower: Any = None,
-    upper: Any = None,
-    sizes: Any = None,
-    contacts: Any = None,
-    out: Any = None,
-    **options: Unpack[Options],
-) -> Result:
-    """Solves Coulomb friction with the velocities Mx + q. mu is (..., contacts) or one number.
-
-    x begins with a force (normal, tangent, tangent) for each contact, and the bounds hold for any
-    rows after those. `contacts` gives each problem's number of them, where that is not all that fit
-    in its size and in mu. The rest is as in solve_lcp.
-    """
-    return _solve_affine(
-        dict(
-            M=M,
-            q=q,
-            mu=mu,
-            x0=x0,
-            lower=lower,
-            upper=upper,
-            sizes=sizes,
-            contacts=contacts,
-            out=out,
-        ),
-        options,
-    )
-
-
-def solve_contacts(
-    q: Any,
-    *,
-    M: Any = None,
-    H: Any = None,
-    J: Any = None,
-    mu: Any = None,
-    kinds: Any = None,
-    compliance: Any = None,
-    law: Law = "coulomb",
-    x0: Any = None,
-    lower: Any = None,
-    upper: Any = None,
-    sizes: Any = None,
-    contacts: Any = None,
-    out: Any = None,
-    **options: Unpack[Options],
-) -> Result:
-    """Solves a simulation step as simulators have it, with the velocities Mx + q + compliance * x.
-
-    H (..., dofs, dofs) and J (..., n, dofs) may stand for M, which is then J H^-1 J'. Each matrix
-    may be one of SciPy's sparse ones, or a list with one for each problem. With `kinds` (..., n) of
-    RowKind, contacts of any kind may be anywhere among the other rows, and mu is (..., n). `law`
-    "convex" is MuJoCo's elliptic cone, and "box" the friction of ODE and Bullet. The rest is as in
-    solve_friction.
-    """
-    data = dict(q=q, M=M, H=H, J=J, mu=mu, kinds=kinds, compliance=compliance, law=law)
-    rest = dict(x0=x0, lower=lower, upper=upper, sizes=sizes, contacts=contacts, out=out)
-    return _solve_affine(data | rest, options)
-
-
-def solve(
-    F: Function,
-    x0: Any = None,
-    params: Any = None,
-    *,
-    lower: Any = None,
-    upper: Any = None,
-    params_ndim: int = 1,
-    vectorized: bool = False,
-    out: Any = None,
-    **options: Unpack[Options],
-) -> Result:
-    """Solves with F(x, p), which is NumPy code for one problem.
-
-    F is called once on symbols, and the record runs with no Python in the loop. It is also called
-    on a few starts and results, and must agree there with the record. p is the last `params_ndim`
-    axes of `params`. With `vectorized`, F is instead called again and again on real
-    arrays of the whole batch, and may do anything that keeps the problems apart. The rest is as in
-    solve_lcp.
-    """
-    return Solver._temporary(options).solve(
-        F,
-        x0,
-        params,
-        lower=lower,
-        upper=upper,
-        params_ndim=params_ndim,
-        vectorized=vectorized,
-        out=out,
-    )

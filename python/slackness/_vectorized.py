@@ -1,6 +1,6 @@
 """Solves with an F that is called on real arrays of the whole batch."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,10 +19,12 @@ _COUPLED = (
 
 def solve_whole_batch(
     F: Function,
+    jacobian: Function | None,
     batch: Batch,
     params: NDArray[Any] | None,
     outcomes: NDArray[np.uint8],
     options: Mapping[str, object],
+    progress: Callable[[], None],
 ) -> NDArray[np.float64]:
     batch.dtype = np.dtype(np.float64)  # finite differences need it
     inputs, x = batch.inputs(), batch.starts()
@@ -68,11 +70,23 @@ def solve_whole_batch(
             if change[~changed].max() > 1e-9 * change[changed].max():
                 raise ValueError(_COUPLED)
 
+    def evaluate(jacobians: bool) -> NDArray[np.float64]:
+        progress()
+        if not jacobians or jacobian is None:
+            return F_at(points)
+        with np.errstate(all="ignore"):
+            entries = np.asarray(jacobian(points.reshape(x.shape).copy(), *rest), np.float64)
+        if entries.shape not in ((n, n), (*x.shape, n)):
+            raise ValueError(
+                f"jacobian returned the shape {entries.shape}, and not {(*x.shape, n)}"
+            )
+        return np.array(np.broadcast_to(entries, (*x.shape, n)), order="C").reshape(-1, n * n)
+
     if len(points) > 1:
         refuse_coupling(points)
     solutions = x.reshape(-1, n)
     _core.solve_whole_batch(
-        lambda: F_at(points), points, lower, upper, solutions, outcomes, options
+        evaluate, points, lower, upper, solutions, outcomes, options, jacobian is not None
     )
     if len(points) > 1:
         refuse_coupling(solutions)

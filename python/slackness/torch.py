@@ -11,18 +11,26 @@ from typing import Any, NoReturn, Unpack
 import numpy as np
 import torch
 
-from . import _problems
+from . import _problems, _qp
 from ._arrays import COUNTS, Array, as_array
 from ._core import DeviceArray
 from ._trace import Function
+from ._inspect import Regularity
 from ._problems import Problem
+from ._qp import QpResult
 from ._result import Result
 from ._solver import Law, Options, Solver
 
-__all__ = ["solve", "solve_contacts", "solve_friction", "solve_lcp"]
+__all__ = [
+    "solve",
+    "solve_contacts",
+    "solve_friction",
+    "solve_lcp",
+    "solve_least_squares",
+    "solve_qp",
+]
 
 
-_NOT_UNIQUE, _NOT_A_SOLUTION = 3, 0  # of the C++ library's Regularity
 _SECOND_ORDER = "slackness has no second derivatives, but for an LCP's by q and its bounds"
 _LINEAR = {"q", "lower", "upper"}  # an LCP's x is piecewise linear in these
 
@@ -74,12 +82,12 @@ class _Derivative:
             name: as_array(name, value.detach().contiguous()) for name, value in tensors.items()
         }
         regularity = self.solver._derive(self.problem, self._arrays, views, reverse)
-        if self.solver._options.get("least_norm") and _NOT_UNIQUE in regularity:
+        if self.solver._options.get("least_norm") and Regularity.NOT_UNIQUE in regularity:
             M = self._arrays.get("M")
             M = M.numpy() if isinstance(M, DeviceArray) else M
             if M is None or not np.allclose(M, M.swapaxes(-1, -2), rtol=1e-6, atol=0):
                 raise RuntimeError("a least-norm solution has derivatives only for a symmetric M")
-        if unsolved := np.count_nonzero(regularity == _NOT_A_SOLUTION):
+        if unsolved := np.count_nonzero(regularity == Regularity.NOT_A_SOLUTION):
             warnings.warn(
                 f"{unsolved} problems are unsolved, so their derivatives are 0", stacklevel=2
             )
@@ -247,3 +255,53 @@ def solve(
     """As slackness.solve, differentiable by params and the bounds. F is still NumPy code."""
     arguments = dict(x0=x0, params=params, lower=lower, upper=upper)
     return _solve(_problems.nonlinear(F, params_ndim, **_detached(arguments)), arguments, options)
+
+
+def _to_tensors(data: dict[str, Any]) -> dict[str, Any]:
+    tensors = {
+        name: value if torch.is_tensor(value) else torch.tensor(as_array(name, value))
+        for name, value in data.items()
+    }
+    is_single = all(one.dtype == torch.float32 for one in tensors.values() if one.ndim > 0)
+    device = next((value.device for value in data.values() if torch.is_tensor(value)), None)
+    return {
+        name: one.to(device, torch.float32 if is_single else torch.float64)
+        for name, one in tensors.items()
+    }
+
+
+def _library(options: Options) -> _qp.Library:
+    def solve_conditions(**given: Any) -> Result:
+        return _solve(_problems.affine(**_detached(given)), given, options)
+
+    return _qp.Library(torch, _to_tensors, solve_conditions)
+
+
+def solve_qp(
+    P: Any,
+    q: Any,
+    G: Any = None,
+    h: Any = None,
+    A: Any = None,
+    b: Any = None,
+    *,
+    lower: Any = None,
+    upper: Any = None,
+    **options: Unpack[Options],
+) -> QpResult:
+    """As slackness.solve_qp. x, the objective and the multipliers are differentiable by all data."""
+    data = dict(P=P, q=q, G=G, h=h, A=A, b=b, lower=lower, upper=upper)
+    return _qp.solve(_library(options), data)
+
+
+def solve_least_squares(
+    A: Any,
+    b: Any,
+    *,
+    lower: Any = None,
+    upper: Any = None,
+    **options: Unpack[Options],
+) -> QpResult:
+    """As slackness.solve_least_squares, differentiable by all data."""
+    data = dict(A=A, b=b, lower=lower, upper=upper)
+    return _qp.solve_least_squares(_library(options), data)

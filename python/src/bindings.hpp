@@ -37,6 +37,8 @@ Options options_from(const nb::dict& given);
 
 void bind_devices(nb::module_& module);
 void bind_impulses(nb::module_& module);
+void bind_library(nb::module_& module);
+void bind_qp(nb::module_& module);
 void bind_solver(nb::module_& module);
 void bind_tape(nb::module_& module);
 void bind_whole_batch(nb::module_& module);

@@ -3,27 +3,17 @@
 
 #include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
-#include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
 
 #include <future>
 
-#include "python/src/bindings.hpp"
+#include "python/src/arguments.hpp"
 #include "slackness/differentiator.hpp"
 
 namespace slackness::python {
 namespace {
-
-template <class Enum>
-Enum choose(const std::string& name, const char* what, Enum last) {
-  std::string known;
-  for (int code = 0; code <= static_cast<int>(last); ++code) {
-    if (to_string(static_cast<Enum>(code)) == name) return static_cast<Enum>(code);
-    known += (code > 0 ? ", " : "") + std::string(to_string(static_cast<Enum>(code)));
-  }
-  throw std::invalid_argument("there is no " + std::string(what) + " '" + name + "'; choose from " +
-                              known);
-}
 
 template <class Value>
 void read_option(const nb::dict& given, const char* key, Value& value) {
@@ -31,84 +21,15 @@ void read_option(const nb::dict& given, const char* key, Value& value) {
     throw nb::type_error((std::string(key) + " cannot be " + nb::repr(given[key]).c_str()).c_str());
 }
 
-// The memory of a contiguous NumPy array. This is several times quicker than asking for its type,
-// which the Python side has settled.
-std::span<std::byte> bytes_of(nb::handle array, std::size_t item_size) {
-  Py_buffer buffer;
-  if (PyObject_GetBuffer(array.ptr(), &buffer, PyBUF_SIMPLE) != 0) throw nb::python_error();
-  const std::span bytes(static_cast<std::byte*>(buffer.buf), static_cast<std::size_t>(buffer.len));
-  const bool fits = static_cast<std::size_t>(buffer.itemsize) == item_size;
-  PyBuffer_Release(&buffer);
-  if (!fits) throw nb::type_error("the arrays differ in type");
-  return bytes;
-}
-
-template <class Number>
-Array<Number> view(nb::handle value) {
-  if (!PyObject_CheckBuffer(value.ptr())) {
-    const AnyArray array = device_array_of(value);
-    if (array.dtype() != nb::dtype<Number>()) throw nb::type_error("the arrays differ in type");
-    return {static_cast<Number*>(const_cast<void*>(array.data())), array.size()};
-  }
-  const std::span<std::byte> bytes = bytes_of(value, sizeof(Number));
-  return {reinterpret_cast<Number*>(bytes.data()), bytes.size() / sizeof(Number)};
-}
-
-std::span<const int> whole_numbers(nb::handle value) {
-  const Array<int> numbers = view<int>(value);
-  return {numbers.data(), numbers.size()};
-}
-
-// A pattern is a tuple of its members.
-template <class Real>
-void gather_structure(std::string_view name, nb::handle value, Batch<Real>& batch) {
-  if (name == "sizes") batch.sizes = whole_numbers(value);
-  if (name == "contacts") batch.contacts = whole_numbers(value);
-  if (name == "kinds") {
-    const std::span<std::byte> bytes = bytes_of(value, sizeof(RowKind));
-    batch.kinds = {reinterpret_cast<const RowKind*>(bytes.data()), bytes.size()};
-  }
-  if (name.ends_with("_pattern")) {
-    const SparsityPattern pattern{whole_numbers(value[0]), whole_numbers(value[1]),
-                                  nb::cast<int>(value[2])};
-    (name[0] == 'M'   ? batch.M_pattern
-     : name[0] == 'H' ? batch.H_pattern
-                      : batch.J_pattern) = pattern;
-  }
-}
-
-// A Batch or Derivatives. The dictionary keeps the memory alive.
-template <template <class> class Arrays, class Real>
-Arrays<Real> gather(const nb::dict& given) {
-  using All = Arrays<Real>;
-  constexpr std::pair<std::string_view, Array<Real> All::*> kFields[] = {
-      {"M", &All::M},         {"q", &All::q},
-      {"mu", &All::mu},       {"params", &All::params},
-      {"lower", &All::lower}, {"upper", &All::upper},
-      {"x", &All::x},         {"H", &All::H},
-      {"J", &All::J},         {"compliance", &All::compliance}};
-  All arrays;
-  for (const auto [key, value] : given) {
-    const std::string_view name = nb::borrow<nb::str>(key).c_str();
-    for (const auto& [known, field] : kFields)
-      if (name == known) arrays.*field = view<Real>(value);
-    if constexpr (requires { arrays.sizes; }) gather_structure(name, value, arrays);
-  }
-  return arrays;
-}
-
 template <class Real>
 class BoundSolver {
  public:
-  // Without a tape F is affine, and with a law it is a contact_model. A sparse_model has a `matrix`
-  // of row starts, columns and values. A device of -1 means none.
-  BoundSolver(int n, int contacts, int dofs, const std::string& law,
-              const std::shared_ptr<tape::Tape>& tape, nb::handle matrix, const nb::dict& options,
-              int device, std::size_t capacity, std::uintptr_t stream)
-      : device_(device),
-        options_(options_from(options)),
-        model_(make_model(n, contacts, dofs, law, tape, matrix)),
-        steps_(tape ? tape->jacobian.code.size() + tape->values.code.size() : 0) {
+  // A device of -1 means none.
+  BoundSolver(nb::handle model, const nb::dict& options, int device, std::size_t capacity,
+              std::uintptr_t stream)
+      : device_(device), options_(options_from(options)), model_(with_gpu_code(model)) {
+    if (const tape::SharedTape tape = tape_in(model))
+      steps_ = tape->jacobian.code.size() + tape->values.code.size();
     options_.cancel = &cancel_;
     options_.gpu_capacity = capacity;
     options_.stream = stream_at(stream);
@@ -116,7 +37,8 @@ class BoundSolver {
     on_device([&] { solver_.emplace(model_, options_); });
   }
 
-  std::string solve(const nb::dict& arrays, nb::handle outcomes) {
+  // While it takes long, `watch` is called now and then.
+  std::string solve(const nb::dict& arrays, nb::handle outcomes, nb::handle watch) {
     Batch<Real> batch = gather<Batch, Real>(arrays);
     const std::span<std::byte> bytes = bytes_of(outcomes, sizeof(Outcome));
     batch.outcomes = {reinterpret_cast<Outcome*>(bytes.data()), bytes.size() / sizeof(Outcome)};
@@ -126,10 +48,17 @@ class BoundSolver {
       const ReleasedGil released;
       work();
     } else {
-      watch_for_signals(work);
+      watch_for_signals(work, watch);
     }
     return std::string(to_string(solver_->engine()));
   }
+
+  nb::bytes history(std::size_t problem) const {
+    const std::span<const TraceEntry> entries = solver_->trace(problem);
+    return nb::bytes(entries.data(), entries.size_bytes());
+  }
+
+  std::string_view instruction_set() const { return to_string(solver_->instruction_set()); }
 
   // Writes each problem's Regularity to `regularity`.
   void derive(const nb::dict& arrays, const nb::dict& changes, bool reverse,
@@ -143,24 +72,12 @@ class BoundSolver {
   }
 
  private:
-  Model<Real> make_model(int n, int contacts, int dofs, const std::string& law,
-                         const tape::SharedTape& tape, nb::handle matrix) const {
-    const auto sparse = [&] {
-      const Array<Real> values = view<Real>(matrix[2]);
-      return sparse_model<Real>(n, whole_numbers(matrix[0]), whole_numbers(matrix[1]),
-                                {values.data(), values.size()});
-    };
-    detail::ModelData<Real> data =
-        (tape                ? tape::model_of<Real>(tape)
-         : !matrix.is_none() ? sparse()
-         : law.empty()       ? friction_model<Real>(n, contacts)
-                             : contact_model<Real>(
-                             n, {contacts, dofs, choose(law, "friction law", FrictionLaw::box)}))
-            .internals();
+  Model<Real> with_gpu_code(nb::handle model) const {
+    detail::ModelData<Real> data = model_from<Real>(model).internals();
     if constexpr (std::is_same_v<Real, double>)
-      data.gpu = device_ < 0 ? nullptr : gpu().support_double(tape);
+      data.gpu = device_ < 0 ? nullptr : gpu().support_double(tape_in(model));
     else
-      data.gpu = device_ < 0 ? nullptr : gpu().support_float(tape);
+      data.gpu = device_ < 0 ? nullptr : gpu().support_float(tape_in(model));
     return Model<Real>(std::move(data));
   }
 
@@ -177,14 +94,17 @@ class BoundSolver {
   }
 
   // Python runs its signal handlers only in the main thread, so the work moves to another.
-  void watch_for_signals(const std::function<void()>& work) {
+  void watch_for_signals(const std::function<void()>& work, nb::handle watch) {
     std::future<void> done = std::async(std::launch::async, work);
     const auto has_ended = [&] {
       const ReleasedGil released;
       return done.wait_for(std::chrono::milliseconds(30)) == std::future_status::ready;
     };
     while (!has_ended()) {
-      if (PyErr_CheckSignals() == 0) continue;
+      PyObject* const watched =
+          surviving_shutdown([&] { return PyObject_CallNoArgs(watch.ptr()); });
+      Py_XDECREF(watched);
+      if (watched != nullptr && PyErr_CheckSignals() == 0) continue;
       cancel_ = true;
       while (!has_ended()) continue;
       throw nb::python_error();
@@ -196,19 +116,17 @@ class BoundSolver {
   std::atomic<bool> cancel_ = false;
   Options options_;
   Model<Real> model_;
-  std::size_t steps_;
+  std::size_t steps_ = 0;
   std::optional<Solver<Real>> solver_;
   std::optional<Differentiator<Real>> differentiator_;
 };
 
 template <class Real>
 void bind(nb::module_& module, const char* name) {
-  using namespace nb::literals;
   nb::class_<BoundSolver<Real>>(module, name)
-      .def(nb::init<int, int, int, const std::string&, const std::shared_ptr<tape::Tape>&,
-                    nb::handle, const nb::dict&, int, std::size_t, std::uintptr_t>(),
-           "n"_a, "contacts"_a, "dofs"_a, "law"_a, "tape"_a.none(), "matrix"_a.none(), "options"_a,
-           "device"_a, "capacity"_a, "stream"_a)
+      .def(nb::init<nb::handle, const nb::dict&, int, std::size_t, std::uintptr_t>())
+      .def("history", &BoundSolver<Real>::history)
+      .def("instruction_set", &BoundSolver<Real>::instruction_set)
       .def("solve", &BoundSolver<Real>::solve)
       .def("derive", &BoundSolver<Real>::derive);
 }
@@ -228,6 +146,7 @@ Options options_from(const nb::dict& given) {
   read_option(given, "relative_tolerance", options.relative_tolerance);
   read_option(given, "max_iterations", options.max_iterations);
   read_option(given, "least_norm", options.least_norm);
+  read_option(given, "history", options.trace.problems);
   options.engine = choose(engine, "engine", Engine::gpu_fused);
   options.instruction_set = choose(instruction_set, "instruction set", InstructionSet::neon);
   return options;
@@ -246,8 +165,11 @@ NB_MODULE(_core, module) {
   module.attr("version") = SLACKNESS_VERSION;
   static_assert(sizeof(slackness::Outcome) == 24 && offsetof(slackness::Outcome, residual) == 16,
                 "_result.py has this layout");
+  static_assert(sizeof(slackness::TraceEntry) == 48, "and this");
   bind_devices(module);
   bind_impulses(module);
+  bind_library(module);
+  bind_qp(module);
   bind_tape(module);
   bind_solver(module);
   bind_whole_batch(module);

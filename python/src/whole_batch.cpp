@@ -4,7 +4,9 @@
 #include <ucontext.h>
 
 #include <algorithm>
+#include <array>
 #include <deque>
+#include <utility>
 
 #include "python/src/bindings.hpp"
 #include "slackness/solver.hpp"
@@ -75,10 +77,11 @@ class Fiber {
   bool unwinding_ = false;
 };
 
-// `evaluate` gives F at `points`. The bounds have one row, or a row for each problem.
+// evaluate(False) gives F at `points`, and evaluate(True) its Jacobians if there are any. The
+// bounds have one row, or a row for each problem.
 void solve_whole_batch(const nb::callable& evaluate, const Numbers& points, const Given& lower,
                        const Given& upper, const Numbers& x, const Bytes& outcomes,
-                       const nb::dict& given) {
+                       const nb::dict& given, bool has_jacobian) {
   constexpr std::size_t kMemory = std::size_t{1} << 28U;
   const std::size_t count = x.shape(0);
   const std::size_t n = x.shape(1);
@@ -88,17 +91,23 @@ void solve_whole_batch(const nb::callable& evaluate, const Numbers& points, cons
     return std::span(array.data() + (array.shape(0) == 1 ? 0 : problem * n), n);
   };
 
-  Given values;
+  std::array<Given, 2> values;
+  std::array<bool, 2> wanted{};
   std::size_t next = 0;
   const auto work = [&](Fiber& fiber) {
     std::size_t problem = 0;
-    const auto function = [&](std::span<const double> point, std::span<const double>,
-                              std::span<double> f) {
-      std::ranges::copy(point, row(points, problem).begin());
-      fiber.pause();
-      std::ranges::copy(row(values, problem), f.begin());
+    const auto request = [&](std::size_t which) -> Callback {
+      return [&, which](std::span<const double> point, std::span<const double>,
+                        std::span<double> out) {
+        std::ranges::copy(point, row(points, problem).begin());
+        wanted[which] = true;
+        fiber.pause();
+        std::copy_n(values[which].data() + problem * out.size(), out.size(), out.begin());
+      };
     };
-    Solver solver(callback_model(function, static_cast<int>(n)), options);
+    Solver solver(
+        callback_model(request(0), static_cast<int>(n), 0, has_jacobian ? request(1) : Callback()),
+        options);
     while (next < count) {
       problem = next++;
       solver.solve({.lower = row(lower, problem),
@@ -117,7 +126,11 @@ void solve_whole_batch(const nb::callable& evaluate, const Numbers& points, cons
     for (Fiber& fiber : fibers) any = fiber.resume() || any;
     return any;
   };
-  while (any_pauses()) values = nb::cast<Given>(surviving_shutdown([&] { return evaluate(); }));
+  while (any_pauses())
+    for (const bool jacobians : {false, true})
+      if (std::exchange(wanted[jacobians], false))
+        values[jacobians] =
+            nb::cast<Given>(surviving_shutdown([&] { return evaluate(jacobians); }));
 }
 
 }  // namespace

@@ -1,5 +1,3 @@
-import math
-
 import numpy as np
 import pytest
 import slackness
@@ -152,29 +150,30 @@ def test_params_may_be_missing_or_one_number():
     ] == pytest.approx([2, 3])
 
 
-def into_zeros(x):
-    f = np.zeros(2)
-    f[0] = x[0]
-    return f
+OUTSIDE = np.zeros(2)
 
 
-def added_to_zeros(x):
-    f = np.zeros(2)
-    f += x
-    return f
+def into_outside(x):
+    OUTSIDE[0] = x[0]
+    return OUTSIDE
+
+
+def added_to_outside(x):
+    return np.add(OUTSIDE, x, out=OUTSIDE)
 
 
 @pytest.mark.parametrize(
     "F, advice",
     [
         (lambda x: x if x[0] > 0 else -x, r"np.where\(condition"),
-        (lambda x: [max(x[0], 0), x[1]], "np.maximum"),
-        (lambda x: [math.exp(x[0]), x[1]], "np.exp for math.exp"),
+        (lambda x: sorted(x), "np.sort"),
+        (lambda x: x[int(x[0])] * x, "for an index"),
         (lambda x: x[x > 0], "picks entries"),
-        (lambda x: np.floor(x), "np.floor cannot be traced"),
-        (lambda x: np.interp(x, [0, 1], [0, 1]), "vectorized=True"),
-        (into_zeros, r"np.zeros_like\(x\)"),
-        (added_to_zeros, r"np.zeros_like\(x\)"),
+        (lambda x: np.floor(x), "floor cannot be traced"),
+        (lambda x: x[0] % 2 + x, "remainder cannot be traced"),
+        (lambda x: np.linalg.eigvalsh(np.diag(x)), "vectorized=True"),
+        (into_outside, r"np.zeros_like\(x\)"),
+        (added_to_outside, r"np.zeros_like\(x\)"),
     ],
 )
 def test_untraceable_code_is_told_what_to_write(F, advice):

@@ -170,3 +170,25 @@ def _gradient(f: Any, *spacing: Any, **options: Any) -> Any:
         refuse("np.gradient can be traced for one axis with a constant spacing. Write np.diff.")
     weights = np.gradient(np.eye(len(f)), *spacing, **(options | {"axis": 0}))
     return np.stack([row[row != 0] @ array_of(f)[row != 0] for row in weights])
+
+
+@replaces("numpy.average")
+def _average(a: Any, axis: Any = None, weights: Any = None, *, keepdims: bool = False) -> Any:
+    a = array_of(a)
+    weights = array_of(np.ones(np.shape(a)) if weights is None else weights)
+    if np.ndim(weights) == 1 < np.ndim(a):
+        weights = np.moveaxis(np.broadcast_to(weights, np.moveaxis(a, axis, -1).shape), -1, axis)
+    return np.sum(a * weights, axis, keepdims=keepdims) / np.sum(weights, axis, keepdims=keepdims)
+
+
+@replaces("numpy.linspace")
+def _linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Any:
+    shares = np.linspace(0, 1, num, endpoint)
+    return array_of(start) + np.multiply.outer(shares, array_of(stop) - array_of(start))
+
+
+@replaces("numpy.vectorize.__call__")
+def _vectorized(function: Any, *arguments: Any) -> Any:
+    if function.signature or function.excluded:
+        refuse("np.vectorize can be traced only entry by entry. Write a loop.")
+    return traced(np.frompyfunc(function.pyfunc, len(arguments), 1)(*plain(arguments)))

@@ -192,6 +192,17 @@ REPLACEMENTS["scipy.special.softmax"] = lambda x, axis=None: np.exp(_log_softmax
 REPLACEMENTS["scipy.special.softplus"] = lambda x: np.logaddexp(0, array_of(x))
 
 
+def _log_lognormal(x: Any, s: Any) -> Any:
+    return where(x == 0, -np.inf, -((np.log(x) / s) ** 2) / 2 - np.log(s * x) - _LOG_ROOT_OF_2_PI)
+
+
+# Where SciPy's own formula picks entries.
+_DENSITIES: dict[tuple[str, str], Callable[..., Any]] = {
+    ("lognorm", "logpdf"): _log_lognormal,
+    ("lognorm", "pdf"): lambda x, s: np.exp(_log_lognormal(x, s)),
+}
+
+
 def _of_distribution(name: str, below: float, above: float) -> Callable[..., Any]:
     """SciPy's distributions have their formulas in _pdf and the like, for loc = 0 and scale = 1."""
 
@@ -199,7 +210,7 @@ def _of_distribution(name: str, below: float, above: float) -> Callable[..., Any
         shapes, loc, scale = distribution._parse_args(*arguments, **options)
         if has_symbols(shapes):
             refuse("Only the loc and the scale of a distribution can depend on x or p.")
-        formula = getattr(distribution, f"_{name}")
+        formula = _DENSITIES.get((distribution.name, name), getattr(distribution, f"_{name}"))
         if name in ("ppf", "isf"):
             return loc + scale * formula(array_of(x), *shapes)
         z, (first, last) = (array_of(x) - loc) / scale, distribution.support(*shapes)

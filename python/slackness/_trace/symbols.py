@@ -204,7 +204,7 @@ _REDUCTIONS = {np.sum, np.prod, np.max, np.min, np.amax, np.amin, np.mean, np.cu
 
 
 # These add up their first argument as numbers, whatever its type.
-_COUNTING = {np.trace, np.average, np.var, np.std, np.nansum, np.nanmean, np.nancumsum}
+_COUNTING = {np.trace, np.var, np.std, np.nancumsum}
 
 
 def _function(self: object, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
