@@ -37,13 +37,13 @@ add_test_program(cpu_tests
   kernels/methods/friction_test.cpp kernels/methods/least_norm_test.cpp kernels/methods/methods_test.cpp kernels/methods/named_methods_test.cpp
   kernels/sets/sets_test.cpp
   kernels/steps/steps_test.cpp
-  kernels/verify/verify_test.cpp
-  tools/models/models_test.cpp)
+  kernels/verify/verify_test.cpp)
 target_link_libraries(cpu_tests PRIVATE slackness_xsimd)
 if(UNIX)  # elsewhere there is only the library
   target_sources(cpu_tests PRIVATE bench/papers_test.cpp support/asl.cpp
     tools/cli/cli_test.cpp tools/cli/contacts_test.cpp tools/cli/released_files_test.cpp
-    tools/io/ampl_test.cpp tools/io/fclib_test.cpp tools/io/io_test.cpp tools/io/text_files_test.cpp)
+    tools/io/ampl_test.cpp tools/io/fclib_test.cpp tools/io/io_test.cpp tools/io/samples_test.cpp
+    tools/io/text_files_test.cpp tools/models/models_test.cpp)
   target_link_libraries(cpu_tests PRIVATE slackness_paper_tables PkgConfig::HDF5 nlohmann_json::nlohmann_json amplsolver)
 endif()
 set_target_properties(cpu_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 7)  # so that an edit waits for few others

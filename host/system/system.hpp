@@ -2,9 +2,7 @@
 // programs and the Python package use POSIX.
 #pragma once
 
-#include <cstddef>
 #include <filesystem>
-#include <memory>
 
 #ifdef __GLIBCXX__
 #include <cxxabi.h>
@@ -22,11 +20,14 @@ struct ThreadExit {};
 // Has `child` called in the child of every later fork, where there is such a thing.
 void call_after_fork(void (*child)());
 
+// The rest is for the programs, which are not built for Windows.
+
 std::filesystem::path path_of_program();
 
-// These three set errno where they fail.
-int open_to_read(const std::filesystem::path& path);  // a descriptor, or -1
-std::shared_ptr<const void> map_to_read(int descriptor, std::size_t size);
+// False, with errno set, if it fails.
 bool flush_to_disk(int descriptor);
+
+// With GNU's C library, numbers in the names count as numbers: run2 comes before run10.
+bool comes_before(const char* name, const char* other);
 
 }  // namespace slackness::os

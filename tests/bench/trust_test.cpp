@@ -2,9 +2,7 @@
 
 #include "bench/workloads/farkas.hpp"
 #include "bench/workloads/trial.hpp"
-#include "tests/fuzz/parsers.hpp"
 #include "tests/support/solving.hpp"
-#include "tools/io/file.hpp"
 
 namespace slackness::testing {
 namespace {
@@ -69,20 +67,6 @@ TEST(Trust, TheJudgeFindsACertificateOnlyWhereThereIsOne) {
   EXPECT_TRUE(is_infeasible(1.999, INFINITY));
   EXPECT_FALSE(is_infeasible(2.001, INFINITY));
   EXPECT_FALSE(is_infeasible(1, 5));
-}
-
-// The fuzzers start from these files. Those named bad-* once did harm, and must be refused.
-TEST(Trust, TheFuzzersSamplesAreReadOrRefused) {
-  for (const Parser& parser : kParsers) {
-    int read = 0;
-    for (const std::filesystem::path& file : std::filesystem::directory_iterator(
-             std::filesystem::path(SLACKNESS_FUZZ_SAMPLES) / parser.name)) {
-      const bool accepted = accepts(parser, io::read_file(file));
-      EXPECT_NE(accepted, file.filename().string().starts_with("bad-")) << file;
-      read += accepted ? 1 : 0;
-    }
-    EXPECT_GT(read, 0) << parser.name;
-  }
 }
 
 }  // namespace

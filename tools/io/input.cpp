@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "host/api/saved_format.hpp"
+#include "host/system/system.hpp"
 #include "tools/io/ampl/solution.hpp"
 #include "tools/io/archive.hpp"
 #include "tools/io/csv.hpp"
@@ -119,7 +120,6 @@ void read_array(const Member& member, const std::string& name, Input& input) {
   });
 }
 
-// Numbers in names count as numbers: run2 comes before run10.
 std::vector<Member> list_folder(const fs::path& folder) {
   std::error_code error;
   const fs::directory_iterator listing(folder, error);
@@ -127,7 +127,7 @@ std::vector<Member> list_folder(const fs::path& folder) {
   std::vector<Member> members;
   for (const fs::path& file : listing) members.push_back({file, [file] { return map_file(file); }});
   std::ranges::sort(members, [](const Member& a, const Member& b) {
-    return strverscmp(a.path.c_str(), b.path.c_str()) < 0;
+    return os::comes_before(a.path.c_str(), b.path.c_str());
   });
   return members;
 }

@@ -4,7 +4,6 @@
 
 #include "bench/workloads/plain.hpp"
 #include "tests/support/contacts.hpp"
-#include "tools/io/input.hpp"
 #include "tools/workloads/stack.hpp"
 #include "tools/workloads/workloads.hpp"
 
@@ -131,25 +130,6 @@ TEST(Friction, RefusesMisuse) {
       HasSubstr("mu has 0 values"));
   EXPECT_THAT(error_of([&] { Solver(affine_model(6)).solve(job.batch(x)); }),
               HasSubstr("mu was given"));
-}
-
-TEST(Friction, SolvesThePublicFiles) {
-  const auto folder = test_data();
-  if (!folder) GTEST_SKIP() << "SLACKNESS_TEST_DATA is not set";
-  int files = 0;
-  for (const auto& entry : std::filesystem::directory_iterator(*folder / "friction")) {
-    if (entry.path().filename() == "LICENSE") continue;
-    const Job job = tools::make_job(io::read_input(entry).arrays, nullptr);
-    const double tolerance = 1e-8 * std::max(std::ranges::max(job.q), -std::ranges::min(job.q));
-    for (const Engine engine : {Engine::cpu, Engine::reference})
-      EXPECT_EQ(verified_share(
-                    job, solve(job, {.engine = engine, .tolerance = 0, .relative_tolerance = 1e-8}),
-                    tolerance),
-                1)
-          << entry;
-    ++files;
-  }
-  EXPECT_EQ(files, 20);
 }
 
 }  // namespace

@@ -1,0 +1,45 @@
+// Whole folders of files: the fuzzers' samples, and public problems.
+#include <gmock/gmock.h>
+
+#include "tests/fuzz/parsers.hpp"
+#include "tests/support/solving.hpp"
+#include "tools/io/input.hpp"
+
+namespace slackness::testing {
+namespace {
+
+// The fuzzers start from these files. Those named bad-* once did harm, and must be refused.
+TEST(Trust, TheFuzzersSamplesAreReadOrRefused) {
+  for (const Parser& parser : kParsers) {
+    int read = 0;
+    for (const std::filesystem::path& file : std::filesystem::directory_iterator(
+             std::filesystem::path(SLACKNESS_FUZZ_SAMPLES) / parser.name)) {
+      const bool accepted = accepts(parser, io::read_file(file));
+      EXPECT_NE(accepted, file.filename().string().starts_with("bad-")) << file;
+      read += accepted ? 1 : 0;
+    }
+    EXPECT_GT(read, 0) << parser.name;
+  }
+}
+
+TEST(Friction, SolvesThePublicFiles) {
+  const auto folder = test_data();
+  if (!folder) GTEST_SKIP() << "SLACKNESS_TEST_DATA is not set";
+  int files = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(*folder / "friction")) {
+    if (entry.path().filename() == "LICENSE") continue;
+    const Job job = tools::make_job(io::read_input(entry).arrays, nullptr);
+    const double tolerance = 1e-8 * std::max(std::ranges::max(job.q), -std::ranges::min(job.q));
+    for (const Engine engine : {Engine::cpu, Engine::reference})
+      EXPECT_EQ(verified_share(
+                    job, solve(job, {.engine = engine, .tolerance = 0, .relative_tolerance = 1e-8}),
+                    tolerance),
+                1)
+          << entry;
+    ++files;
+  }
+  EXPECT_EQ(files, 20);
+}
+
+}  // namespace
+}  // namespace slackness::testing
