@@ -1,6 +1,6 @@
 """Sweeps one country's import tax through a trade model, and plots each country's welfare.
 
-python tax_sweep.py welfare.png     (needs Pyomo and Matplotlib, and slackness on the PATH)
+python tax_sweep.py welfare.png     (needs Pyomo and Matplotlib)
 """
 
 import sys

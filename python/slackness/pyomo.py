@@ -3,7 +3,11 @@
 Importing this also shows SolverFactory("slackness") the package's program, whatever the PATH is.
 """
 
+import contextlib
+import os
+import re
 import subprocess
+import tty
 import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -18,6 +22,7 @@ from pyomo.core.expr import identify_mutable_parameters, replace_expressions
 from pyomo.mpec import Complementarity
 
 from . import _core
+from ._progress import ProgressBar
 from ._result import Status
 
 __all__ = ["Sweep", "sweep"]
@@ -99,14 +104,39 @@ def _start_of(variable: Any) -> float:
     )
 
 
-def _solve(path: Path, starts: NDArray[np.float64], flags: list[str]) -> Arrays:
+def _run(command: list[str], bar: ProgressBar) -> tuple[int, str]:
+    """The program tells its progress only to a terminal, so its errors go to one of ours."""
+    reading, writing = os.openpty()
+    tty.setraw(writing)
+    text = b""
+    with open(reading, "rb", buffering=0) as terminal:
+        try:
+            process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=writing)
+        finally:
+            os.close(writing)
+        try:
+            with contextlib.suppress(OSError):  # Linux's way to say that the other end has closed
+                while piece := terminal.read(4096):
+                    text += piece
+                    if (counts := re.findall(rb"%, (\d+) of", piece)) and bar.is_due():
+                        bar.show(int(counts[-1]))
+            status = process.wait()
+        finally:
+            process.kill()  # after Ctrl-C
+    return status, re.sub(rb"\r\x1b\[K(\[[^\r]*)?", b"", text).decode(errors="replace")
+
+
+def _solve(
+    path: Path, starts: NDArray[np.float64], flags: list[str], progress: bool | None
+) -> Arrays:
     np.save(path.with_suffix(".npy"), starts)
     out = path.parent / "results"
     command = [_PROGRAM, "solve", str(path), "--starts", str(path.with_suffix(".npy"))]
     command += ["--vary-fixed", "--out", str(out), *flags]
-    run = subprocess.run(command, capture_output=True, text=True, check=False)
-    if run.returncode not in (0, 1):
-        raise ValueError(run.stderr.replace(f"{path}: ", "").strip())
+    with ProgressBar(len(starts), progress) as bar:
+        status, errors = _run(command, bar)
+    if status not in (0, 1):
+        raise ValueError(errors.replace(f"{path}: ", "").strip())
     names = ("x", "solved", "status", "residual", "iterations")
     return {name: np.load(out / f"{name}.npy") for name in names}
 
@@ -118,6 +148,7 @@ def _retry(
     swept: list[int],
     flags: list[str],
     results: Arrays,
+    progress: bool | None,
 ) -> None:
     """Goes on while the solved scenarios bring a failed one a nearer neighbour."""
     usable = np.isfinite(table).all(axis=1) & (results["status"] != Status.INVALID_DATA)
@@ -133,7 +164,7 @@ def _retry(
         tried[failed] = nearest
         warm = results["x"][nearest]
         warm[:, swept] = starts[failed][:, swept]
-        again = _solve(path, warm, flags)
+        again = _solve(path, warm, flags, progress)
         results["iterations"][failed] += again.pop("iterations")
         for name, array in again.items():
             results[name][failed[again["solved"]]] = array[again["solved"]]
@@ -149,6 +180,7 @@ def sweep(
     relative_tolerance: float | None = None,
     max_iterations: int | None = None,
     threads: int | None = None,
+    progress: bool | None = None,
 ) -> Sweep:
     """Solves the model once for each row of `values`, and leaves it as it was.
 
@@ -180,9 +212,9 @@ def sweep(
         swept = [place[stand_ins[k].name] for k in used]
         starts = np.tile([_start_of(variable) for variable in variables], (len(table), 1))
         starts[:, swept] = table[:, used]
-        results = _solve(path, starts, flags)
+        results = _solve(path, starts, flags, progress)
         if retry:
-            _retry(path, table, starts, swept, flags, results)
+            _retry(path, table, starts, swept, flags, results, progress)
     x = results.pop("x")
     columns = {
         variable.name: x[:, place[variable.name]]
