@@ -9,6 +9,9 @@ target_sources(slackness_io PRIVATE absent.cpp cells.cpp csv.cpp file.cpp input.
                ampl/matching.cpp ampl/models.cpp ampl/nl_file.cpp ampl/pairing.cpp ampl/same_variables.cpp
                ampl/solution.cpp ampl/translation.cpp)
 
+find_package(Iconv REQUIRED)
+target_link_libraries(slackness_io PRIVATE Iconv::Iconv)
+
 find_package(PkgConfig QUIET)
 if(PKG_CONFIG_FOUND)
   pkg_search_module(HDF5 QUIET IMPORTED_TARGET GLOBAL hdf5-serial hdf5)
