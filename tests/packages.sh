@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Uses Slackness from outside the checkout. Usage: packages.sh BUILD_FOLDER WAY [cmake options]
 #   installed, python   from that build, in seconds
-#   fetched, wheel, pip from the last commit, each with a build of its own
+#   fetched, wheel, pip from the last commit, each with a build of its own; the wheel is kept in BUILD_FOLDER
 set -euo pipefail
 source=$(realpath "$(dirname "$0")/..")
 build=$(realpath "$1")
@@ -22,8 +22,12 @@ consume() {
 
 test_package() {
   python3 -m venv fresh
-  fresh/bin/pip install --quiet pytest "$1"
-  fresh/bin/python -B -m pytest --quiet "$source"/python/tests/test_{affine,functions}.py
+  fresh/bin/pip install --quiet "$1"
+  du -sh fresh/lib/*/site-packages/slackness{,.libs} 2>/dev/null || true
+  fresh/bin/slackness selftest --quick >/dev/null
+  fresh/bin/pip install --quiet pytest pyomo
+  fresh/bin/python "$source/tests/run_documents.py" "$source/README.md"
+  PATH=$work/fresh/bin:$PATH fresh/bin/python -B -m pytest --quiet "$source"/python/tests/test_{affine,functions,pyomo}.py
 }
 
 case $way in
@@ -35,7 +39,10 @@ case $way in
     ;;
   python)
     cmake --install "$build" --prefix site --component python >/dev/null
-    PATH=$build/bin:$PATH PYTHONPATH=$work/site "$1" -B -m pytest --quiet "$source/python/tests" "${@:2}"
+    export PATH=$build/bin:$PATH PYTHONPATH=$work/site
+    # JAX starts threads, and other tests fork.
+    "$1" -B -m pytest --quiet "$source/python/tests" --ignore "$source/python/tests/test_jax.py" "${@:2}"
+    "$1" -B -m pytest --quiet "$source/python/tests/test_jax.py" "${@:2}" || (($? == 5)) # 5: it is skipped
     ;;
   fetched)
     consume -DFROM_GIT="file://$source" -DCOMMIT="$(git -C "$source" rev-parse HEAD)" "$@"
@@ -43,7 +50,11 @@ case $way in
   wheel)
     git clone --quiet "$source" clone
     "$build/venv/bin/python" -m build --outdir dist clone # the sdist, and the wheel from that
-    test_package dist/*.whl
+    PATH=$build/venv/bin:$PATH auditwheel repair --exclude 'libcu[dbs]*.so.*' --exclude 'libnv*.so.*' \
+      --wheel-dir repaired dist/*.whl
+    cp repaired/*.whl "$build"
+    du -h repaired/*.whl
+    test_package repaired/*.whl
     ;;
   pip)
     test_package "git+file://$source"

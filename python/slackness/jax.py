@@ -136,6 +136,7 @@ class _Layer:
 
         dx = jnp.zeros_like(result.x)
         if changes:
+            dx += next(iter(changes.values())).ravel()[:0].sum()  # still 0, but as a tangent
             product = functools.partial(forward, -1)
             dx = jax.lax.custom_linear_solve(
                 product, (changes, dx), lambda _, pair: forward(1, pair), backward, symmetric=True

@@ -19,7 +19,16 @@ __all__ = ["OTHER_WAY", "Function", "TracingError", "arguments_without_params", 
 Function = Callable[..., Any]
 
 # A library's own error has one of these where it has met a symbol.
-_TELLTALES = ("Symbol", "dtype('O')", "ufunc", "object", "with a sequence", "integer", "inexact")
+_TELLTALES = (
+    "Symbol",
+    "Traced",
+    "dtype('O')",
+    "ufunc",
+    "object",
+    "with a sequence",
+    "integer",
+    "inexact",
+)
 _ERRORS = (TypeError, ValueError, AttributeError, IndexError, NotImplementedError)
 
 
