@@ -1,19 +1,16 @@
-add_library(slackness_io STATIC dataset.cpp)
-slackness_own_target(slackness_io TOGETHER)
-target_link_libraries(slackness_io PUBLIC slackness PRIVATE slackness_eigen)
-if(NOT UNIX)  # the library's tests need only arrays in memory
-  return()
-endif()
-target_sources(slackness_io PRIVATE absent.cpp cells.cpp csv.cpp file.cpp input.cpp matrix_market.cpp mechanics.cpp
-               npy.cpp output.cpp scipy_sparse.cpp siconos.cpp siconos_matrix.cpp sparse_table.cpp text.cpp
-               ampl/matching.cpp ampl/models.cpp ampl/nl_file.cpp ampl/pairing.cpp ampl/same_variables.cpp
-               ampl/solution.cpp ampl/translation.cpp)
-
 find_package(Iconv REQUIRED)
-target_link_libraries(slackness_io PRIVATE Iconv::Iconv)
+add_library(slackness_io STATIC absent.cpp cells.cpp csv.cpp dataset.cpp file.cpp input.cpp matrix_market.cpp
+            mechanics.cpp npy.cpp scipy_sparse.cpp siconos.cpp siconos_matrix.cpp sparse_table.cpp text.cpp
+            ampl/matching.cpp ampl/models.cpp ampl/nl_file.cpp ampl/pairing.cpp ampl/same_variables.cpp
+            ampl/solution.cpp ampl/translation.cpp)
+if(UNIX)  # elsewhere, only the library's tests read files
+  target_sources(slackness_io PRIVATE output.cpp)
+endif()
+slackness_own_target(slackness_io TOGETHER)
+target_link_libraries(slackness_io PUBLIC slackness PRIVATE slackness_eigen Iconv::Iconv)
 
 find_package(PkgConfig QUIET)
-if(PKG_CONFIG_FOUND)
+if(PKG_CONFIG_FOUND AND UNIX)
   pkg_search_module(HDF5 QUIET IMPORTED_TARGET GLOBAL hdf5-serial hdf5)
   pkg_check_modules(MATIO QUIET IMPORTED_TARGET GLOBAL matio)
   pkg_check_modules(ZIP QUIET IMPORTED_TARGET GLOBAL libzip)

@@ -1,7 +1,5 @@
 #include "tools/io/file.hpp"
 
-#include <fcntl.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -10,6 +8,7 @@
 #include <cstdlib>
 #include <system_error>
 
+#include "host/system/system.hpp"
 #include "tools/io/dataset.hpp"
 
 namespace slackness::io {
@@ -35,7 +34,7 @@ Bytes read_stream(int descriptor, const fs::path& path) {
 }  // namespace
 
 NamedCopy::NamedCopy(std::string_view bytes)
-    : path_(std::filesystem::temp_directory_path() / "slackness-XXXXXX") {
+    : path_((std::filesystem::temp_directory_path() / "slackness-XXXXXX").string()) {
   const Descriptor file(mkstemp(path_.data()));
   if (file.get() >= 0 && file.write(bytes)) return;
   const std::string cause = last_error();
@@ -71,14 +70,13 @@ Bytes map_file(int descriptor, const fs::path& path) {
   if (S_ISCHR(status.st_mode) && isatty(descriptor) == 0) throw FileError(path, "is a device");
   if (!S_ISREG(status.st_mode) || status.st_size == 0) return read_stream(descriptor, path);
   const auto size = static_cast<std::size_t>(status.st_size);
-  void* const start = mmap(nullptr, size, PROT_READ, MAP_SHARED, descriptor, 0);
-  if (start == MAP_FAILED) fail(path);
-  return {{static_cast<const char*>(start), size},
-          std::shared_ptr<void>(start, [size](void* mapped) { munmap(mapped, size); })};
+  const std::shared_ptr<const void> start = os::map_to_read(descriptor, size);
+  if (!start) fail(path);
+  return {{static_cast<const char*>(start.get()), size}, start};
 }
 
 Bytes map_file(const fs::path& path) {
-  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  const Descriptor file(os::open_to_read(path));
   if (file.get() < 0) fail(path);
   return map_file(file.get(), path);
 }

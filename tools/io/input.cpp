@@ -126,9 +126,8 @@ std::vector<Member> list_folder(const fs::path& folder) {
   if (error) throw FileError(folder, "cannot be read: " + error.message());
   std::vector<Member> members;
   for (const fs::path& file : listing) members.push_back({file, [file] { return map_file(file); }});
-  std::ranges::sort(members, [](const Member& a, const Member& b) {
-    return os::comes_before(a.path.c_str(), b.path.c_str());
-  });
+  std::ranges::sort(
+      members, [](const Member& a, const Member& b) { return os::comes_before(a.path, b.path); });
   return members;
 }
 

@@ -1,7 +1,4 @@
-add_library(slackness_job STATIC gpu_plugin.cpp job.cpp run.cpp shapes.cpp)
-if(UNIX)
-  target_sources(slackness_job PRIVATE sheet_shapes.cpp source.cpp)
-endif()
+add_library(slackness_job STATIC gpu_plugin.cpp job.cpp run.cpp shapes.cpp sheet_shapes.cpp source.cpp)
 slackness_own_target(slackness_job TOGETHER)
 target_link_libraries(slackness_job PUBLIC slackness_io slackness_models PRIVATE TBB::tbb ${CMAKE_DL_LIBS})
 
