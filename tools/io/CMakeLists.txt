@@ -1,4 +1,3 @@
-find_package(Iconv REQUIRED)
 add_library(slackness_io STATIC absent.cpp cells.cpp csv.cpp dataset.cpp file.cpp input.cpp matrix_market.cpp
             mechanics.cpp npy.cpp scipy_sparse.cpp siconos.cpp siconos_matrix.cpp sparse_table.cpp text.cpp
             ampl/matching.cpp ampl/models.cpp ampl/nl_file.cpp ampl/pairing.cpp ampl/same_variables.cpp
@@ -7,7 +6,7 @@ if(UNIX)  # elsewhere, only the library's tests read files
   target_sources(slackness_io PRIVATE output.cpp)
 endif()
 slackness_own_target(slackness_io TOGETHER)
-target_link_libraries(slackness_io PUBLIC slackness PRIVATE slackness_eigen Iconv::Iconv)
+target_link_libraries(slackness_io PUBLIC slackness PRIVATE slackness_eigen)
 
 find_package(PkgConfig QUIET)
 if(PKG_CONFIG_FOUND AND UNIX)

@@ -1,7 +1,5 @@
 #include "tools/io/text.hpp"
 
-#include <iconv.h>
-
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -28,21 +26,35 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-std::string to_utf8(std::string_view bytes, const char* encoding) {
-  std::string text(2 * bytes.size(), '\0');
-  char* from = const_cast<char*>(bytes.data());  // iconv only reads it
-  char* to = text.data();
-  std::size_t left = bytes.size();
-  std::size_t room = text.size();
-  const iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) != -1) {
-    iconv(converter, &from, &left, &to, &room);
-    iconv_close(converter);
+// The encoding is UTF-16 or UTF-32, and then LE or BE. Not every system has iconv.
+std::string to_utf8(std::string_view bytes, std::string_view encoding) {
+  const std::size_t width = encoding.starts_with("UTF-16") ? 2 : 4;
+  constexpr char32_t kBeyond = 0x110000, kHigh = 0xD800, kLow = 0xDC00, kHalves = 0x400;
+  const auto unit = [&](std::size_t at) {
+    if (at + width > bytes.size()) return kBeyond;
+    char32_t value = 0;
+    for (std::size_t k = 0; k < width; ++k)
+      value = value << 8U | static_cast<unsigned char>(
+                                bytes[at + (encoding.ends_with("BE") ? k : width - 1 - k)]);
+    return value;
+  };
+  std::string text;
+  for (std::size_t at = 0; at < bytes.size(); at += width) {
+    char32_t code = unit(at);
+    if (width == 2 && code - kHigh < kHalves &&
+        unit(at + 2) - kLow < kHalves) {  // a surrogate pair
+      at += 2;
+      code = 0x10000 + (code - kHigh) * kHalves + (unit(at) - kLow);
+    }
+    if (code >= kBeyond || code - kHigh < 2 * kHalves)
+      throw std::invalid_argument("it begins as " + std::string(encoding) + " text, but byte " +
+                                  std::to_string(at) + " is not that");
+    // The first byte tells how many follow, and each of those holds six bits.
+    constexpr char32_t kFirst[] = {0, 0xC0, 0xE0, 0xF0};
+    unsigned more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    text += static_cast<char>(kFirst[more] | code >> 6 * more);
+    while (more-- > 0) text += static_cast<char>(0x80U | (code >> 6 * more & 0x3FU));
   }
-  if (left > 0)
-    throw std::invalid_argument("it begins as " + std::string(encoding) + " text, but byte " +
-                                std::to_string(bytes.size() - left) + " is not that");
-  text.resize(text.size() - room);
   return text;
 }
 

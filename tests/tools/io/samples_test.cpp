@@ -1,12 +1,22 @@
-// Whole folders of files: the fuzzers' samples, and public problems.
+// Encodings, and whole folders of files: the fuzzers' samples, and public problems.
 #include <gmock/gmock.h>
 
 #include "tests/fuzz/parsers.hpp"
 #include "tests/support/solving.hpp"
 #include "tools/io/input.hpp"
+#include "tools/io/text.hpp"
 
 namespace slackness::testing {
 namespace {
+
+TEST(Text, WideEncodingsBecomeUtf8) {
+  using namespace std::string_view_literals;
+  const std::string_view utf8 = "a\xC3\xA9\xE2\x82\xAC\xF0\x9F\x98\x80";
+  EXPECT_EQ(io::decode("\xFF\xFE\x61\0\xE9\0\xAC\x20\x3D\xD8\0\xDE"sv), utf8);
+  EXPECT_EQ(io::decode("\xFE\xFF\0\x61\0\xE9\x20\xAC\xD8\x3D\xDE\0"sv), utf8);
+  for (const std::string_view broken : {"\xFF\xFE\x61\0\x3D\xD8\x61\0"sv, "\xFF\xFE\x61\0\x61"sv})
+    EXPECT_THAT(error_of([&] { io::decode(broken); }), ::testing::HasSubstr("byte 4"));
+}
 
 // The fuzzers start from these files. Those named bad-* once did harm, and must be refused.
 TEST(Trust, TheFuzzersSamplesAreReadOrRefused) {
