@@ -16,14 +16,6 @@ def residual(M, q, x, lower=0, upper=np.inf):
     return np.abs(np.clip(f, x - upper, x - lower)).max()
 
 
-def test_the_readme(capsys):
-    code = re.search(
-        r"```python\n(.*?)```", (Path(__file__).parents[2] / "README.md").read_text(), re.S
-    )
-    exec(code[1], {})
-    assert "[3.126 0.   ]" in capsys.readouterr().out
-
-
 @pytest.mark.parametrize(
     "of_m, of_q", [((), ()), ((5,), (5,)), ((), (5,)), ((5,), ()), ((3, 1), (4,)), ((0,), ())]
 )

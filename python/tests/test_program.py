@@ -39,11 +39,11 @@ def batch(program, lcps):
     run(program, "solve", "in", "--out", "plain", "--csv", "plain/all.csv", status=1)
 
 
-def test_the_readme(program):
-    readme = (Path(__file__).parents[2] / "README.md").read_text()
+def test_the_manual(program):
+    manual = (Path(__file__).parents[2] / "docs/command-line.md").read_text()
     script = next(
         block
-        for block in re.findall(r"```sh\n(.*?)```", readme, re.S)
+        for block in re.findall(r"```sh\n(.*?)```", manual, re.S)
         if "slackness check" in block
     )
     assert "Verified 2 of 2" in run("sh", "-ec", script)
