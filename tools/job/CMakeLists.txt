@@ -1,4 +1,5 @@
-add_library(slackness_job STATIC gpu_plugin.cpp job.cpp run.cpp shapes.cpp sheet_shapes.cpp source.cpp)
+add_library(slackness_job STATIC gpu_plugin.cpp job.cpp run.cpp shapes.cpp sheet_shapes.cpp source.cpp
+            source_pieces.cpp)
 slackness_own_target(slackness_job TOGETHER)
 target_link_libraries(slackness_job PUBLIC slackness_io slackness_models PRIVATE TBB::tbb ${CMAKE_DL_LIBS})
 
