@@ -4,7 +4,7 @@ project(slackness_fuzz LANGUAGES CXX)
 
 cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB_RECURSE parsers ${root}/tools/io/*.cpp ${root}/host/tape/*.cpp)
-list(FILTER parsers EXCLUDE REGEX "/(absent|fclib|input|machine_code|matlab|model|sparse_form)\\.cpp$")
+list(FILTER parsers EXCLUDE REGEX "/(absent|fclib|input|machine_code|model|sparse_form)\\.cpp$")
 
 add_executable(fuzz fuzz.cpp ${parsers} ${root}/host/api/names.cpp ${root}/host/api/saved_problem.cpp
                     ${root}/host/api/arithmetic.cpp ${root}/host/system/system.cpp
@@ -15,4 +15,4 @@ set(checks -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(fuzz PRIVATE -O1 -g1 -D_GLIBCXX_ASSERTIONS ${checks})
 target_link_options(fuzz PRIVATE ${checks})
 find_package(Eigen3 REQUIRED)
-target_link_libraries(fuzz PRIVATE zip Eigen3::Eigen)
+target_link_libraries(fuzz PRIVATE matio zip Eigen3::Eigen)

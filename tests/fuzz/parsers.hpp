@@ -1,5 +1,4 @@
-// Every parser that we wrote, as a function of bytes. FCLIB files are parsed by HDF5, and .mat
-// files by matio.
+// Every parser that we wrote, as a function of bytes. FCLIB files are parsed by HDF5.
 #pragma once
 
 #include <algorithm>
@@ -9,6 +8,7 @@
 #include "tools/io/ampl/solution.hpp"
 #include "tools/io/archive.hpp"
 #include "tools/io/csv.hpp"
+#include "tools/io/matlab.hpp"
 #include "tools/io/matrix_market.hpp"
 #include "tools/io/npy.hpp"
 #include "tools/io/scipy_sparse.hpp"
@@ -38,6 +38,20 @@ inline void use_model(std::string_view bytes) {
   models.to_variables(0, unknowns, variables);
 }
 
+// An archive's checksums would stop most changes. So members may also follow each other, each after
+// a line with @ and its name.
+inline std::vector<io::Member> members_in(std::string_view bytes) {
+  if (io::is_archive(bytes)) return io::list_archive("fuzz.npz", {bytes});
+  std::vector<io::Member> members;
+  for (std::size_t at = 0, line = 0; (line = bytes.find('\n', at)) != std::string_view::npos;) {
+    const std::string_view name = bytes.substr(at, line - at).substr(at < line ? 1 : 0);
+    at = std::min(bytes.find("\n@", line + 1), bytes.size());
+    const std::string_view content = bytes.substr(line + 1, at++ - line - 1);
+    members.push_back({name, [content] { return io::own(std::string(content)); }});
+  }
+  return members;
+}
+
 inline constexpr Parser kParsers[] = {
     {"npy", [](std::string_view bytes) { read_both_ends(io::view_npy({bytes})); }},
     {"npz",
@@ -46,12 +60,15 @@ inline constexpr Parser kParsers[] = {
          read_both_ends(io::view_npy(member.load()));
      }},
     {"sparse",
-     [](std::string_view bytes) {
-       read_both_ends(io::parse_scipy_sparse(io::list_archive("fuzz.npz", {bytes})));
-     }},
+     [](std::string_view bytes) { read_both_ends(io::parse_scipy_sparse(members_in(bytes))); }},
     {"csv",
      [](std::string_view bytes) {
        for (const io::Reading& reading : io::parse_csv(bytes)) read_both_ends(reading.table);
+     }},
+    {"mat",
+     [](std::string_view bytes) {
+       for (const auto& [name, table] : io::parse_matlab(bytes, [](auto&&...) { return true; }))
+         read_both_ends(table);
      }},
     {"mtx", [](std::string_view bytes) { read_both_ends(io::parse_matrix_market(bytes)); }},
     {"siconos",
