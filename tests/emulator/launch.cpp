@@ -21,8 +21,11 @@ struct Binary {
   std::string text{};  // the PTX, which the module points into
 };
 
-// A fat binary is a header, and then entries that each have their own.
+// The image is PTX itself, or a fat binary. That is a header, and then entries that each have their
+// own.
 std::string ptx_in(std::string_view image) {
+  if (!image.starts_with("\x50\xED\x55\xBA"))
+    return std::string(image.substr(image.find(".version ")));
   struct Entry {
     std::uint16_t kind, version;
     std::uint32_t header_size;

@@ -5,6 +5,7 @@ target_compile_definitions(slackness_engine_tests PUBLIC SLACKNESS_CUDA)
 target_link_libraries(slackness_engine_tests PUBLIC slackness_test_support slackness_gpu_plugin)
 
 add_test_program(emulated_tests compiled_tape_test.cpp costs_test.cpp emulator_test.cpp enqueue_test.cpp probes.cu runtime_test.cpp)
+set_source_files_properties(probes.cu PROPERTIES COMPILE_OPTIONS -lineinfo)
 target_compile_definitions(emulated_tests PRIVATE SLACKNESS_PTXAS="${CUDAToolkit_BIN_DIR}/ptxas")
 target_link_libraries(emulated_tests PRIVATE slackness_engine_tests slackness_gpu_plugin slackness_emulator)
 gtest_discover_tests(emulated_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST TEST_PREFIX Emulated.
