@@ -52,7 +52,8 @@ double doubt_of(Job& job, std::size_t problem, std::span<const double> x) {
   const auto largest = [&](auto array) { return largest_in(part_of(job.*array, job, problem)); };
   const double gain =
       1 + largest(&Job::m) + std::pow(largest(&Job::j), 2) + largest(&Job::compliance);
-  return 1e-15 * job.n * (1 + largest(&Job::mu)) * (gain * largest_in(x) + largest(&Job::q));
+  return 1e-15 * job.n * (1 + largest(&Job::mu)) *
+         ((largest_in(x) > 0 ? gain * largest_in(x) : 0) + largest(&Job::q));
 }
 
 }  // namespace
