@@ -7,6 +7,7 @@
 
 #include "tools/io/archive.hpp"
 #include "tools/io/file.hpp"
+#include "tools/io/matlab_framing.hpp"
 #include "tools/io/sparse_table.hpp"
 
 namespace slackness::io {
@@ -106,8 +107,9 @@ Dataset parse_matlab(std::string_view bytes,
                      const std::function<bool(const std::string&, std::size_t)>& wanted) {
   if (bytes.starts_with("# Created by Octave"))
     throw std::invalid_argument("this is Octave's text format; write it with save -v7");
-  const NamedCopy copy(bytes);  // matio opens only files
   first_complaint.clear();
+  require_undamaged(is_well_framed(bytes));
+  const NamedCopy copy(bytes);  // matio opens only files
   Mat_LogInitFunc("matio", note_complaint);
   const std::unique_ptr<mat_t, int (*)(mat_t*)> file(Mat_Open(copy.path().c_str(), MAT_ACC_RDONLY),
                                                      Mat_Close);

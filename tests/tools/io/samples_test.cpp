@@ -4,6 +4,7 @@
 #include "tests/fuzz/parsers.hpp"
 #include "tests/support/solving.hpp"
 #include "tools/io/input.hpp"
+#include "tools/io/matlab_framing.hpp"
 #include "tools/io/text.hpp"
 
 namespace slackness::testing {
@@ -16,6 +17,15 @@ TEST(Text, WideEncodingsBecomeUtf8) {
   EXPECT_EQ(io::decode("\xFE\xFF\0\x61\0\xE9\x20\xAC\xD8\x3D\xDE\0"sv), utf8);
   for (const std::string_view broken : {"\xFF\xFE\x61\0\x3D\xD8\x61\0"sv, "\xFF\xFE\x61\0\x61"sv})
     EXPECT_THAT(error_of([&] { io::decode(broken); }), ::testing::HasSubstr("byte 4"));
+}
+
+TEST(Matlab, LengthsThatPromiseTooMuchAreFoundFirst) {
+  const std::filesystem::path folder = std::filesystem::path(SLACKNESS_FUZZ_SAMPLES) / "mat";
+  EXPECT_FALSE(io::is_well_framed(io::read_file(folder / "bad-long-name.mat")));
+  std::string dense = io::read_file(folder / "dense.mat");
+  EXPECT_TRUE(io::is_well_framed(dense));
+  dense[128 + 8 + 16 + 8 + 3] = 0x7F;  // the first variable's rows
+  EXPECT_FALSE(io::is_well_framed(dense));
 }
 
 // The fuzzers start from these files. Those named bad-* once did harm, and must be refused.
