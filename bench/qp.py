@@ -105,7 +105,7 @@ def main() -> None:
     random, count = np.random.default_rng(arguments.seed), arguments.batch
     print("| Problem | % solved | Our µs | The peers' µs | Ratio to the fastest | x apart |")
     print("|---|--:|--:|---|--:|--:|")
-    peers = {"DAQP": by_daqp, "PIQP": by_piqp, "OSQP": by_osqp}
+    peers: dict[str, Any] = {"DAQP": by_daqp, "PIQP": by_piqp, "OSQP": by_osqp}
     for n, m, p in ((8, 0, 0), (32, 0, 0), (4, 4, 1), (10, 10, 2), (20, 40, 4), (50, 50, 10)):
         problem = strictly_convex(random, count, n, m, p)
         report(f"QP, n = {n}, {m} + {p} rows", slackness.solve_qp, problem, peers)

@@ -54,7 +54,7 @@ def solve(data: Arrays, rounding: float, options: Mapping[str, Any]) -> Arrays:
 
 
 def prepare(problem: Problem, arrays: dict[str, Array], options: Mapping[str, Any]) -> None:
-    """Gives the conditions of a QP its solution as their start, or a q of NaN if it is not convex."""
+    """Starts the conditions of a QP from its solution. One that is not convex gets a q of NaN."""
     assert problem.qp is not None
     (n, m), batch = problem.qp, problem.batch
     M, q, lower, upper = (

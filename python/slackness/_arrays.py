@@ -77,7 +77,7 @@ class Batch:
             listed = ", ".join(f"{name} {shape}" for name, shape in self._leading.items() if shape)
             raise ValueError(f"the batch axes do not broadcast: {listed}") from None
         self.count = math.prod(self.shape)
-        self.dtype = np.dtype(np.float32 if _is_single(given) else np.float64)
+        self.dtype: np.dtype[Any] = np.dtype(np.float32 if _is_single(given) else np.float64)
         devices = {a.__dlpack_device__()[1] for a in given.values() if isinstance(a, DeviceArray)}
         if len(devices) > 1:
             raise ValueError(f"the arrays are on different GPUs: {sorted(devices)}")

@@ -158,8 +158,8 @@ def solve_tridiagonal(
 ) -> Result:
     """Solves with a tridiagonal M of each problem's own, at a cost that is linear in n.
 
-    bands is (..., n, 3): each row's entries below, on and above the diagonal. The very first and the
-    very last are ignored. The rest is as in solve_lcp.
+    bands is (..., n, 3): each row's entries below, on and above the diagonal. The very first and
+    the very last are ignored. The rest is as in solve_lcp.
     """
     return Solver._temporary(options).solve_tridiagonal(
         bands, q, x0=x0, lower=lower, upper=upper, out=out

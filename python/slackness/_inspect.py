@@ -67,8 +67,9 @@ class Posed:
         shape = batch.shape + batch.shapes["x0" if name == "x" else key]
         if f"{name}_pattern" in self.problem.patterns:
             raise ValueError(f"a derivative by {name} needs that matrix dense")
+        given: Any = as_array(name, values)
         try:
-            return np.array(np.broadcast_to(as_array(name, values), shape), batch.dtype, order="C")  # type: ignore[arg-type]
+            return np.array(np.broadcast_to(given, shape), batch.dtype, order="C")
         except ValueError:
             raise ValueError(f"what goes with {name} must broadcast to {shape}") from None
 
@@ -140,7 +141,7 @@ def save_problem(file: str | os.PathLike[str], index: int = 0, **problem: Any) -
 
 
 def load_problem(file: str | os.PathLike[str]) -> dict[str, Any]:
-    """The keywords for the solving function of its kind, such as solve_lcp(**load_problem(file))."""
+    """The keywords for the function of its kind, as in solve_lcp(**load_problem(file))."""
     kind, is_single, law, lists, options = _core.load(os.fspath(file))
     n, real = len(lists["x0"]), np.float32 if is_single else np.float64
     arrays: dict[str, Any] = {

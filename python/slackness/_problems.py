@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._arrays import Array, Batch, Shape, as_array, whole_numbers
-from ._trace import Function
 from ._sparse import Pattern, sparse_of
+from ._trace import Function
 
 
 class Model(NamedTuple):
@@ -72,9 +72,9 @@ def described(**arguments: Any) -> Problem:
     if unknown := sorted(arguments.keys() - known):
         raise TypeError(f"'{unknown[0]}' is no option, and does not go with the other arguments")
     if "F" in arguments:
-        return nonlinear(**{"params_ndim": 1} | arguments)
+        return nonlinear(arguments.pop("F"), arguments.pop("params_ndim", 1), **arguments)
     if arguments.keys() & {"H", "J", "kinds", "compliance", "law"}:
-        return affine(**dict(M=None, H=None, J=None, q=None, law="coulomb") | arguments)
+        return affine(None, **dict.fromkeys("MHJq") | {"law": "coulomb"} | arguments)
     if "q" not in arguments or not arguments.keys() & {"M", "bands"}:
         raise TypeError("describe the problem by F, or by q with M, with H and J, or with bands")
     return affine(**arguments)

@@ -25,7 +25,8 @@ _ADVICE = {
     Status.ITERATION_LIMIT: "raise max_iterations, or give a closer x0",
     Status.STALLED: "there may be no solution; try another x0",
     Status.ROUNDING_FLOOR: "rescale the problem, use float64 or raise the tolerance",
-    Status.UNSOLVABLE: "no x within the bounds gives Mx + q the signs it needs; a QP is infeasible or unbounded",
+    Status.UNSOLVABLE: "no x within the bounds gives Mx + q the signs it needs; "
+    "a QP is infeasible or unbounded",
     Status.INVALID_DATA: "look for NaN, infinity in M or q, a negative mu, lower > upper, "
     "an H that is not symmetric and positive definite, or a P that is not convex",
     Status.UNDEFINED: "give an x0 and bounds where F is finite",

@@ -7,7 +7,7 @@ import operator
 import os
 import threading
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -186,13 +186,13 @@ class Solver:
         upper: Any = None,
     ) -> QpResult:
         data = dict(P=P, q=q, G=G, h=h, A=A, b=b, lower=lower, upper=upper)
-        return _qp.solve(self._numpy(), data)
+        return cast(QpResult, _qp.solve(self._numpy(), data))
 
     def solve_least_squares(
         self, A: Any, b: Any, *, lower: Any = None, upper: Any = None
     ) -> QpResult:
         data = dict(A=A, b=b, lower=lower, upper=upper)
-        return _qp.solve_least_squares(self._numpy(), data)
+        return cast(QpResult, _qp.solve_least_squares(self._numpy(), data))
 
     def _numpy(self) -> _qp.Library:
         def solve_conditions(**arguments: Any) -> Result:

@@ -6,7 +6,7 @@ unsolved problem's are 0. Second derivatives raise an error.
 
 import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack, cast
 
 import jax
 import jax.numpy as jnp
@@ -171,7 +171,7 @@ def _to_jax(data: Arrays) -> Arrays:
 
 def _solve(fixed: dict[str, Any], data: Arrays, options: Options) -> Result:
     data = _to_jax(data)
-    blanks = {
+    blanks: Arrays = {
         name: np.broadcast_to(np.zeros((), one.dtype), one.shape) for name, one in data.items()
     }
     problem = (_problems.nonlinear if "F" in fixed else _problems.affine)(**fixed, **blanks)
@@ -295,10 +295,9 @@ def solve_qp(
     upper: Any = None,
     **options: Unpack[Options],
 ) -> QpResult:
-    """As slackness.solve_qp. x, the objective and the multipliers are differentiable by all data."""
+    """As slackness.solve_qp. x, the objective and the multipliers have derivatives."""
     data = dict(P=P, q=q, G=G, h=h, A=A, b=b, lower=lower, upper=upper)
-    result: QpResult = _qp.solve(_library(options), data)
-    return result
+    return cast(QpResult, _qp.solve(_library(options), data))
 
 
 def solve_least_squares(
@@ -311,5 +310,4 @@ def solve_least_squares(
 ) -> QpResult:
     """As slackness.solve_least_squares, differentiable by all data."""
     data = dict(A=A, b=b, lower=lower, upper=upper)
-    result: QpResult = _qp.solve_least_squares(_library(options), data)
-    return result
+    return cast(QpResult, _qp.solve_least_squares(_library(options), data))

@@ -7,8 +7,8 @@ import contextlib
 import os
 import re
 import subprocess
-import tty
 import tempfile
+import tty
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path

@@ -6,7 +6,7 @@ The gradients come from the implicit function theorem. An unsolved problem's are
 import dataclasses
 import warnings
 from collections.abc import Sequence
-from typing import Any, NoReturn, Unpack
+from typing import Any, NoReturn, Unpack, cast
 
 import numpy as np
 import torch
@@ -14,12 +14,12 @@ import torch
 from . import _problems, _qp
 from ._arrays import COUNTS, Array, as_array
 from ._core import DeviceArray
-from ._trace import Function
 from ._inspect import Regularity
 from ._problems import Problem
 from ._qp import QpResult
 from ._result import Result
 from ._solver import Law, Options, Solver
+from ._trace import Function
 
 __all__ = [
     "solve",
@@ -289,9 +289,9 @@ def solve_qp(
     upper: Any = None,
     **options: Unpack[Options],
 ) -> QpResult:
-    """As slackness.solve_qp. x, the objective and the multipliers are differentiable by all data."""
+    """As slackness.solve_qp. x, the objective and the multipliers have derivatives."""
     data = dict(P=P, q=q, G=G, h=h, A=A, b=b, lower=lower, upper=upper)
-    return _qp.solve(_library(options), data)
+    return cast(QpResult, _qp.solve(_library(options), data))
 
 
 def solve_least_squares(
@@ -304,4 +304,4 @@ def solve_least_squares(
 ) -> QpResult:
     """As slackness.solve_least_squares, differentiable by all data."""
     data = dict(A=A, b=b, lower=lower, upper=upper)
-    return _qp.solve_least_squares(_library(options), data)
+    return cast(QpResult, _qp.solve_least_squares(_library(options), data))

@@ -1,9 +1,7 @@
 import os
 import pickle
-import re
 import signal
 import threading
-from pathlib import Path
 
 import numpy as np
 import pytest

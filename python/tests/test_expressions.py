@@ -7,12 +7,9 @@ from math import exp
 import numpy as np
 import pytest
 import slackness
-from numpy import asarray
 
 scipy = pytest.importorskip("scipy")
-from scipy import interpolate, linalg, sparse, special, stats  # noqa: E402
-from scipy.sparse.linalg import spsolve  # noqa: E402
-from scipy.special import logsumexp  # noqa: E402
+from scipy import sparse, special  # noqa: E402
 
 C = np.array([0.7, 1.3, 2.1])
 A = np.array([[4.0, 1, 0], [1, 3, -1], [0, -1, 5]])

@@ -168,7 +168,9 @@ def _bincount(x: Any, weights: Any = None, minlength: int = 0) -> Any:
 def _gradient(f: Any, *spacing: Any, **options: Any) -> Any:
     if np.ndim(f) != 1 or has_symbols(spacing):
         refuse("np.gradient can be traced for one axis with a constant spacing. Write np.diff.")
-    weights = np.gradient(np.eye(len(f)), *spacing, **(options | {"axis": 0}))
+    identity: Any = np.eye(len(f))
+    options["axis"] = 0
+    weights: Any = np.gradient(identity, *spacing, **options)
     return np.stack([row[row != 0] @ array_of(f)[row != 0] for row in weights])
 
 

@@ -26,7 +26,7 @@ def _polynomial(x: Any, coefficients: list[float]) -> Any:
 
 @functools.cache
 def _erfcx_series() -> list[float]:
-    """Chebyshev's, for (3 + z) erfcx(z) in t = (3 - z) / (3 + z), which maps z >= 0 into [-1, 1]."""
+    """Chebyshev's, for (3 + z) erfcx(z) in t = (3 - z) / (3 + z), which lies in [-1, 1]."""
 
     def erfcx(z: float) -> float:
         if z < 2:
@@ -246,7 +246,10 @@ _UFUNCS_IN_MATH = dict(
     pow="power",
 ) | {
     name: name
-    for name in "cbrt copysign cos cosh degrees exp exp2 expm1 fabs isfinite isinf isnan log10 log1p log2 radians sin sinh sqrt tan tanh".split()
+    for name in (
+        "cbrt copysign cos cosh degrees exp exp2 expm1 fabs isfinite isinf isnan log10 "
+        "log1p log2 radians sin sinh sqrt tan tanh"
+    ).split()
 }
 REPLACEMENTS.update({f"math.{name}": getattr(np, ufunc) for name, ufunc in _UFUNCS_IN_MATH.items()})
 REPLACEMENTS.update(
