@@ -39,6 +39,7 @@ nb::tuple load(const std::filesystem::path& file) {
     return nb::module_::import_("builtins").attr("dict")(named...);
   };
   std::vector<int> kinds;
+  kinds.reserve(saved.kinds.size());
   for (const RowKind kind : saved.kinds) kinds.push_back(static_cast<int>(kind));
   return nb::make_tuple(
       static_cast<int>(saved.kind), saved.single_precision, to_string(saved.layout.law),

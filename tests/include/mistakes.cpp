@@ -51,8 +51,8 @@ int main() try {
        {slackness::model(Mistaken{}, 2, 1), slackness::sparse_model(Mistaken{}, 2, 1)}) {
     std::ranges::fill(x, 0);
     slackness::Solver(model).solve({.params = params, .x = x, .outcomes = outcomes});
-    std::printf("%.4f %.4f %s %s\n", x[0], x[1], to_string(outcomes[0].status).data(),
-                to_string(outcomes[1].status).data());
+    std::printf("%.4f %.4f %s %s\n", x[0], x[1], std::string(to_string(outcomes[0].status)).c_str(),
+                std::string(to_string(outcomes[1].status)).c_str());
   }
 } catch (const std::exception& error) {
   std::puts(error.what());

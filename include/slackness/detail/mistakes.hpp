@@ -34,11 +34,11 @@ concept ScalarType = requires { typename T::IsScalarType; };
 
 // With conversions both ways, these would be ambiguous.
 template <slackness::detail::ScalarType T>
-struct std::common_type<T, long double> {
+struct std::common_type<T, long double> {  // NOLINT(bugprone-std-namespace-modification)
   using type = T;
 };
 template <slackness::detail::ScalarType T>
-struct std::common_type<long double, T> {
+struct std::common_type<long double, T> {  // NOLINT(bugprone-std-namespace-modification)
   using type = T;
 };
 

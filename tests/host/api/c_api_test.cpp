@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <memory>
+#include <stdexcept>
 
 #include "slackness/slackness.h"
 
@@ -113,7 +114,9 @@ TEST(CApi, MisuseReturnsACodeAndAMessage) {
 
 TEST(CApi, NoExceptionCrossesIt) {
   slackness_model model = model_of_size(1);
-  model.function = [](const double*, const double*, double*, void*) -> int { throw 1; };
+  model.function = [](const double*, const double*, double*, void*) -> int {
+    throw std::runtime_error("mine");
+  };
   double x[1] = {};
   const slackness_batch batch = batch_in(x, 1);
   EXPECT_EQ(slackness_solve(create(model).get(), &batch, nullptr), SLACKNESS_FAILED);
