@@ -41,6 +41,21 @@ Harm do_harm(Random& random, Job& job, std::size_t problem, bool shares_matrices
   return harm;
 }
 
+// Rows of H that J does not reach, even through other rows, have no part in J H^-1 J'. The plain
+// residual would stumble over a poison in them.
+void clear_unreached_masses(Job& job, std::size_t problem) {
+  const auto dofs = static_cast<std::size_t>(job.dofs);
+  const std::span<double> h = part_of(job.h, job, problem), j = part_of(job.j, job, problem);
+  std::vector<bool> reached(dofs);
+  for (std::size_t k = 0; k < j.size(); ++k)
+    if (j[k] != 0) reached[k % dofs] = true;
+  for (std::size_t pass = 0; pass < dofs; ++pass)
+    for (std::size_t k = 0; k < h.size(); ++k)
+      if (reached[k / dofs] && h[k] != 0) reached[k % dofs] = true;
+  for (std::size_t k = 0; k < h.size(); ++k)
+    if (!reached[k / dofs]) h[k] = k / dofs == k % dofs ? 1 : 0;
+}
+
 double largest_in(std::span<const double> values) {
   double largest = 0;
   for (const double value : values) largest = std::max(largest, std::abs(value));
@@ -96,6 +111,7 @@ TrialResult run_world_trial(std::uint64_t seed, std::size_t most) {
     const Status status = result.outcomes[problem].status;
     const std::span<const double> x = result.x_of(problem);
     const bool poisoned = harms[problem] == Harm::poisoned;
+    if (poisoned) clear_unreached_masses(job, problem);
     const char* fault = nullptr;
     if (status == Status::not_run) fault = "has no status";
     if (status == Status::unsolvable && !poisoned &&
@@ -107,9 +123,9 @@ TrialResult run_world_trial(std::uint64_t seed, std::size_t most) {
     if (unique && !poisoned && status == Status::solved &&
         other.outcomes[problem].status == status) {
       ++judged.compared;
-      const auto is_near = [&](double a, double b) {
-        return std::abs(a - b) <= 1e-3 * largest_in(x);
-      };
+      // M is of order 1, so x has the units of q.
+      const double unit = std::max(largest_in(x), largest_in(part_of(job.q, job, problem)));
+      const auto is_near = [&](double a, double b) { return std::abs(a - b) <= 1e-3 * unit; };
       if (!std::ranges::equal(x, other.x_of(problem), is_near)) fault = "has two solutions";
     }
     if (!std::ranges::all_of(x, [](double value) { return std::isfinite(value); }))
