@@ -179,7 +179,7 @@ class LadderPolicy {
         tolerance.absolute < rounding / 2 && tolerance.relative < kEpsilon<Real> / 2;
     if (!out_of_reach && record.iterations <= kFairTry) return false;
     if (record.grade == Grade::at_floor) return true;
-    if (record.grade == Grade::rough && record.residual <= tolerance.absolute) return false;
+    if (record.grade <= Grade::normwise && record.residual <= tolerance.absolute) return false;
     return (in_.affine ? record.residual <= 1e3 * rounding : is_finite(record.residual)) &&
            checker_.is_at_floor(problem, best, tolerance.absolute);
   }

@@ -45,7 +45,9 @@ struct StoppingTest {
     const auto over = live && (!is_finite(point.residual) || point.residual <= Value(enough) ||
                                p.iterations >= p.budget);
     const auto warm = p.iterations == 0 && point.size > 0;
-    const auto good_enough = live && p.best_grade == P::code(Grade::normwise) &&
+    // Where no row can vanish, one that lags is in tiny units, and has to be settled too.
+    const auto may_lag = typename P::Mask(!p.affine || p.cone_rows() > 0) || p.smallest_q == 0;
+    const auto good_enough = live && may_lag && p.best_grade == P::code(Grade::normwise) &&
                              (over || warm || p.grace > Value(kGrace));
     p.end(accurate || good_enough, Ending::converged);
     p.end(over, Ending::stopped);

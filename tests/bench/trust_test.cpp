@@ -9,7 +9,7 @@ namespace {
 
 // Their x is in tiny units, and a later rung passes by a wrong point that is within the tolerance.
 TEST(Trust, AFarPointDoesNotDisplaceAnAccurateOne) {
-  for (const std::uint64_t seed : {19801U, 44764U})
+  for (const std::uint64_t seed : {12725U, 19801U, 44764U})
     EXPECT_EQ(workloads::run_trial(workloads::make_trial(seed, 400, 80)).fault, "") << seed;
 }
 
