@@ -14,7 +14,7 @@ namespace slackness::kernels {
 // Disc d has the rows from Edges[d] up to Edges[d + 1].
 template <int... Edges>
 struct FrictionDiscs {
-  static constexpr int kEdges[] = {Edges...};
+  static constexpr int kEdges[sizeof...(Edges)] = {Edges...};
   static constexpr int kDiscs = sizeof...(Edges) - 1;
   static constexpr int kRows = kEdges[kDiscs];
   static constexpr int kClampedRows = 1;
