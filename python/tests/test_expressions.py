@@ -1,5 +1,7 @@
 """Ordinary NumPy and SciPy code has the same values and slopes on symbols as on numbers."""
 
+# The expressions use these names.
+# ruff: noqa: E402, F401
 import math
 import threading
 from math import exp
@@ -7,9 +9,12 @@ from math import exp
 import numpy as np
 import pytest
 import slackness
+from numpy import asarray
 
 scipy = pytest.importorskip("scipy")
-from scipy import sparse, special  # noqa: E402
+from scipy import interpolate, linalg, sparse, special, stats
+from scipy.sparse.linalg import spsolve
+from scipy.special import logsumexp
 
 C = np.array([0.7, 1.3, 2.1])
 A = np.array([[4.0, 1, 0], [1, 3, -1], [0, -1, 5]])
