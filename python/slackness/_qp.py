@@ -119,12 +119,13 @@ def _solve_conditions(library: Library, data: Data) -> Data:
     transposed, corner = xp.swapaxes(C, -1, -2), xp.broadcast_to(zero, (m + p, m + p))
     columns = [_joined(xp, [P, -C], -2, 2), _joined(xp, [transposed, corner], -2, 2)]
     is_idle = h == np.inf  # its multiplier stays 0
-    free = xp.broadcast_to(zero + np.inf, (p,))
+    infinity = xp.full_like(zero, np.inf)
+    free = xp.broadcast_to(infinity, (p,))
     lcp = library.solve_lcp(
         M=_joined(xp, columns, -1, 2),
         q=_joined(xp, [q, xp.where(is_idle, zero, h), b], -1, 1),
         lower=_joined(xp, [lower, xp.broadcast_to(zero, (m,)), -free], -1, 1),
-        upper=_joined(xp, [upper, xp.where(is_idle, zero, zero + np.inf), free], -1, 1),
+        upper=_joined(xp, [upper, xp.where(is_idle, zero, infinity), free], -1, 1),
         qp=(n, m),
     )
     x, multipliers = lcp.x[..., :n], lcp.x[..., n:]

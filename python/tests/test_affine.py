@@ -104,11 +104,19 @@ def test_ctrl_c_ends_one_long_problem_and_other_threads_run():
 def test_arrays_come_through_dlpack(lcps):
     class Foreign:
         def __init__(self, array):
-            self.__dlpack__, self.__dlpack_device__ = array.__dlpack__, array.__dlpack_device__
+            self.array = array
+
+        def __dlpack__(self, **wishes):
+            return self.array.__dlpack__(**wishes)
+
+        def __dlpack_device__(self):
+            return self.array.__dlpack_device__()
 
     M, q = lcps((4,), 3)
+    assert residual(M, q, slackness.solve_lcp(Foreign(M), Foreign(q)).x) <= 1e-8
     x = np.zeros((4, 3))
-    assert slackness.solve_lcp(Foreign(M), Foreign(q), out=Foreign(x)) and residual(M, q, x) <= 1e-8
+    if np.from_dlpack(x).flags.writeable:  # not in NumPy 1
+        assert slackness.solve_lcp(M, q, out=Foreign(x)) and residual(M, q, x) <= 1e-8
 
 
 def test_a_float32_start_does_not_round_the_data():
