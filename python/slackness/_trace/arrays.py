@@ -183,6 +183,16 @@ def _average(a: Any, axis: Any = None, weights: Any = None, *, keepdims: bool = 
     return np.sum(a * weights, axis, keepdims=keepdims) / np.sum(weights, axis, keepdims=keepdims)
 
 
+@replaces("numpy.var")
+def _variance(a: Any, axis: Any = None, *, ddof: Any = 0, keepdims: bool = False) -> Any:
+    a = array_of(a)
+    mean = _average(a, axis, keepdims=True)
+    return np.sum((a - mean) ** 2, axis, keepdims=keepdims) / (a.size / mean.size - ddof)
+
+
+REPLACEMENTS["numpy.std"] = lambda *arguments, **options: np.sqrt(_variance(*arguments, **options))
+
+
 @replaces("numpy.linspace")
 def _linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Any:
     shares = np.linspace(0, 1, num, endpoint)

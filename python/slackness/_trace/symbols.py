@@ -204,7 +204,7 @@ _REDUCTIONS = {np.sum, np.prod, np.max, np.min, np.amax, np.amin, np.mean, np.cu
 
 
 # These add up their first argument as numbers, whatever its type.
-_COUNTING = {np.trace, np.var, np.std, np.nancumsum}
+_COUNTING = {np.trace, np.nancumsum}
 
 
 def _function(self: object, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
@@ -355,6 +355,12 @@ class Traced(np.ndarray[Any, Any]):
 
     def sort(self, axis: Any = -1, *_: Any, **__: Any) -> None:
         self[...] = np.sort(self, axis)
+
+    def var(self, *arguments: Any, **options: Any) -> Any:
+        return np.var(self, *arguments, **options)
+
+    def std(self, *arguments: Any, **options: Any) -> Any:
+        return np.std(self, *arguments, **options)
 
     def fill(self, value: Any) -> None:
         self[...] = value
