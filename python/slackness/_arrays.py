@@ -12,6 +12,8 @@ from ._core import DeviceArray
 Array = NDArray[Any] | DeviceArray
 Shape = tuple[int, ...]
 
+LARGEST_DENSE = 4096  # unknowns, as the C++ library's kMaxDenseSize
+
 COUNTS = ("sizes", "contacts", "kinds")
 
 _CUDA_DEVICES = (2, 13)  # DLPack's codes for device memory and managed memory
@@ -61,6 +63,16 @@ def _is_single(given: dict[str, Array]) -> bool:
     )
 
 
+def batch_shape(leading: dict[str, Shape]) -> Shape:
+    """From each array's leading axes."""
+    distinct = set(leading.values()) - {()}
+    try:
+        return distinct.pop() if len(distinct) == 1 else np.broadcast_shapes(*distinct)
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in leading.items() if shape)
+        raise ValueError(f"the batch axes do not broadcast: {listed}") from None
+
+
 class Batch:
     """The arrays of one call. Each ends in the axes of one problem, or is a single number."""
 
@@ -68,14 +80,7 @@ class Batch:
         self._given = given
         self.shapes = shapes
         self._leading = {name: self._leading_axes(name) for name in given}
-        distinct = set(self._leading.values()) - {()}
-        try:
-            self.shape: Shape = (
-                distinct.pop() if len(distinct) == 1 else np.broadcast_shapes(*distinct)
-            )
-        except ValueError:
-            listed = ", ".join(f"{name} {shape}" for name, shape in self._leading.items() if shape)
-            raise ValueError(f"the batch axes do not broadcast: {listed}") from None
+        self.shape = batch_shape(self._leading)
         self.count = math.prod(self.shape)
         self.dtype: np.dtype[Any] = np.dtype(np.float32 if _is_single(given) else np.float64)
         devices = {a.__dlpack_device__()[1] for a in given.values() if isinstance(a, DeviceArray)}

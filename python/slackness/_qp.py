@@ -14,12 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _active_set
-from ._arrays import as_array
+from ._arrays import LARGEST_DENSE, as_array, batch_shape
 from ._result import Result, Status
 
 Data = dict[str, Any]
 
-_LARGEST = 4096  # unknowns of the conditions, whose matrix is dense
 _AXES = dict(P=2, q=1, G=2, h=1, A=2, b=1, lower=1, upper=1)  # of one problem
 _OUTCOMES = ("status", "residual", "iterations", "evaluations")
 
@@ -89,14 +88,11 @@ def _completed(xp: Any, data: Data) -> Data:
         if data[name].shape[-1:] not in ((), (1,)):
             _require_shape(name, data[name], length)
         data[name] = xp.broadcast_to(data[name], (*data[name].shape[:-1], length))
-    if n == 0 or n + lengths["h"] + lengths["b"] > _LARGEST:
-        raise ValueError(f"a QP has 1 to {_LARGEST} variables and constraints, apart from bounds")
-    batches = {name: tuple(data[name].shape[:-axes]) for name, axes in _AXES.items()}
-    try:
-        np.broadcast_shapes(*batches.values())
-    except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in batches.items() if shape)
-        raise ValueError(f"the batch axes do not broadcast: {listed}") from None
+    if n == 0 or n + lengths["h"] + lengths["b"] > LARGEST_DENSE:
+        raise ValueError(
+            f"a QP has 1 to {LARGEST_DENSE} variables and constraints, apart from bounds"
+        )
+    batch_shape({name: tuple(data[name].shape[:-axes]) for name, axes in _AXES.items()})
     return data
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _active_set, _core, _gpu, _pool, _problems, _qp, _streams, _vectorized
-from ._arrays import Array
+from ._arrays import LARGEST_DENSE, Array
 from ._problems import Problem
 from ._progress import ProgressBar
 from ._qp import QpResult
@@ -21,8 +21,6 @@ from ._repeat import Repeat, repeat_of, signature_of
 from ._result import HISTORY, OUTCOME, Result, Status, result_of
 from ._trace import Function, TracingError, trace
 from ._trace_check import TraceCheck
-
-_LARGEST_DENSE = 4096
 
 Law = Literal["coulomb", "convex", "box"]
 
@@ -340,11 +338,9 @@ class Solver:
                 raise ValueError(
                     f"the arrays are on a GPU, where the engine {engine} cannot read them"
                 )
-            is_sparse = problem.n > _LARGEST_DENSE and not problem.tridiagonal
+            is_sparse = problem.n > LARGEST_DENSE and not problem.tridiagonal
             if is_sparse and self._options.get("method", "auto") == "auto":
-                raise ValueError(
-                    f"beyond {_LARGEST_DENSE} unknowns, the arrays must be on the host"
-                )
+                raise ValueError(f"beyond {LARGEST_DENSE} unknowns, the arrays must be on the host")
             return batch.device
         if engine in ("gpu", "gpu-fused"):
             _gpu.require()
